@@ -1,0 +1,22 @@
+"""Read one run, and find its peaks."""
+
+from peaksift.detect.methods import detect_peaks
+from peaksift.io.runs.load import load_run
+
+from peaksift.io.checksum import sha256
+from peaksift.io.records import save_record
+from peaksift.workflow.job import Job
+
+with Job(snakemake) as job:
+    path, settings = snakemake.params.file["path"], snakemake.params.settings
+    run, fragments = load_run(path, settings["polarity"])
+    detection = detect_peaks(run, settings["detect"])
+    save_record(snakemake.output.scans, run)
+    save_record(snakemake.output.fragments, fragments)
+    save_record(snakemake.output.peaks, detection.peaks)
+    job.facts = {
+        "file": path,
+        "sha256": sha256(path),
+        "polarity": run.polarity,
+        "estimates": detection.estimates,
+    }

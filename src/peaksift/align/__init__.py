@@ -1,0 +1,1 @@
+"""Retention-time correction between runs."""

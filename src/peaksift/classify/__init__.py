@@ -1,0 +1,1 @@
+"""Models that give a feature its probability of being real."""

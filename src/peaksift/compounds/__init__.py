@@ -1,0 +1,1 @@
+"""Isotopes and adducts, joined into compounds."""

@@ -1,0 +1,1 @@
+"""Ion chromatograms and peaks of one run."""

@@ -1,0 +1,1 @@
+"""Peaks of many runs, joined into features."""

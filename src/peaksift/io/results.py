@@ -1,0 +1,49 @@
+"""peaksift's own CSV tables, written and read back."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from peaksift.core.errors import InputError
+from peaksift.io.atomic import PathLike, atomic
+from peaksift.io.cells import as_text, unguarded
+
+TEXT_COLUMNS = ("feature", "sample", "subset", "reason", "pattern", "compound", "ion", "label")
+
+
+def write_csv(path: PathLike, table: pd.DataFrame) -> None:
+    """Write the columns, not the index: ten significant digits, empty cells for missing values."""
+    cells = table.copy(deep=False)
+    for name, dtype in table.dtypes.items():
+        if pd.api.types.is_bool_dtype(dtype):
+            cells[name] = table[name].map({True: "true", False: "false"})
+        elif not pd.api.types.is_numeric_dtype(dtype):
+            cells[name] = table[name].map(lambda cell: as_text(str(cell)), na_action="ignore")
+    cells.columns = pd.Index([as_text(str(name)) for name in table.columns])
+    with atomic(path) as scratch:
+        cells.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def read_csv(path: PathLike, text_columns: Iterable[str] = TEXT_COLUMNS) -> pd.DataFrame:
+    """Read what `write_csv` wrote. The text columns stay text, with "" for an empty cell."""
+    try:
+        names = list(pd.read_csv(path, nrows=0).columns)
+        wanted = set(text_columns)
+        text = [name for name in names if unguarded(name) in wanted]
+        table = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(text, str),
+            keep_default_na=False,
+            na_values={name: [""] for name in names if name not in text},
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read as a peaksift table: {error}") from error
+    for name in text:
+        table[name] = table[name].map(unguarded)
+    return table.rename(columns=unguarded)
+
+
+def write_parquet(path: PathLike, table: pd.DataFrame) -> None:
+    """Write the columns, not the index."""
+    with atomic(path) as scratch:
+        table.to_parquet(scratch, index=False)

@@ -1,0 +1,1 @@
+"""Areas, metrics and short traces, taken from the raw points."""

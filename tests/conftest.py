@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real runs and other people's results."""
+    folder = os.environ.get("PEAKSIFT_TEST_DATA")
+    if not folder:
+        pytest.skip("set PEAKSIFT_TEST_DATA to the folder of reference data")
+    return Path(folder).resolve()

@@ -1,0 +1,16 @@
+polarity:
+  description: The scans to use. `auto` takes all, and refuses a run that switches polarity.
+  enum: [auto, positive, negative]
+  default: auto
+rt_range:
+  description: Keep the features whose aligned time lies in `[start, end]`, in seconds; null keeps all.
+  type: [array, "null"]
+  items: {type: number}
+  minItems: 2
+  maxItems: 2
+  default: null
+seed:
+  description: Seed of every random choice (permutations, starts of NMDS, splits of labels).
+  type: integer
+  minimum: 0
+  default: 1
