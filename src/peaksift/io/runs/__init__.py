@@ -1,0 +1,1 @@
+"""Reading LC-MS runs: the formats, their checks and their cleaning."""

@@ -1,0 +1,40 @@
+"""A file's bytes, block by block, unpacked if it is gzip."""
+
+import os
+from collections.abc import Generator
+from typing import BinaryIO
+
+from isal import igzip, isal_zlib
+
+from peaksift.io.atomic import PathLike
+from peaksift.io.runs import limits
+from peaksift.io.runs.faults import damaged, incomplete, too_large
+
+GZIP_MAGIC = b"\x1f\x8b"
+BLOCK_BYTES = 1 << 18  # small enough to stay in the processor's cache
+
+
+def read_blocks(path: PathLike) -> Generator[bytes, None, None]:
+    """The content, judged gzip or not by its first bytes."""
+    with open(path, "rb") as file:
+        if file.peek(2).startswith(GZIP_MAGIC):
+            yield from _unpacked(file)
+        else:
+            while block := file.read(BLOCK_BYTES):
+                yield block
+
+
+def _unpacked(file: BinaryIO) -> Generator[bytes, None, None]:
+    limit = limits.unpacked_bytes(os.fstat(file.fileno()).st_size)
+    try:
+        with igzip.IGzipFile(fileobj=file) as stream:
+            total = 0
+            while block := stream.read(BLOCK_BYTES):
+                total += len(block)
+                if total > limit:
+                    raise too_large(f"it unpacks to over {limit // limits.MEBIBYTE:,} MB")
+                yield block
+    except EOFError:
+        raise incomplete() from None
+    except (igzip.BadGzipFile, isal_zlib.error) as error:
+        raise damaged(f"its gzip data do not unpack ({error})") from error
