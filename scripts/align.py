@@ -1,0 +1,27 @@
+"""Map every run's times to the study's common time."""
+
+from functools import partial
+from pathlib import Path
+
+from peaksift.align.methods import align_runs
+from peaksift.align.study import StudyRun
+from peaksift.core.peaks import Peaks
+from peaksift.core.run import Run
+from peaksift.io.records import load_record, save_record
+from peaksift.workflow.job import Job
+
+with Job(snakemake) as job:
+    files = zip(snakemake.params.samples, snakemake.input.scans, snakemake.input.peaks, strict=True)
+    runs = [
+        StudyRun.of(
+            sample["name"],
+            Path(sample["file"]).name,
+            sample["type"] == "blank",
+            partial(load_record, scans, Run, mapped=True),
+            partial(load_record, peaks, Peaks),
+        )
+        for sample, scans, peaks in files
+    ]
+    aligned = align_runs(runs, snakemake.params.settings["align"]["method"])
+    save_record(snakemake.output.alignment, aligned.alignment)
+    job.facts = aligned.facts

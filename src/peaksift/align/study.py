@@ -1,0 +1,92 @@
+"""The runs to align, and the checks that need all of them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksift.core.arrays import Floats
+from peaksift.core.errors import InputError
+from peaksift.core.notes import warn
+from peaksift.core.peaks import Peaks
+from peaksift.core.run import Run
+
+SHORT_SHARE = 0.8
+_NAMES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class StudyRun:
+    """A run whose scans and peaks are opened on demand, so that a study is never held at once."""
+
+    name: str
+    file_name: str
+    blank: bool
+    times: Floats
+    polarity: str
+    scans: Callable[[], Run]
+    peaks: Callable[[], Peaks]
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        file_name: str,
+        blank: bool,
+        scans: Callable[[], Run],
+        peaks: Callable[[], Peaks],
+    ) -> "StudyRun":
+        """Open the scans once, for their times and polarity."""
+        run = scans()
+        return cls(name, file_name, blank, np.array(run.times), run.polarity, scans, peaks)
+
+    @property
+    def label(self) -> str:
+        """The run as a message names it."""
+        return f"{self.name} ({self.file_name})"
+
+    @property
+    def seconds(self) -> float:
+        """The time from the first scan to the last."""
+        return float(self.times[-1] - self.times[0]) if len(self.times) else 0.0
+
+    @property
+    def scan_seconds(self) -> float:
+        """The mean time between scans."""
+        return self.seconds / max(len(self.times) - 1, 1)
+
+
+def refuse_mixed_polarity(runs: Sequence[StudyRun]) -> None:
+    """Positive and negative ions share no features, so they make two studies."""
+    positive = [run for run in runs if run.polarity == "positive"]
+    negative = [run for run in runs if run.polarity == "negative"]
+    if positive and negative:
+        raise InputError(
+            f"The runs differ in polarity. Positive: {_listed(positive)}. "
+            f"Negative: {_listed(negative)}. Analyse each polarity as a study of its own."
+        )
+
+
+def _listed(runs: Sequence[StudyRun]) -> str:
+    shown = ", ".join(run.label for run in runs[:_NAMES_SHOWN])
+    return shown + (f" and {len(runs) - _NAMES_SHOWN} more" if len(runs) > _NAMES_SHOWN else "")
+
+
+def find_short_runs(runs: Sequence[StudyRun]) -> set[str]:
+    """The names of runs much shorter than the usual one, each with a warning."""
+    by_length = sorted([run for run in runs if not run.blank] or runs, key=lambda run: run.seconds)
+    usual = by_length[len(by_length) // 2]
+    short = [run for run in runs if run.seconds < SHORT_SHARE * usual.seconds]
+    for run in short:
+        warn(
+            f"{run.label} is short: it covers {_extent(run)}, the usual run {_extent(usual)}. "
+            "It is not stretched, and has no values for features outside its time.",
+            "Check whether the acquisition or the conversion stopped early.",
+        )
+    return {run.name for run in short}
+
+
+def _extent(run: StudyRun) -> str:
+    if not len(run.times):
+        return "no time"
+    return f"{run.seconds:.0f} s (from {run.times[0]:.0f} to {run.times[-1]:.0f} s)"
