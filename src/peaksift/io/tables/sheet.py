@@ -1,0 +1,143 @@
+"""The sample sheet. Read while the Snakefile is parsed, so it imports nothing heavy."""
+
+import math
+import os
+from pathlib import Path
+
+from peaksift.core.errors import InputError
+from peaksift.core.notes import warn
+from peaksift.core.samples import Sample
+from peaksift.io.atomic import PathLike
+from peaksift.io.tables.folder import read_folder
+from peaksift.io.tables.grid import Grid, listed, read_grid
+from peaksift.io.tables.isa import complete_isa
+from peaksift.io.tables.matching import FILE_NAME
+from peaksift.io.tables.run_files import RunFinder, is_run, run_name
+from peaksift.io.tables.sheet_columns import EXPECTED, HEADINGS, find_columns, is_sequence
+from peaksift.io.tables.sheet_values import read_batches, read_groups, read_types, read_volumes
+
+
+def read_sheet(path_or_folder: PathLike, need_files: bool) -> tuple[Sample, ...]:
+    """The samples of a sheet, of a folder of runs or of one run. Files come back absolute.
+
+    Without `need_files` no run is looked for. All problems are reported in one `InputError`.
+    """
+    path = Path(os.path.abspath(path_or_folder))
+    if path.is_dir():
+        return read_folder(path)
+    if is_run(path.name) and path.is_file():
+        return (Sample(run_name(path.name), path),)
+    grid = complete_isa(read_grid(path_or_folder, EXPECTED), path, need_files)
+    if not len(grid):
+        raise InputError(f"{grid.source} lists no samples under its header.")
+    columns = find_columns(grid)
+    if "file" not in columns and "sample" not in columns:
+        raise InputError(
+            f"{grid.source} needs a column {'file' if need_files else 'sample'!r} with an entry "
+            f"for each sample. Its columns are {listed(grid.header)}."
+        )
+    return _samples(grid, columns, RunFinder(path.parent) if need_files else None)
+
+
+def _samples(grid: Grid, columns: dict[str, int], finder: RunFinder | None) -> tuple[Sample, ...]:
+    problems: list[str] = []
+    rows = range(len(grid))
+    files = _files(grid, columns, finder, problems) if finder else [None for _ in rows]
+    names = _names(grid, columns, files, problems)
+    types = read_types(grid, columns, names, problems)
+    groups, batches, volumes = [""] * len(grid), ["1"] * len(grid), [1.0] * len(grid)
+    orders = [row + 1.0 if is_sequence(grid) else math.nan for row in rows]
+    if "group" in columns:
+        groups = read_groups(grid, columns["group"], types, problems)
+    if "batch" in columns:
+        batches = read_batches(grid, columns["batch"], problems)
+    if "order" in columns:
+        orders = grid.numbers(columns["order"], problems)
+    if "volume" in columns:
+        volumes = read_volumes(grid, columns["volume"], types, problems)
+    grid.refuse(problems)
+    extras = _extras(grid, columns)
+    if finder is None and "file" in columns:
+        extras[FILE_NAME] = grid.texts(columns["file"])
+    return tuple(
+        Sample(
+            names[row],
+            files[row],
+            types[row],
+            groups[row] or None,
+            batches[row],
+            None if math.isnan(orders[row]) else orders[row],
+            volumes[row],
+            {heading: cells[row] for heading, cells in extras.items()},
+        )
+        for row in rows
+    )
+
+
+def _files(
+    grid: Grid, columns: dict[str, int], finder: RunFinder, problems: list[str]
+) -> list[Path | None]:
+    """Each row's run. A sheet with no column of files names them by its samples."""
+    column = columns["file"] if "file" in columns else columns["sample"]
+    files: list[Path | None] = [None] * len(grid)
+    first: dict[Path, int] = {}
+    repeats = []
+    for row, cell in enumerate(grid.texts(column)):
+        if not cell:
+            problems.append(f"{grid.place(row, column)} is empty.")
+            continue
+        try:
+            files[row] = file = finder.find(cell)
+        except LookupError as error:
+            problems.append(f"{grid.place(row, column)}: {error}")
+            continue
+        if first.setdefault(file, row) != row:
+            repeats.append(f"{file.name} ({grid.place(first[file])} and {grid.place(row)})")
+    if "file" not in columns and not any(files):
+        problems[:] = [f"there is no column 'file'. The columns are {listed(grid.header)}."]
+    if repeats:
+        warn(
+            f"{grid.source} lists a file more than once: {listed(repeats, 4)}.",
+            "One injection then counts as several samples. Check the file names.",
+        )
+    return files
+
+
+def _names(
+    grid: Grid, columns: dict[str, int], files: list[Path | None], problems: list[str]
+) -> list[str]:
+    empty = [""] * len(grid)
+    names = grid.texts(columns["sample"]) if "sample" in columns else empty.copy()
+    written = grid.texts(columns["file"]) if "file" in columns else empty
+    column = columns["sample"] if "sample" in columns else columns["file"]
+    first: dict[str, int] = {}
+    for row, file in enumerate(files):
+        name = names[row] = names[row] or run_name(file.name if file else written[row])
+        place = grid.place(row, column)
+        if not name and f"{place} is empty." not in problems:
+            problems.append(f"{place} is empty.")
+        elif name == "feature":
+            problems.append(f"{place}: 'feature' heads the results' first column. Rename it.")
+        elif "\n" in name:
+            problems.append(f"{place}: the name {name!r} holds a line break.")
+        elif name and first.setdefault(name, row) != row:
+            paths = f" ({written[first[name]]} and {written[row]})" if written[row] else ""
+            problems.append(
+                f"{grid.place(first[name])} and {place} are both named {name!r}{paths}. "
+                "Give each its own name in the column 'sample'."
+            )
+    return names
+
+
+def _extras(grid: Grid, columns: dict[str, int]) -> dict[str, list[str]]:
+    """The other columns. One that serves as the group also stays under its own heading."""
+    used = {column for role, column in columns.items() if role != "group"}
+    extras: dict[str, list[str]] = {}
+    for column, heading in enumerate(grid.header):
+        if heading and column not in used and grid.keys[column] not in HEADINGS:
+            name, copy = heading, 1
+            while name in extras:
+                copy += 1
+                name = f"{heading} {copy}"
+            extras[name] = grid.texts(column)
+    return extras
