@@ -4,9 +4,9 @@ from datetime import datetime
 import numpy as np
 import pytest
 from pyteomics import mzml
+from support.clean import PEAKS, TEST_PEAK, clean_run, clean_study, write_study
 
 from peaksift.simulate.mzml import Encoding, Spectrum, write_mzml
-from support.clean import PEAKS, TEST_PEAK, clean_run, clean_study, write_study
 
 SPECTRA = [
     Spectrum(1.5, np.array([300.25, 100.5]), np.array([7.0, 0.0]), window=(100, 500), function=2),
