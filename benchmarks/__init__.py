@@ -1,0 +1,1 @@
+"""Speed and accuracy of peaksift beside pyOpenMS and asari."""
