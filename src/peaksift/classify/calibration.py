@@ -1,0 +1,19 @@
+"""Platt's scaling: a straight line from a model's log-odds to the labels'."""
+
+import numpy as np
+
+from peaksift.classify.logistic import Estimate, fit_logistic
+from peaksift.core.arrays import Flags, Floats
+
+_SUREST_LOG_ODDS = 15.0
+
+
+def calibration(log_odds: Floats, good: Flags) -> Estimate:
+    """Fit the line to held-out scores. Targets stop short of 0 and 1, so it is always finite."""
+    targets = np.where(good, 1 - 0.5 / (good.sum() + 1), 0.5 / ((~good).sum() + 1))
+    return fit_logistic(bounded(log_odds)[:, None], targets, ridge=1e-3)
+
+
+def bounded(log_odds: Floats) -> Floats:
+    """Log-odds short of the extremes at which one wrong label would decide the slope."""
+    return np.clip(log_odds, -_SUREST_LOG_ODDS, _SUREST_LOG_ODDS)

@@ -1,0 +1,119 @@
+"""The false discovery rate among kept features, and the threshold that meets a target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksift.classify.calibration import bounded, calibration
+from peaksift.classify.logistic import with_intercept
+from peaksift.classify.measures import wilson
+from peaksift.classify.recipes import LEAST_OF_A_CLASS
+from peaksift.classify.scorers import logit, sigmoid
+from peaksift.classify.study import Study
+from peaksift.core.arrays import Floats
+
+_DRAWS = 400
+NOTHING_KEPT = float(np.nextafter(1.0, 2.0))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The share of noise among the features that reach a threshold, with a 95 % interval."""
+
+    threshold: float
+    fdr: float
+    low: float
+    high: float
+    basis: str
+    labels: int
+    random_sample: dict[str, float] | None
+
+    def __str__(self) -> str:
+        text = (
+            f"At the threshold {self.threshold:.3g}, an estimated {self.fdr:.1%} of the features "
+            f"are noise (95 % interval {self.low:.1%} to {self.high:.1%}). This rests on "
+            f"{self.basis}."
+        )
+        if sample := self.random_sample:
+            text += (
+                f" Of the {sample['kept']} randomly drawn labels that reach it, {sample['bad']} "
+                f"are Bad ({sample['low']:.1%} to {sample['high']:.1%})."
+            )
+        return text
+
+
+class Errors:
+    """Each feature's chance of being noise, from which any threshold's FDR follows.
+
+    `probability` must be held-out for the labelled features. These count as labelled. The others
+    count by their probability, recalibrated on the labels: choosing features by their metrics
+    does not bias that, as it would a plain count. Ambiguous and Stans only features are neither.
+    """
+
+    def __init__(self, study: Study, probability: Floats, seed: int) -> None:
+        counted = (study.decided | (study.table["label"] == "").to_numpy()) & ~np.isnan(probability)
+        order = np.flatnonzero(counted)[np.argsort(-probability[counted], kind="stable")]
+        self._study, self._probability = study.take(order), probability[order]
+        self._seed = seed
+        decided, log_odds = self._study.decided, bounded(logit(self._probability))
+        self._bad = decided & ~self._study.good
+        self._design = with_intercept(log_odds)
+        self._lines = np.array([[0.0, 1.0]])
+        self.calibrated = self._study.rarer >= LEAST_OF_A_CLASS
+        if self.calibrated:
+            line = calibration(log_odds[decided], self._study.good[decided])
+            self._lines = np.random.default_rng(seed).multivariate_normal(
+                line.values, line.covariance, _DRAWS, method="cholesky"
+            )
+
+    def threshold_for(self, target: float) -> float:
+        """The lowest threshold whose estimated FDR is within the target, or `NOTHING_KEPT`."""
+        noise = sum(sigmoid(-self._design @ line) for line in self._lines) / len(self._lines)
+        expected = np.where(self._study.decided, self._bad, noise).cumsum()
+        fdr = (expected + self._allowance) / np.arange(1, len(expected) + 1)
+        ends_tie = np.diff(self._probability, append=-1) < 0
+        within = np.flatnonzero((fdr <= target) & ends_tie)
+        if not len(within):
+            return NOTHING_KEPT
+        return float(self._probability[within[-1] : within[-1] + 2].mean())
+
+    @property
+    def _allowance(self) -> float:
+        """Half an error more than was counted (Jeffreys' prior): a clean run of labels is luck."""
+        return 0.5 if self.calibrated else 0.0
+
+    def at(self, threshold: float) -> Estimate | None:
+        """The estimate at a threshold; None if no feature reaches it."""
+        kept, decided = self._probability >= threshold, self._study.decided
+        if not kept.any():
+            return None
+        unknown, random = self._design[kept & ~decided], np.random.default_rng(self._seed)
+        expected = np.array([sigmoid(-unknown @ line).sum() for line in self._lines])
+        counted = self._bad[kept].sum() + self._allowance
+        draws = random.poisson(np.resize(expected, 10 * _DRAWS))
+        draws = draws + random.gamma(counted, size=len(draws))
+        shares = np.r_[expected.mean() + counted, np.quantile(draws, [0.025, 0.975])] / kept.sum()
+        fdr, low, high = map(float, np.minimum(shares, 1))
+        labels = int(decided.sum())
+        return Estimate(threshold, fdr, low, high, self._basis(), labels, self._sample(kept))
+
+    def _basis(self) -> str:
+        labels = self._study.decided.sum()
+        if not self.calibrated:
+            return (
+                "the model's own probabilities alone, and holds only if they are right for this "
+                "study: it has too few labels to check them"
+            )
+        rest = ", which also calibrate the other features' probabilities" * int(
+            labels < len(self._bad)
+        )
+        return f"{labels} Good and Bad labels of this study, each scored without its own help{rest}"
+
+    def _sample(self, kept: np.ndarray) -> dict[str, float] | None:
+        """The plain count in the random sample, which needs no model of the errors."""
+        drawn = kept & self._study.random & self._study.decided
+        if not drawn.any():
+            return None
+        count, bad = int(drawn.sum()), int(self._bad[drawn].sum())
+        low, high = wilson(bad / count, count)
+        return {"kept": count, "bad": bad, "low": float(low), "high": float(high)}

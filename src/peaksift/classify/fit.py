@@ -1,0 +1,37 @@
+"""What every way of fitting takes and returns."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from peaksift.classify.model import Input
+from peaksift.classify.scorers import Scorer
+from peaksift.classify.study import Study
+
+
+@dataclass(frozen=True)
+class Task:
+    """Features labelled Good or Bad, and the metrics to learn from.
+
+    `explain` asks for costly importances, and `search` for a search over a network's settings.
+    """
+
+    examples: Study
+    predictors: tuple[str, ...]
+    seed: int
+    explain: bool = False
+    search: bool = False
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model's parts, with a row of `terms` for each coefficient or importance.
+
+    `details` are the choices that fitting made; `cautions` are for the user's eyes.
+    """
+
+    inputs: tuple[Input, ...]
+    scorer: Scorer
+    terms: pd.DataFrame = field(default_factory=pd.DataFrame)
+    details: dict[str, float | str] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()

@@ -1,0 +1,54 @@
+"""The `classify` rule's work, from its files to its results."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from peaksift.classify import stage
+from peaksift.classify.labels import read_labels, with_labels
+from peaksift.classify.names import FITTED, fits_in_run, model_file
+from peaksift.classify.recipes import RECIPES
+from peaksift.classify.sources import with_traces
+from peaksift.classify.store import load_model
+from peaksift.classify.study import Study
+from peaksift.classify.validation import train
+
+
+@dataclass(frozen=True)
+class ClassifierSettings:
+    """The section `classifier`."""
+
+    model: str
+    labels: str | None
+    threshold: float
+    fdr: float | None
+
+
+def labelled_study(metrics: pd.DataFrame, labels: str | None) -> Study:
+    """The run's features, with the labels of a file if one is given."""
+    if labels is None:
+        return Study("this study", metrics.assign(label="").astype({"label": str}))
+    return Study(Path(labels).name, with_labels(metrics, read_labels(labels), labels))
+
+
+def score(
+    study: Study, settings: ClassifierSettings, seed: int, results: Path, from_table: bool
+) -> stage.Scores:
+    """Fit a model into `results/model/`, or apply one."""
+    if fits_in_run(settings.model, settings.labels, from_table):
+        from peaksift.classify.output import write_training  # imports the plotting library
+
+        if not from_table:
+            study = with_traces(study, results, RECIPES[settings.model].predictors)
+        training = train(settings.model, [study], seed)
+        write_training(results / "model", [training], [study])
+        return stage.fitted_scores(training, study)
+    model = load_model(model_file(settings.model))
+    if not from_table:
+        return stage.applied_scores(model, with_traces(study, results, model.predictors))
+    if settings.model == "default":
+        return stage.table_scores([model, load_model(model_file("two-parameter"))], study)
+    if settings.model in FITTED and model.lacking(study.table):
+        return stage.table_scores([], study)
+    return stage.applied_scores(model, study)

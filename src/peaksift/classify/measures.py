@@ -1,0 +1,81 @@
+"""How well probabilities agree with labels."""
+
+import numpy as np
+import pandas as pd
+
+from peaksift.core.arrays import Flags, Floats
+
+
+def confusion(probability: Floats, good: Flags, threshold: float | Floats) -> dict[str, float]:
+    """TP, TN, FP and FN, the false discovery rate and the share of good features found."""
+    kept = probability >= threshold
+    tp, fp = int((kept & good).sum()), int((kept & ~good).sum())
+    fn, tn = int(good.sum()) - tp, int((~good).sum()) - fp
+    rates = {
+        "FDR": fp / (tp + fp) if tp + fp else np.nan,
+        "GFF": tp / (tp + fn) if tp + fn else np.nan,
+    }
+    return {"TP": tp, "TN": tn, "FP": fp, "FN": fn, **rates}
+
+
+def curve(probability: Floats, good: Flags) -> pd.DataFrame:
+    """`FDR`, `GFF` and the false positive rate `FPR` at each distinct `threshold`, falling."""
+    negated, rank = np.unique(-probability, return_inverse=True)
+    tp, fp = (np.bincount(rank, side, len(negated)).cumsum() for side in (good, ~good))
+    with np.errstate(invalid="ignore"):
+        rates = {"FDR": fp / (tp + fp), "GFF": tp / good.sum(), "FPR": fp / (~good).sum()}
+    return pd.DataFrame({"threshold": -negated, **rates})
+
+
+def auc(probability: Floats, good: Flags) -> float:
+    """The area under the ROC curve; NaN with one class only."""
+    if good.all() or not good.any():
+        return np.nan
+    points = curve(probability, good)
+    return float(np.trapezoid(np.r_[0, points["GFF"]], np.r_[0, points["FPR"]]))
+
+
+def best_at_fdr(probability: Floats, good: Flags, fdr: float = 0.05) -> tuple[float, float]:
+    """The threshold that finds most good features within an observed FDR, and that share."""
+    points = curve(probability, good).query("FDR <= @fdr")
+    if not len(points):
+        return np.nan, 0.0
+    best = points.loc[points["GFF"].idxmax()]
+    return float(best["threshold"]), float(best["GFF"])
+
+
+def operating_point(probability: Floats, good: Flags) -> float:
+    """The threshold with the largest sum of sensitivity and specificity (Youden's index).
+
+    It lies midway to the next lower probability, since every threshold between does as well.
+    """
+    points = curve(probability, good)
+    best = int((points["GFF"] - points["FPR"]).argmax())
+    return float(points["threshold"].iloc[best : best + 2].mean())
+
+
+def reliability(probability: Floats, good: Flags, bins: int = 10) -> pd.DataFrame:
+    """In even bins of probability: its mean, the share that is good, and its 95 % interval."""
+    table = pd.DataFrame({"probability": probability, "good": good})
+    groups = table.groupby(np.minimum(probability * bins, bins - 1).astype(int))
+    rows = groups.mean().assign(features=groups.size())
+    rows["low"], rows["high"] = wilson(rows["good"].to_numpy(), rows["features"].to_numpy())
+    return rows.reset_index(drop=True)
+
+
+def wilson(share: Floats | float, count: Floats | int) -> tuple[Floats, Floats]:
+    """Wilson's 95 % interval of a share."""
+    z = 1.959964
+    centre = share + z**2 / (2 * count)
+    half = z * np.sqrt(share * (1 - share) / count + z**2 / (4 * count**2))
+    low, high = np.clip(np.array([centre - half, centre + half]) / (1 + z**2 / count), 0, 1)
+    return low, high
+
+
+def agreement(first: Floats, second: Floats) -> dict[str, float]:
+    """The correlation of two models' probabilities, as they are and as ranks."""
+    pair = pd.DataFrame({"first": first, "second": second})
+    return {
+        "pearson": float(pair.corr().to_numpy()[0, 1]),
+        "spearman": float(pair.rank().corr().to_numpy()[0, 1]),
+    }

@@ -1,0 +1,29 @@
+"""The names of the models. Light enough to import before any job."""
+
+from pathlib import Path
+
+BUILTIN = Path(__file__).parent / "builtin"
+FITTED = ("default", "two-parameter")  # these come fitted, and need no labels
+TRAINABLE = (
+    *("default", "two-parameter", "xcms", "full", "ridge", "elastic-net", "lasso", "forest"),
+    *("kantz-logistic", "kantz-forest", "kantz-network"),
+)
+NEEDS_TORCH = "The model 'kantz-network' needs PyTorch to train: pip install 'peaksift[network]'"
+
+
+def model_file(choice: str) -> Path:
+    """The file of a built-in model's name, of a model folder, or the file itself."""
+    if choice == "default" and not (BUILTIN / "default.json").exists():
+        choice = "two-parameter"
+    if choice in FITTED:
+        return BUILTIN / f"{choice}.json"
+    return Path(choice) if Path(choice).is_file() else Path(choice) / "model.json"
+
+
+def fits_in_run(choice: str, labels: str | None, from_table: bool) -> bool:
+    """Whether a run trains its model.
+
+    A model folder is only ever applied. A table seldom has metrics, so there a model is trained
+    only if it is asked for by name.
+    """
+    return labels is not None and choice in TRAINABLE and not (from_table and choice == "default")

@@ -1,0 +1,114 @@
+"""The table of trainable models, and the one way to fit any of them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from peaksift.classify import forests, kantz, regressions
+from peaksift.classify.fit import Fit, Task
+from peaksift.classify.model import Model, described, has_values
+from peaksift.classify.predictors import FULL, TWO_PARAMETER, XCMS, all_metrics, varies
+from peaksift.classify.shapes import GROUP_PARAMETERS
+from peaksift.classify.study import Study, pooled
+from peaksift.core.errors import InputError
+from peaksift.core.notes import note
+
+LEAST_OF_A_CLASS = 5
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a model is fitted, and on which metrics: None is all, and () is images in their place.
+
+    A model that is not `quick` gets fewer repeats in the diagnostics.
+    """
+
+    fit: Callable[[Task], Fit]
+    predictors: tuple[str, ...] | None = None
+    folds: int = 5
+    quick: bool = False
+
+
+RECIPES = {
+    "default": Recipe(forests.fit_extra_trees),
+    "two-parameter": Recipe(regressions.fit_unpenalised, TWO_PARAMETER, quick=True),
+    "xcms": Recipe(regressions.fit_unpenalised, XCMS, quick=True),
+    "full": Recipe(regressions.fit_unpenalised, FULL, quick=True),
+    "ridge": Recipe(partial(regressions.fit_elastic_net, mix=0.0)),
+    "elastic-net": Recipe(partial(regressions.fit_elastic_net, mix=0.5)),
+    "lasso": Recipe(partial(regressions.fit_elastic_net, mix=1.0)),
+    "forest": Recipe(forests.fit_random_forest),
+    "kantz-logistic": Recipe(kantz.fit_forward, GROUP_PARAMETERS, kantz.FOLDS),
+    "kantz-forest": Recipe(kantz.fit_parameter_forest, GROUP_PARAMETERS, kantz.FOLDS),
+    "kantz-network": Recipe(kantz.fit_image_network, (), kantz.FOLDS),
+}
+
+
+def fit_model(name: str, study: Study, seed: int = 1) -> tuple[Model, Fit]:
+    """Fit a named model to a study's Good and Bad features."""
+    require_labels(study)
+    return fit_task(name, Task(study.examples(), choose_predictors(name, [study]), seed))
+
+
+def fit_task(name: str, task: Task) -> tuple[Model, Fit]:
+    """The same without checks or notes, for repeated fits."""
+    fit, examples = RECIPES[name].fit(task), task.examples
+    good = int(examples.good.sum())
+    description = f"Fitted to {good} Good and {len(examples) - good} Bad labels of {examples.name}."
+    rows = 0 if fit.inputs or examples.images is None else examples.images.shape[1]
+    return Model(name, fit.inputs, fit.scorer, description, rows), fit
+
+
+def lenient(model: Model) -> Model:
+    """The model, for parts of a study, where a sparse metric may have no value by chance."""
+    return replace(model, inputs=tuple(replace(item, optional=True) for item in model.inputs))
+
+
+def require_labels(study: Study) -> None:
+    """Refuse a study with too few labels to learn from."""
+    if study.rarer < LEAST_OF_A_CLASS:
+        good = study.good.sum()
+        raise InputError(
+            f"{study.name} has {good} features labelled Good and {study.decided.sum() - good} "
+            f"labelled Bad. Training needs at least {LEAST_OF_A_CLASS} of each, and about 200 "
+            "labels in all to do well: add some with `peaksift label`."
+        )
+
+
+def choose_predictors(name: str, studies: Sequence[Study]) -> tuple[str, ...]:
+    """The model's metrics, less those that a study lacks or that never vary."""
+    wanted, table = RECIPES[name].predictors, pooled(studies).examples().table
+    if wanted == ():
+        _require_images(name, studies)
+        return ()
+    wanted = wanted or all_metrics(table)
+    for study in studies:
+        labelled = study.examples().table
+        lacking = [metric for metric in wanted if not has_values(labelled, metric)]
+        if len(lacking) == len(wanted) or (lacking and wanted == TWO_PARAMETER):
+            raise InputError(_lack(name, study.name, lacking))
+        if lacking:
+            note(f"'{name}' is trained without {described(lacking)}: {study.name} has no values.")
+        wanted = tuple(metric for metric in wanted if metric not in lacking)
+    constant = [metric for metric in wanted if not varies(table, metric)]
+    if len(constant) == len(wanted):
+        raise InputError(f"No metric of '{name}' varies among the labelled features.")
+    if constant:
+        note(f"'{name}' is trained without {', '.join(constant)}: their values are all the same.")
+    return tuple(metric for metric in wanted if metric not in constant)
+
+
+def _lack(name: str, study: str, lacking: list[str]) -> str:
+    if RECIPES[name].predictors == GROUP_PARAMETERS:
+        return f"'{name}' needs the peaks and traces of a results folder, which {study} lacks."
+    return f"'{name}' needs {described(lacking) or 'columns of metrics'}, which {study} lacks."
+
+
+def _require_images(name: str, studies: Sequence[Study]) -> None:
+    heights = set()
+    for study in studies:
+        if study.images is None:
+            raise InputError(f"'{name}' needs the features' traces, which {study.name} lacks.")
+        heights.add(study.images.shape[1])
+    if len(heights) > 1:
+        raise InputError(f"'{name}' cannot mix results folders with tables of single traces.")

@@ -1,0 +1,30 @@
+from peaksift.classify.names import fits_in_run
+
+CLASSIFIER = SETTINGS["classifier"]
+FITS_MODEL = fits_in_run(CLASSIFIER["model"], CLASSIFIER["labels"], FROM_TABLE)
+
+
+rule classify:
+    input:
+        metrics="intermediate/metrics.parquet",
+        shapes=[] if FROM_TABLE else ["traces.npz", "peaks.parquet"],
+        labels=user_file(CLASSIFIER["labels"]),
+    output:
+        probability="intermediate/probability.parquet",
+        model=directory("model") if FITS_MODEL else [],
+        notes="intermediate/notes/classify.json",
+    log:
+        "logs/classify.log",
+    conda:
+        ENVIRONMENT
+    container:
+        IMAGE
+    resources:
+        mem_mb=memory(1500 if FITS_MODEL else 500, per_input_mb=6),
+        runtime=minutes(120 if FITS_MODEL else 15),
+    params:
+        settings=settings("classifier", "seed"),
+        from_table=FROM_TABLE,
+        code=code("classify"),
+    script:
+        "../../scripts/classify.py"
