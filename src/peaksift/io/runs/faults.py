@@ -29,11 +29,11 @@ def too_large(what: str) -> RunFault:
     return RunFault(f"is past peaksift's limits, and probably damaged: {what}.")
 
 
-def msconvert(path: PathLike, *options: str) -> str:
+def msconvert(path: PathLike, *options: str, picker: str = "vendor") -> str:
     """The ProteoWizard command that turns a file into centroided mzML."""
     name = Path(path).name
     quoted = shlex.quote(f"./{name}" if name.startswith("-") else name)
-    centroid = '--filter "peakPicking vendor msLevel=1-"'
+    centroid = f'--filter "peakPicking {picker} msLevel=1-"'
     return " ".join(["msconvert", quoted, "--mzML --zlib", centroid, *options, "-o converted"])
 
 

@@ -4,12 +4,13 @@ Whatever only an XML parser reads for certain (comments, other quotes, prefixes,
 structure) raises `Unusual`, and is left to the general reader.
 """
 
+import codecs
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from peaksift.io.runs import limits
-from peaksift.io.runs.faults import incomplete, too_large
+from peaksift.io.runs.faults import RunFault, incomplete
 from peaksift.io.runs.mzml_terms import (
     SCAN_TERMS,
     ArrayFormat,
@@ -18,6 +19,7 @@ from peaksift.io.runs.mzml_terms import (
     make_spectrum,
 )
 from peaksift.io.runs.spectrum import Spectrum, whole_number
+from peaksift.io.runs.xml_guard import GuardedParser, spectrum_too_large
 
 _END = b"</spectrum>"
 _WANTED = "|".join(sorted(term.removeprefix("MS:100") for term in SCAN_TERMS)).encode()
@@ -32,6 +34,11 @@ _ARRAY_TAG = re.compile(
 )
 _ARRAY_END = re.compile(rb"(?:/>|</binary>)\s*+</binaryDataArray>")
 _ARRAYS_END = re.compile(rb"\s*+(?:<binaryDataArrayList[^<>]*+>\s*+)?</binaryDataArrayList>\s*+")
+_FIRST_RECORD = re.compile(rb"<spectrum[\s>]|<chromatogramList")
+_TAIL = re.compile(rb"\s*+(?:</spectrumList>|<chromatogramList)")
+_NOT_PLAIN = re.compile(rb"GroupRef|<\?|<spectrum[\s>]|<cvParam[^ ]|&#|<\w++:")
+_NUMERALS = b"0123456789.+-"
+_MOST_REFERENCES = 16
 _MOST_MARKUP_BYTES = 1 << 20
 
 
@@ -43,19 +50,18 @@ def read_spectra(blocks: Iterable[bytes]) -> Iterator[Spectrum]:
     """The spectra of a file, from its bytes."""
     pieces = _split(blocks)
     piece = next(pieces)
-    start = piece.find(b"<spectrum ", 0, _MOST_MARKUP_BYTES)
-    head = piece[: max(start, 0)]
-    if b"<mzML" not in head or b"<!" in head or not _is_shallow(head):
+    first = _FIRST_RECORD.search(piece, 0, _MOST_MARKUP_BYTES)
+    if not first:
         raise Unusual
+    head, piece = piece[: first.start()], piece[first.start() :]
     parser = _Parser(head)
-    piece = piece[start:]
     for following in pieces:
         yield parser.spectrum(piece)
         piece = following
-    closing = b"</indexedmzML>" if b"<indexedmzML" in head else b"</mzML>"
     if b"</mzML" not in piece:
         raise incomplete()
-    if not (piece.rstrip().endswith(closing) and piece.lstrip().startswith(b"</spectrumList>")):
+    closing = b"</indexedmzML>" if b"<indexedmzML" in head else b"</mzML>"
+    if not piece.rstrip().endswith(closing) or not _TAIL.match(piece):
         raise Unusual
 
 
@@ -72,26 +78,32 @@ def _split(blocks: Iterable[bytes]) -> Iterator[bytes]:
             whole = bytes(memoryview(pending)[:end])
             del pending[: end + len(_END)]
             yield from whole.split(_END)
-        elif len(pending) > limits.ELEMENT_BYTES:
-            raise too_large(f"one element takes over {limits.ELEMENT_BYTES >> 20} MB")
+        elif len(pending) > limits.SPECTRUM_BYTES:
+            raise spectrum_too_large()
     yield bytes(pending)
 
 
-def _is_shallow(markup: bytes) -> bool:
-    """Whether the elements that open here are too few to pass the limit on nesting."""
-    opened = markup.count(b"<") - markup.count(b"</") - markup.count(b"/>")
-    return opened < limits.NESTING_DEPTH - 5
+def _check(markup: bytes) -> None:
+    """Make sure that searching finds all that a parser would, and that the limits hold."""
+    if b"<!" in markup or len(markup) > _MOST_MARKUP_BYTES:
+        raise Unusual
+    try:
+        GuardedParser(encoding="latin-1").feed(markup)
+    except RunFault:
+        raise Unusual from None  # the general reader can say where in the file
 
 
 class _Parser:
     """Reads spectra, knowing the file's groups of terms and the array formats met so far."""
 
     def __init__(self, head: bytes) -> None:
+        _check(head.removeprefix(codecs.BOM_UTF8).lstrip())
         matches = map(_GROUP.search, head.split(b"</referenceableParamGroup>")[:-1])
         self._groups = {match[1]: match[2] for match in matches if match}
         if len(self._groups) != head.count(b"<referenceableParamGroup "):
             raise Unusual
         self._formats: dict[bytes, ArrayFormat] = {}
+        self._layouts: set[int] = set()
 
     def spectrum(self, text: bytes) -> Spectrum:
         tag = _SPECTRUM_TAG.match(text)
@@ -133,23 +145,20 @@ class _Parser:
         return self._formats[markup]
 
     def _plain(self, markup: bytes) -> bytes:
-        """The markup with its groups of terms put in, if searching it finds every term."""
-        if b"GroupRef" in markup:
-            if markup.count(b"GroupRef") > 16:
+        """The markup with its groups of terms put in, checked once for each layout."""
+        if self._groups:
+            markup = _GROUP_REFERENCE.sub(self._group, markup, count=_MOST_REFERENCES)
+        layout = hash(markup.translate(None, _NUMERALS))
+        if layout not in self._layouts:
+            _check(b"<a>" + markup)
+            hidden = markup.count(b"cvParam ") != markup.count(b' accession="')
+            if hidden or _NOT_PLAIN.search(markup):
                 raise Unusual
-            markup = _GROUP_REFERENCE.sub(lambda ref: self._groups.get(ref[1], ref[0]), markup)
-        if (
-            len(markup) > _MOST_MARKUP_BYTES
-            or markup.count(b"cvParam") != markup.count(b' accession="')
-            or _has_any(markup, b"GroupRef", b"<!", b"<?", b"<spectrum", b"&#")
-            or not _is_shallow(markup)
-        ):
-            raise Unusual
+            self._layouts.add(layout)
         return markup
 
-
-def _has_any(markup: bytes, *marks: bytes) -> bool:
-    return any(mark in markup for mark in marks)
+    def _group(self, reference: re.Match[bytes]) -> bytes:
+        return self._groups.get(reference[1], reference[0])
 
 
 @lru_cache(maxsize=256)

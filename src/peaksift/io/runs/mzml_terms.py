@@ -128,7 +128,7 @@ def _scan(name: str, terms: Terms, mobility_array: bool) -> Scan:
         number(value(WINDOW_HIGH), "a scan window"),
         number(precursor, "a precursor's m/z"),
         whole_number(value(CHARGE), "a precursor's charge"),
-        mobility_array or not MOBILITY_VALUES.isdisjoint(terms),
+        mobility_array or any(_is_stated(value(term)) for term in MOBILITY_VALUES & terms.keys()),
     )
 
 
@@ -137,3 +137,8 @@ def _seconds(value: str, unit: str) -> float:
         what = f"the unknown unit {unit[:40]!r}" if unit else "no unit"
         raise RunFault(f"gives its scan times with {what}. Convert it again with msconvert.")
     return number(value, "a scan time") * _SECONDS_PER_UNIT[unit]
+
+
+def _is_stated(mobility: str) -> bool:
+    """Some converters give every scan a mobility, and use 0 for none."""
+    return number(mobility, "an ion mobility") > 0

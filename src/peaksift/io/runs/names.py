@@ -1,0 +1,25 @@
+"""Runs and vendor files, as their names show them."""
+
+import re
+from pathlib import Path
+
+from peaksift.io.atomic import PathLike
+
+_RUN = re.compile(r"(?<=.)\.(?:mzml|mzxml|cdf|netcdf|nc)(?:\.gz)?$", re.IGNORECASE)
+_VENDOR = re.compile(r"(?<=.)\.(?:raw|d|wiff2?|lcd|baf|tdf|tsf|yep|uimf|mbi)$", re.IGNORECASE)
+
+
+def is_run(path: PathLike) -> bool:
+    """Whether the name is that of a format that peaksift reads."""
+    return bool(_RUN.search(Path(path).name))
+
+
+def is_vendor(path: PathLike) -> bool:
+    """Whether the name is that of an instrument's own file or folder."""
+    return bool(_VENDOR.search(Path(path).name))
+
+
+def run_name(path: PathLike) -> str:
+    """The file's name without the extensions of its format."""
+    name = Path(path).name
+    return (_RUN if is_run(path) else _VENDOR).sub("", name)
