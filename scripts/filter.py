@@ -1,0 +1,30 @@
+"""Apply the filters, and write the table of all features."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from peaksift.core.features import Areas
+from peaksift.filter.settings import filter_settings
+from peaksift.filter.study import Scored, filter_study
+from peaksift.io.records import load_record
+from peaksift.io.results import write_csv
+from peaksift.io.sample_table import read_samples
+from peaksift.workflow.job import Job
+
+with Job(snakemake) as job:
+    given, settings = snakemake.input, snakemake.params.settings
+    threshold = json.loads(Path(given.classified).read_bytes())["facts"].get("threshold")
+    tables = map(pd.read_parquet, (given.metrics, given.probability, given.compounds))
+    result = filter_study(
+        Scored(*tables, threshold),
+        load_record(given.areas, Areas),
+        read_samples(given.samples),
+        filter_settings(settings["filters"], settings["stats.group"]),
+        settings["seed"],
+    )
+    for name, table in result.tables.items():
+        write_csv(Path(snakemake.output.tables, f"{name}.csv"), table)
+    write_csv(snakemake.output.features, result.features)
+    job.facts = result.facts

@@ -1,0 +1,30 @@
+"""Normalise the areas of every feature."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from peaksift.core.features import Areas
+from peaksift.io.records import load_record
+from peaksift.io.results import TEXT_COLUMNS, read_csv, write_csv
+from peaksift.io.sample_table import read_samples
+from peaksift.io.tables.standards import read_standards
+from peaksift.normalize.methods import normalize
+from peaksift.normalize.settings import NormalizeSettings
+from peaksift.normalize.step import Study
+from peaksift.settings.build import build
+from peaksift.workflow.job import Job
+
+with Job(snakemake) as job:
+    given, section = snakemake.input, snakemake.params.settings["normalize"]
+    settings, samples = build(NormalizeSettings, section), read_samples(given.samples)
+    standards = read_standards(section["standards"], samples) if "bmis" in settings.methods else ()
+    features = read_csv(given.features, (*TEXT_COLUMNS, "name"))
+    areas = load_record(given.areas, Areas)
+    result = normalize(areas.values, Study(features, samples, standards, settings))
+    Path(snakemake.output.tables).mkdir(exist_ok=True)
+    for name, table in result.tables.items():
+        write_csv(Path(snakemake.output.tables, f"{name}.csv"), table)
+    table = pd.DataFrame(result.values, pd.Index(areas.features, name="feature"), areas.samples)
+    write_csv(snakemake.output.normalized, table.reset_index())
+    job.facts = result.facts

@@ -1,0 +1,28 @@
+"""Test each feature, and compare the samples at each threshold.
+
+A script named after its rule would hide the standard library's `statistics` from all scripts.
+"""
+
+import pandas as pd
+
+from peaksift.io.results import TEXT_COLUMNS, read_csv, write_csv
+from peaksift.io.sample_table import read_samples
+from peaksift.settings.build import build
+from peaksift.stats.settings import StatsSettings
+from peaksift.stats.study import study_statistics
+from peaksift.workflow.job import Job
+
+with Job(snakemake) as job:
+    given, settings = snakemake.input, snakemake.params.settings
+    features = read_csv(given.features, (*TEXT_COLUMNS, "name"))
+    features["label"] = pd.read_parquet(given.probability).get("label")
+    result = study_statistics(
+        features,
+        read_csv(given.normalized, ["feature"]).iloc[:, 1:].to_numpy(float),
+        read_samples(given.samples),
+        build(StatsSettings, settings["stats"]),
+        settings["seed"],
+    )
+    for name, table in result.tables.items():
+        write_csv(snakemake.output[name], table)
+    job.facts = result.facts

@@ -1,0 +1,115 @@
+"""The filtering of a study."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peaksift.core.arrays import Flags
+from peaksift.core.features import Areas
+from peaksift.core.notes import StudyWarning, note
+from peaksift.core.samples import Sample
+from peaksift.filter.evidence import Evidence
+from peaksift.filter.methods import ADAPTIVE, TRADITIONAL, Chain, apply_filters
+from peaksift.filter.preflight import lacking
+from peaksift.filter.quality import SURE_PROBABILITY, Quality, known_quality
+from peaksift.filter.settings import FilterSettings
+from peaksift.filter.tables import comparison_table, feature_table, values_table
+
+
+@dataclass(frozen=True)
+class Scored:
+    """What earlier stages know of the features, a row each, and the probability to reach."""
+
+    metrics: pd.DataFrame
+    scores: pd.DataFrame
+    compounds: pd.DataFrame
+    threshold: float | None
+
+
+@dataclass(frozen=True)
+class Filtering:
+    """`features.csv`, the tables of `filters/` by name, and the facts for the provenance."""
+
+    features: pd.DataFrame
+    tables: dict[str, pd.DataFrame]
+    facts: dict[str, Any]
+
+
+def filter_study(
+    scored: Scored, areas: Areas, samples: Sequence[Sample], settings: FilterSettings, seed: int
+) -> Filtering:
+    """Apply the chosen filters, and try the others for comparison."""
+    quality = known_quality(scored.scores, seed)
+    evidence = Evidence(areas, samples, np.ones(len(areas.features), bool), quality.training)
+    applied = apply_filters(_possible(settings.apply, samples), evidence, settings)
+    _note_stand_ins(applied, quality)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", StudyWarning)  # these filters decide nothing
+        others = {
+            approach: apply_filters(_possible(list(names), samples), evidence, settings, applied)
+            for approach, names in (("data-adaptive", ADAPTIVE), ("traditional", TRADITIONAL))
+        }
+    verdicts = others["data-adaptive"] | others["traditional"] | applied
+
+    passes = _probability_check(scored) | {name: v.passed for name, v in applied.items()}
+    last = scored.compounds.drop(columns="feature")
+    if "icc" in verdicts:
+        last.insert(0, "icc", verdicts["icc"].values["icc"])
+    features = feature_table(scored.metrics, scored.scores, passes, last)
+    tables = {
+        "comparison": comparison_table({"applied": applied, **others}, quality.held_out),
+        "values": values_table(features["feature"], quality, verdicts),
+        **{name: v.details for name, v in verdicts.items() if v.details is not None},
+    }
+    facts = {
+        "features": len(features),
+        "kept": int(features["keep"].sum()),
+        "threshold": scored.threshold,
+        "applied": list(applied),
+        "failed": {name: int((~passed).sum()) for name, passed in passes.items()},
+        "quality_source": quality.source,
+        "held_out": {name: int(rows.sum()) for name, rows in vars(quality.held_out).items()},
+        "cutoffs": {name: verdict.cutoff for name, verdict in verdicts.items()},
+        "estimates": {
+            _LEARNT[name]: v.cutoff for name, v in applied.items() if v.source != "settings"
+        },
+        "seed": seed,
+    }
+    return Filtering(features, tables, facts)
+
+
+_LEARNT = {
+    "blank": "filters.blank.quantile",
+    "missing": "filters.missing.max_share",
+    "icc": "filters.icc.min",
+}
+
+
+def _possible(names: Sequence[str], samples: Sequence[Sample]) -> list[str]:
+    """A filter that the user asked for and cannot have was refused before any job."""
+    needs = {name: lacking(name, samples) for name in names}
+    for name, need in needs.items():
+        if need:
+            note(f"The filter '{name}' was skipped: it needs {need}.")
+    return [name for name, need in needs.items() if not need]
+
+
+def _probability_check(scored: Scored) -> dict[str, Flags]:
+    """A feature that could not be scored, as from a table, is not failed for that."""
+    if "probability" not in scored.scores or scored.threshold is None:
+        return {}
+    return {"probability": ~(scored.scores["probability"].to_numpy(np.float64) < scored.threshold)}
+
+
+def _note_stand_ins(applied: Chain, quality: Quality) -> None:
+    learnt = [name for name, verdict in applied.items() if verdict.source == "learnt"]
+    if learnt and quality.source == "classifier":
+        note(
+            f"For lack of labels, the cut-offs of the filters ({', '.join(learnt)}) were learnt "
+            "from features that the classifier is sure of, standing in for labelled ones "
+            f"(probability from {SURE_PROBABILITY:g} up, or from {1 - SURE_PROBABILITY:g} down)."
+        )

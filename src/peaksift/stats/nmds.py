@@ -1,0 +1,106 @@
+"""Non-metric multidimensional scaling in two dimensions, by minimising Kruskal's stress-1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import OptimizeResult, isotonic_regression, minimize
+
+from peaksift.core.arrays import Floats
+
+FEWEST_SAMPLES = 3
+# Below this the order of the distances is met, and going on only shrinks groups to points.
+PERFECT_STRESS = 1e-3
+_MOST_STARTS, _FEWEST_STARTS = 30, 4
+# A start costs in proportion to the pairs of samples; large studies also have fewer false minima.
+_PAIRS_FOR_ALL_STARTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Ordination:
+    """Samples x 2 coordinates on their principal axes, and their stress."""
+
+    points: Floats
+    stress: float
+
+
+class Stress:
+    """Stress-1 of a configuration against fixed distances. Tied distances may come apart."""
+
+    def __init__(self, distances: Floats) -> None:
+        left, right = np.triu_indices(len(distances), 1)
+        order = np.argsort(distances[left, right], kind="stable")
+        self._left, self._right = left[order], right[order]
+        _, level, counts = np.unique(
+            distances[self._left, self._right], return_inverse=True, return_counts=True
+        )
+        self._tied = np.flatnonzero(counts[level] > 1)
+        self._level = level[self._tied]
+
+    def squared(self, flat: Floats) -> tuple[float, Floats]:
+        """Squared stress and its gradient, for all x coordinates followed by all y."""
+        x, y = flat.reshape(2, -1)
+        dx, dy = x[self._left] - x[self._right], y[self._left] - y[self._right]
+        length = np.sqrt(dx * dx + dy * dy)
+        misfit = length - self._monotone(length)
+        scale = (length * length).sum()
+        value = (misfit * misfit).sum() / scale
+        pull = (misfit / np.maximum(length, 1e-12) - value) * (2 / scale)
+        gradient = [
+            np.bincount(self._left, force, len(x)) - np.bincount(self._right, force, len(x))
+            for force in (pull * dx, pull * dy)
+        ]
+        return value, np.concatenate(gradient)
+
+    def _monotone(self, length: Floats) -> Floats:
+        tied = self._tied[np.lexsort((length[self._tied], self._level))]
+        ordered = length.copy()
+        ordered[self._tied] = length[tied]
+        fitted = isotonic_regression(ordered).x
+        fitted[tied] = fitted[self._tied]
+        return fitted
+
+
+def nmds(distances: Floats, seed: int) -> Ordination:
+    """The best of a start from principal coordinates and of random starts."""
+    count = len(distances)
+    starts = np.clip(_PAIRS_FOR_ALL_STARTS // (count**2 // 2), _FEWEST_STARTS, _MOST_STARTS)
+    stress, rng = Stress(distances), np.random.default_rng(seed)
+    classical = _principal_coordinates(distances)
+    best = _descend(stress, classical)
+    for start in range(1, starts):
+        if best.stress < PERFECT_STRESS:
+            break
+        # Every other start is near the classical solution, where the best minimum mostly lies.
+        points = rng.normal(size=(count, 2)) + classical * 2 * (start % 2)
+        best = min(best, _descend(stress, points), key=lambda found: round(found.stress, 6))
+    return best
+
+
+def _principal_coordinates(distances: Floats) -> Floats:
+    centred = distances**2 - (distances**2).mean(axis=0)
+    values, vectors = np.linalg.eigh((centred.mean(axis=1, keepdims=True) - centred) / 2)
+    return _standardised(vectors[:, -2:] * np.sqrt(np.abs(values[-2:])))
+
+
+def _descend(stress: Stress, points: Floats) -> Ordination:
+    def stop_when_perfect(intermediate_result: OptimizeResult) -> None:
+        if intermediate_result.fun < PERFECT_STRESS**2:
+            raise StopIteration
+
+    found = minimize(
+        stress.squared,
+        _standardised(points).T.ravel(),
+        jac=True,
+        method="L-BFGS-B",
+        callback=stop_when_perfect,
+        options={"maxiter": 300, "ftol": 1e-8, "gtol": 1e-9},
+    )
+    return Ordination(_standardised(found.x.reshape(2, -1).T), float(np.sqrt(found.fun)))
+
+
+def _standardised(points: Floats) -> Floats:
+    """Centred, on principal axes that point to the farthest sample, with a mean square of 1."""
+    centred = points - points.mean(axis=0)
+    turned = centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    farthest = turned[np.abs(turned).argmax(axis=0), [0, 1]]
+    return turned * np.where(farthest < 0, -1, 1) / np.sqrt((turned**2).sum(axis=1).mean())

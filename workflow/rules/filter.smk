@@ -1,0 +1,26 @@
+rule filter:
+    input:
+        metrics="intermediate/metrics.parquet",
+        probability="intermediate/probability.parquet",
+        classified="intermediate/notes/classify.json",
+        compounds="intermediate/compounds.parquet",
+        areas="intermediate/areas.npz",
+        samples="samples.csv",
+    output:
+        features="features.csv",
+        tables=directory("filters"),
+        notes="intermediate/notes/filter.json",
+    log:
+        "logs/filter.log",
+    conda:
+        ENVIRONMENT
+    container:
+        IMAGE
+    resources:
+        mem_mb=memory(600, per_input_mb=10),
+        runtime=minutes(10),
+    params:
+        settings=settings("filters", "stats.group", "seed"),
+        code=code("filter"),
+    script:
+        "../../scripts/filter.py"

@@ -1,0 +1,26 @@
+rule statistics:
+    input:
+        normalized="normalized.csv",
+        features="features.csv",
+        probability="intermediate/probability.parquet",
+        samples="samples.csv",
+    output:
+        univariate="stats/univariate.csv",
+        multivariate="stats/multivariate.csv",
+        ordination="stats/ordination.csv",
+        pairwise="stats/pairwise.csv",
+        notes="intermediate/notes/statistics.json",
+    log:
+        "logs/statistics.log",
+    conda:
+        ENVIRONMENT
+    container:
+        IMAGE
+    resources:
+        mem_mb=memory(600, per_input_mb=15),
+        runtime=minutes(15, per_input_gb=200),
+    params:
+        settings=settings("stats", "seed"),
+        code=code("stats"),
+    script:
+        "../../scripts/run_statistics.py"
