@@ -1,0 +1,40 @@
+"""What a job used, as the last line of its log."""
+
+import re
+import resource
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+_LINE = re.compile(r"^Done: ([\d.]+) s of CPU, (\d+) MB of the (\d+) MB requested\.$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Usage:
+    """CPU time, the interpreter's start and the imports included, and the most memory held."""
+
+    cpu_seconds: float
+    peak_mb: int
+    requested_mb: int
+
+
+def usage_line(requested_mb: int) -> str:
+    """The line for this process."""
+    used = f"{time.process_time():.2f} s of CPU, {_peak_mb()} MB"
+    return f"Done: {used} of the {requested_mb} MB requested.\n"
+
+
+def read_usage(log: Path) -> Usage | None:
+    """What a finished job's log says."""
+    found = _LINE.search(log.read_text(encoding="utf-8"))
+    return Usage(float(found[1]), int(found[2]), int(found[3])) if found else None
+
+
+def _peak_mb() -> int:
+    if sys.platform == "linux":  # where `ru_maxrss` starts from the parent's size
+        status = Path("/proc/self/status").read_text(errors="replace")
+        if found := re.search(r"VmHWM:\s*(\d+)", status):
+            return int(found[1]) // 1024
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit // 2**20
