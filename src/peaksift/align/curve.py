@@ -11,6 +11,7 @@ MAX_SHIFT_SHARE = 0.25  # the greatest drift looked for, of the reference's leng
 MAX_CELLS = 200
 MAX_KNOTS = 60
 MIN_SLOPE = 0.2  # of aligned against own time
+_CELLS_PER_KNOT = 2
 _STIFFNESSES = 10.0 ** np.arange(4.0, -2.1, -0.5)
 _TENSION = 0.003  # the share of the penalty that is on slope, which levels the curve in long gaps
 _FULL_CELL = 6  # ions that elute together mostly share one compound's error, so more add little
@@ -54,14 +55,15 @@ def fit_drift(times: Floats, shifts: Floats, cell_seconds: float, scan_seconds: 
     if len(times) < 3:
         level = float(np.average(shifts, weights=weights))
         return Drift(times[:1], np.array([level]), {}) if abs(level) > scan_seconds else NO_DRIFT
-    knots = np.linspace(times[0], times[-1], min(MAX_KNOTS, 2 * len(times)))
+    resolved = 3 + int((times[-1] - times[0]) / (_CELLS_PER_KNOT * cell_seconds))
+    knots = np.linspace(times[0], times[-1], min(MAX_KNOTS, 2 * len(times), resolved))
     basis = np.maximum(0, 1 - np.abs(times[:, None] - knots) / (knots[1] - knots[0]))
-    robust = weights
+    left_out = shifts - _running_median(shifts)
     for _ in range(3):
+        errors = np.abs(left_out) * np.sqrt(weights)
+        scale = max(1.48 * float(np.median(errors)), scan_seconds / 2)
+        robust = weights / (1 + (errors / (2.4 * scale)) ** 2)  # Cauchy's weights
         values, left_out = _cross_validated(basis, shifts, robust)
-        residuals = (shifts - basis @ values) * np.sqrt(weights)
-        scale = max(1.48 * float(np.median(np.abs(left_out) * np.sqrt(weights))), scan_seconds / 4)
-        robust = weights / (1 + (residuals / (2.4 * scale)) ** 2)
     drifts = robust @ left_out**2 < _REAL_DRIFT * (robust @ shifts**2)
     if not drifts or np.abs(values).max() < scan_seconds / 4:
         return NO_DRIFT
@@ -79,6 +81,11 @@ def _cell_medians(times: Floats, shifts: Floats, seconds: float) -> tuple[Floats
     return centres, medians, counts / (1 + (counts - 1) / _FULL_CELL)
 
 
+def _running_median(values: Floats, reach: int = 4) -> Floats:
+    padded = np.pad(values, reach, mode="edge")
+    return np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1), axis=1)
+
+
 def _cross_validated(basis: Floats, shifts: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The knots' values under the best stiffness, and the leave-one-out errors."""
     identity = np.eye(basis.shape[1])
@@ -92,5 +99,5 @@ def _cross_validated(basis: Floats, shifts: Floats, weights: Floats) -> tuple[Fl
         values = smoother @ shifts
         leverage = np.einsum("ij,ji->i", basis, smoother)
         fits.append((values, (shifts - basis @ values) / np.maximum(1 - leverage, 1e-6)))
-    errors = np.array([weights @ left_out**2 for _, left_out in fits])
-    return fits[int(np.argmax(errors <= 1.02 * errors.min() + 1e-12))]  # the stiffest of the best
+    errors = np.array([weights @ np.abs(left_out) for _, left_out in fits])
+    return fits[int(np.argmax(errors <= 1.04 * errors.min() + 1e-12))]  # the stiffest of the best

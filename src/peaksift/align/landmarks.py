@@ -83,7 +83,7 @@ class _Matcher:
         return near.take(near.share_of_rivals(np.ones(len(near))) == 1)
 
     def _fit(self, matches: Pairs) -> Drift:
-        return fit_drift(matches.time, matches.shift, self.window_seconds / 2, self.scan_seconds)
+        return fit_drift(matches.time, matches.shift, self.window_seconds, self.scan_seconds)
 
 
 def _tolerance_ppm(pairs: Pairs) -> float:

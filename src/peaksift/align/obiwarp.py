@@ -7,7 +7,7 @@ import numpy as np
 
 from peaksift.align.curve import MAX_SHIFT_SHARE, Drift, fit_drift
 from peaksift.align.study import StudyRun
-from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.kernel import kernel
 from peaksift.core.run import Run
 
@@ -18,7 +18,9 @@ GAP_EXTENSION = 2.4
 MAX_GAIN = 4.0  # on square roots, so 16-fold in intensity
 MIN_CONTRAST = 0.1  # of an anchor's correlation over its scan's mean one
 MIN_ANCHOR_SHARE = 0.15  # of the scans that hold any signal
-_CELL_ROWS = 8
+_CELL_ROWS = 12  # neighbouring anchors err alike, so they are pooled over about a peak
+_MAX_CELLS = 60
+_CREST_ROWS = 6
 _MATCH, _RUN_WAITS, _REFERENCE_WAITS, _START = 0, 1, 2, 3
 
 
@@ -87,14 +89,22 @@ def _drift(run: _Profile, centre: _Profile, step: float, max_shift: float) -> Dr
     standard = np.nan_to_num((scores - band.mean()) / max(band.std(), 1e-6), nan=-1e3)
     rows, columns = matched_scans(standard)
     usual = np.nansum(scores[rows], axis=1) / np.maximum(stop - start, 1)[rows]
-    anchor = scores[rows, columns] - usual >= MIN_CONTRAST
+    anchor = (scores[rows, columns] - usual >= MIN_CONTRAST) & _on_a_crest(scores, rows, columns)
     rows, columns = rows[anchor], columns[anchor]
     if len(rows) < max(MIN_ANCHOR_SHARE * len(np.unique(run.row)), _CELL_ROWS):
         return None
     times = run.times[rows]
-    drift = fit_drift(times, centre.times[columns] - times, _CELL_ROWS * step, step)
+    cell_seconds = max(_CELL_ROWS, len(centre.times) / _MAX_CELLS) * step
+    drift = fit_drift(times, centre.times[columns] - times, cell_seconds, step)
     correlation = float(np.median(scores[rows, columns]))
     return replace(drift, facts={"anchors": len(rows), "correlation": correlation})
+
+
+def _on_a_crest(scores: Singles, rows: Ints, columns: Ints) -> Flags:
+    """Whether the score falls off both ways. An ion eluting alone matches all along its peak."""
+    before = scores[rows, np.maximum(columns - _CREST_ROWS, 0)]
+    after = scores[rows, np.minimum(columns + _CREST_ROWS, scores.shape[1] - 1)]
+    return scores[rows, columns] - np.maximum(before, after) > 1e-3
 
 
 def _levelled(run: _Profile, centre: _Profile) -> _Profile:
