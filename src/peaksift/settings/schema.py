@@ -3,9 +3,10 @@
 Each file of `workflow/schemas/settings/` maps top-level keys to their JSON Schema.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import deepcopy
-from functools import cache
+from functools import cache, reduce
+from operator import getitem
 from typing import Any
 
 import yaml
@@ -34,3 +35,34 @@ def _defaults(node: Mapping[str, Any]) -> dict[str, Any]:
         name: deepcopy(child["default"]) if "default" in child else _defaults(child)
         for name, child in node["properties"].items()
     }
+
+
+@cache
+def leaves() -> dict[str, dict[str, Any]]:
+    """The schema of each setting, by dotted key."""
+    return dict(_leaves(schema(), ""))
+
+
+def _leaves(node: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    for name, child in node["properties"].items():
+        if "default" in child:
+            yield prefix + name, child
+        else:
+            yield from _leaves(child, f"{prefix}{name}.")
+
+
+def lookup(settings: Mapping[str, Any], key: str) -> Any:
+    """The setting or section at a dotted key."""
+    return reduce(getitem, key.split("."), settings)
+
+
+def named_paths(settings: Mapping[str, Any]) -> dict[str, str]:
+    """The files and folders that the settings name, by dotted key."""
+    return {key: lookup(settings, key) for key in leaves() if is_path(key, lookup(settings, key))}
+
+
+def is_path(key: str, value: Any) -> bool:
+    """Whether a setting's value is a path, as opposed to null or a built-in name."""
+    leaf = leaves()[key]
+    takes_path = any(part.get("format") == "path" for part in (leaf, *leaf.get("anyOf", ())))
+    return takes_path and isinstance(value, str) and value not in leaf.get("names", ())

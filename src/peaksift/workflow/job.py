@@ -1,8 +1,10 @@
 """The frame around every rule's script: its log, its notes and its failure."""
 
+import os
 import sys
 import traceback
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from types import TracebackType
 from typing import Any
@@ -10,6 +12,8 @@ from typing import Any
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.io.atomic import write_json, write_text
+
+INPUT_ERROR = "Input error: "
 
 
 class Job:
@@ -21,6 +25,7 @@ class Job:
     def __init__(self, snakemake: Any) -> None:
         self.facts: dict[str, Any] = {}
         self._rule = snakemake.rule
+        self._inputs = [str(path) for path in getattr(snakemake, "input", ())]
         self._log = Path(snakemake.log[0])
         self._notes = Path(snakemake.output.notes)
         self._catcher = warnings.catch_warnings(record=True)
@@ -37,22 +42,32 @@ class Job:
         lines = [f"{caught.category.__name__}: {caught.message}\n" for caught in self._caught]
         if error is None:
             write_text(self._log, "".join(lines) + "Done.\n")
-            write_json(self._notes, {"rule": self._rule, "notes": self.notes, "facts": self.facts})
+            notes = [
+                note | {"message": self._with_real_names(note["message"])}
+                for note in as_notes(self._caught)
+            ]
+            write_json(self._notes, {"rule": self._rule, "notes": notes, "facts": self.facts})
         elif isinstance(error, InputError):
-            write_text(self._log, "".join(lines) + f"Input error: {error}\n")
-            sys.exit(f"Input error: {error}")
+            message = INPUT_ERROR + self._with_real_names(str(error))
+            write_text(self._log, "".join(lines) + message + "\n")
+            sys.exit(message)
         else:
             write_text(self._log, "".join(lines + traceback.format_exception(error)))
 
-    @property
-    def notes(self) -> list[dict[str, str]]:
-        """The study's warnings and notes so far."""
-        return [
-            {
-                "level": "note" if isinstance(message, StudyNote) else "warning",
-                "message": str(message),
-                "advice": message.advice,
-            }
-            for message in (caught.message for caught in self._caught)
-            if isinstance(message, StudyWarning)
-        ]
+    def _with_real_names(self, message: str) -> str:
+        """The message with the user's paths in place of the links that stand for odd ones."""
+        for link in self._inputs:
+            if link in message and not os.path.isabs(link) and os.path.islink(link):
+                message = message.replace(link, os.readlink(link))
+        return message
+
+
+def as_notes(caught: Iterable[warnings.WarningMessage]) -> list[dict[str, str]]:
+    """The study's warnings and notes among those caught, as plain data."""
+    return [as_note(item.message) for item in caught if isinstance(item.message, StudyWarning)]
+
+
+def as_note(warning: StudyWarning) -> dict[str, str]:
+    """A warning as plain data."""
+    level = "note" if isinstance(warning, StudyNote) else "warning"
+    return {"level": level, "message": str(warning), "advice": warning.advice}

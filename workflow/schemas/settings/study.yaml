@@ -14,3 +14,10 @@ seed:
   type: integer
   minimum: 0
   default: 1
+container:
+  description: >-
+    The image that jobs run in under `--software-deployment-method apptainer`: the absolute path
+    of a `.sif` file, or an address such as `docker://host/peaksift:0.1.0`. Null is
+    `docker://peaksift:` and the version.
+  type: [string, "null"]
+  default: null

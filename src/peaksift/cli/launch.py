@@ -1,0 +1,157 @@
+"""Snakemake, run in this process with its log put aside."""
+
+import errno
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import IO, TextIO
+
+from snakemake.cli import args_to_api, parse_args
+from snakemake.logging import logger
+from snakemake.utils import available_cpu_count
+
+from peaksift.cli.messages import say
+from peaksift.cli.progress import Progress
+from peaksift.core.errors import InputError
+from peaksift.core.resources import workflow_root
+from peaksift.workflow.job import INPUT_ERROR
+from peaksift.workflow.plan import Plan
+
+_PLANNED = ["results=.", "planned=True"]
+_LAST_LINES = 25
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`executed` is false where Snakemake only showed something, as in a dry run.
+
+    `shown` are the messages of the warnings that have reached the terminal.
+    """
+
+    status: int
+    executed: bool
+    jobs: int
+    shown: frozenset[str]
+
+
+def launch(
+    plan: Plan, target: str | None, cores: str | None, profile: str | None, extra: Sequence[str]
+) -> Outcome:
+    """Run a saved plan. The caller holds the lock of its folder."""
+    arguments = snakemake_arguments(plan, cores, profile, extra)
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        with _stderr_to(log) as terminal, Progress(plan, terminal) as progress:
+            logger.addFilter(progress)
+            try:
+                status, is_trial = _snakemake(arguments, target)
+            finally:
+                logger.removeFilter(progress)
+        log.seek(0)
+        text = log.read().rstrip()
+    executed = progress.executed and not is_trial
+    if not executed:
+        say(text)
+    elif status:
+        status = _explain_failure(plan, progress, text)
+    return Outcome(status, executed, progress.finished, frozenset(progress.shown))
+
+
+def snakemake_arguments(
+    plan: Plan, cores: str | None, profile: str | None, extra: Sequence[str]
+) -> list[str]:
+    """The command line. No path of the user's is in the config, which reaches cluster shells."""
+    root = workflow_root()
+    words = [*(["--profile", profile] if profile else []), *extra]
+    words = [part for word in words for part in _split_profile(word)]
+    words = [
+        _profile(word) if before == "--profile" else word for before, word in pairwise(["", *words])
+    ]
+    return [
+        *("--config", *_PLANNED),
+        *("--snakefile", str(root / "Snakefile"), "--directory", plan.results),
+        *("--workflow-profile", str(root / "workflow/profiles/local")),
+        *(("--cores", cores) if cores else ()),
+        *words,
+    ]
+
+
+def _split_profile(word: str) -> list[str]:
+    return word.split("=", 1) if word.startswith("--profile=") else [word]
+
+
+def _profile(name: str) -> str:
+    """The shipped profile of this name, unless a folder here is a profile and has it."""
+    shipped = {path.name: str(path) for path in workflow_root().glob("workflow/profiles/*")}
+    return name if any(Path(name).glob("*.yaml")) else shipped.get(name, name)
+
+
+def _snakemake(arguments: list[str], target: str | None) -> tuple[int, bool]:
+    """The exit status, and whether it was only a dry run."""
+    try:
+        parser, args = parse_args(arguments)
+        if args.config != _PLANNED or args.configfile:
+            raise InputError("Give settings with peaksift's own --config or --set, before the --.")
+        if target:
+            args.targets = {*args.targets, target}
+        if args.executor in (None, "local"):
+            # The limit is for clusters, and its timer would hold up the exit by a second.
+            args.max_jobs_per_timespan = None
+            args.cores = args.cores or args.jobs or available_cpu_count()
+        return 0 if args_to_api(args, parser) else 1, args.dryrun
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 1, True
+
+
+@contextmanager
+def _stderr_to(log: IO[str]) -> Iterator[TextIO]:
+    """Send standard error, the jobs' too, to `log`; yield a stream that goes where it went."""
+    sys.stderr.flush()
+    with open(os.dup(2), "w") as terminal:
+        os.dup2(log.fileno(), 2)
+        try:
+            yield terminal
+        finally:
+            os.dup2(terminal.fileno(), 2)
+
+
+def _explain_failure(plan: Plan, progress: Progress, snakemake_log: str) -> int:
+    """Show each failed job's own message, or else Snakemake's; return the exit status."""
+    logs = {path: _read(Path(plan.results, path)) for path in progress.failed_logs}
+    refusals = [text.partition(INPUT_ERROR)[2] for text in logs.values() if INPUT_ERROR in text]
+    for message in dict.fromkeys(refusals):
+        say(f"Error: {message}")
+    if logs and len(refusals) == len(logs):
+        return 2
+    for path, text in logs.items():
+        if text and INPUT_ERROR not in text:
+            say(f"Error: a job failed. From {Path(plan.results, path)}:\n{_tail(text)}")
+    if not logs or not all(logs.values()):
+        say(f"Error: {_cause(plan, snakemake_log)}")
+    say("Finished jobs are kept: the same command goes on from here.")
+    return 1
+
+
+def _cause(plan: Plan, snakemake_log: str) -> str:
+    """Why the run stopped, where no job could say."""
+    is_full = any(os.strerror(code) in snakemake_log for code in (errno.ENOSPC, errno.EDQUOT))
+    if is_full or shutil.disk_usage(plan.results).free < 2**20:
+        return f"The disk that holds {plan.results} is full. Free some space."
+    if "Terminating processes on user request" in snakemake_log:
+        return "Interrupted."
+    if "SIGKILL" in snakemake_log:
+        return "A job was killed, most likely for want of memory. Try fewer --cores."
+    return f"Snakemake stopped:\n{_tail(snakemake_log)}"
+
+
+def _read(path: Path) -> str:
+    return path.read_text("utf-8", "replace").strip() if path.is_file() else ""
+
+
+def _tail(text: str) -> str:
+    return "\n".join(text.splitlines()[-_LAST_LINES:])

@@ -1,0 +1,85 @@
+"""The closing summary: estimated settings, counts, and where the results are."""
+
+import csv
+import os
+import statistics
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from peaksift.cli.launch import Outcome
+from peaksift.cli.messages import format_note, say
+from peaksift.workflow.plan import Plan
+from peaksift.workflow.provenance import NOTES, read_notes
+
+RESULTS = {
+    "report.html": "open this first",
+    "features.csv": "every feature, and why it was or was not kept",
+    "areas.csv": "areas, a column a sample",
+    "normalized.csv": "the areas that the statistics used",
+    "stats": "tests and ordination",
+    "provenance.json": "works as --config, to repeat this analysis",
+}
+
+
+def summary(plan: Plan, outcome: Outcome, seconds: float) -> None:
+    """Print it, after the warnings of the jobs that did not have to run again."""
+    folder = Path(plan.results)
+    paths = [
+        path
+        for path in folder.glob(f"{NOTES}/**/*.json")
+        if path.parent.name != "detect" or path.stem in plan.runs
+    ]
+    notes = read_notes(plan, paths)
+    for note in notes["warnings"]:
+        if note["message"] not in outcome.shown:
+            say(format_note(note))
+    ending = f"Done in {seconds:.0f} s." if outcome.jobs else "Everything was up to date."
+    lines = ["", *_estimates(notes["estimates"]), *_counts(plan), ""]
+    lines += [f"{ending} The results are in {_short(folder)}:"]
+    lines += [f"  {name:<17}{text}" for name, text in RESULTS.items() if _exists(folder / name)]
+    say("\n".join(lines), sys.stdout)
+
+
+def _exists(path: Path) -> bool:
+    return path.is_file() or (path.is_dir() and any(path.iterdir()))
+
+
+def _short(path: Path) -> str:
+    relative = os.path.relpath(path)
+    return str(path) if relative.startswith(".") else relative
+
+
+def _estimates(estimates: Mapping[str, Any]) -> Iterator[str]:
+    for rule, values in estimates.items():
+        runs = list(values.values()) if rule == "detect" else [values]
+        keys = dict.fromkeys(key for run in runs for key in run)
+        shown = [f"{key} {_typical([run.get(key) for run in runs])}" for key in keys]
+        median = " (median of the runs)" if len(runs) > 1 else ""
+        yield f"Estimated for {rule}{median}: {', '.join(shown)}"
+
+
+def _typical(values: list[Any]) -> str:
+    known = [value for value in values if value is not None]
+    if known and all(isinstance(value, list) for value in known):
+        return f"[{', '.join(_typical(list(part)) for part in zip(*known, strict=False))}]"
+    if known and all(isinstance(value, int | float) for value in known):
+        return f"{float(f'{statistics.median(known):.3g}'):.10g}"
+    return statistics.mode(map(str, known or ["none"]))
+
+
+def _counts(plan: Plan) -> Iterator[str]:
+    kept = [cell == "true" for cell in _column(Path(plan.results, "features.csv"), "keep")]
+    samples = len(plan.samples)
+    yield f"{len(kept):,} features in {samples:,} sample{'s' * (samples != 1)}; {sum(kept):,} kept."
+    q_values = [float(q) for q in _column(Path(plan.results, "stats/univariate.csv"), "q") if q]
+    if q_values:
+        yield f"{sum(q < 0.05 for q in q_values):,} of them differ between groups (q < 0.05)."
+
+
+def _column(path: Path, name: str) -> list[str]:
+    if not path.is_file():
+        return []
+    with open(path, encoding="utf-8", newline="") as file:
+        return [row[name] for row in csv.DictReader(file)]

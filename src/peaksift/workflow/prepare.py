@@ -1,0 +1,118 @@
+"""From a user's config to a plan, with every problem that can be seen before any job."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+from peaksift.core.errors import InputError
+from peaksift.core.notes import StudyWarning
+from peaksift.core.resources import PACKAGE
+from peaksift.core.samples import Sample
+from peaksift.io.runs.header import check_runs, read_header
+from peaksift.io.tables.sheet import read_sheet
+from peaksift.settings.layers import Layer, Resolved, resolve
+from peaksift.workflow.job import as_notes
+from peaksift.workflow.plan import Plan
+from peaksift.workflow.repeat import is_provenance, report_changes, unfolded
+
+MAX_PROBLEMS_SHOWN = 50
+
+
+def make_plan(layers: Sequence[Layer]) -> Plan:
+    """Check the settings, the sheet and the runs' headers; refuse with all their problems."""
+    problems: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", StudyWarning)
+        resolved = resolve([part for layer in layers for part in unfolded(layer)], problems)
+        study = resolved.study
+        problems += _path_problems(study)
+        samples = _samples(resolved, problems) if study["samples"] else ()
+        if samples:
+            problems += _stage_problems(resolved, samples)
+        _refuse(problems)
+        plan = Plan(
+            results=str(study["results"]),
+            sheet=str(study["samples"]),
+            settings=resolved.settings,
+            samples=samples if study["table"] else _with_order(samples),
+            given=tuple(sorted(resolved.given)),
+            preset=study["preset"],
+            table=study["table"],
+            features=study["features"],
+        )
+        for layer in layers:
+            if is_provenance(layer.values):
+                report_changes(layer, plan)
+    return replace(plan, notes=as_notes(caught))
+
+
+def _path_problems(study: dict[str, str | None]) -> Iterator[str]:
+    if not study["samples"]:
+        yield "No samples are given: name a folder of runs or a sample sheet (config key: samples)."
+    if not (results := study["results"]):
+        yield "No results folder is given: use -o FOLDER (config key: results)."
+    elif os.path.exists(results) and not os.path.isdir(results):
+        yield f"{results} is a file, and cannot be the results folder."
+    for path in (study["table"], study["features"]):
+        if path and not os.path.exists(path):
+            yield f"{path} does not exist."
+    if study["table"] and study["features"]:
+        yield "Give `table` (statistics without runs) or `features` (scored on runs), not both."
+
+
+def _samples(resolved: Resolved, problems: list[str]) -> tuple[Sample, ...]:
+    sheet, need_files = str(resolved.study["samples"]), not resolved.study["table"]
+    samples: tuple[Sample, ...] = ()
+    with _collected(problems):
+        samples = read_sheet(sheet, need_files)
+    if need_files:
+        files = [sample.file for sample in samples if sample.file]
+        problems += check_runs(list(dict.fromkeys(files)), resolved.settings["polarity"])
+    return samples
+
+
+def _stage_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str]:
+    """What each stage's `preflight.py` finds wrong with the settings for this sheet."""
+    problems: list[str] = []
+    for path in sorted(PACKAGE.glob("*/preflight.py")):
+        stage = import_module(f"peaksift.{path.parent.name}.preflight")
+        with _collected(problems):
+            problems += stage.problems(resolved.settings, samples, resolved.given)
+    return problems
+
+
+@contextmanager
+def _collected(problems: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems.append(str(error))
+
+
+def _refuse(problems: list[str]) -> None:
+    problems = list(dict.fromkeys(problems))
+    if len(problems) == 1:
+        raise InputError(problems[0])
+    if problems:
+        lines = [problem.replace("\n", "\n  ") for problem in problems[:MAX_PROBLEMS_SHOWN]]
+        if hidden := len(problems) - len(lines):
+            lines.append(f"... and {hidden} more.")
+        raise InputError("\n- ".join(["Nothing was run, because of these problems:", *lines]))
+
+
+def _with_order(samples: tuple[Sample, ...]) -> tuple[Sample, ...]:
+    """Where the sheet gives no injection order, that of the runs' time stamps, if they tell it."""
+    if any(sample.order is not None for sample in samples):
+        return samples
+    times = [read_header(Path(str(sample.file))).start_time for sample in samples]
+    known = sorted({time for time in times if time is not None})
+    if None in times or len(known) < 2:
+        return samples
+    rank = {time: place + 1.0 for place, time in enumerate(known)}
+    return tuple(
+        replace(s, order=rank[time]) for s, time in zip(samples, times, strict=True) if time
+    )

@@ -1,0 +1,83 @@
+"""An earlier analysis's `provenance.json` as a config, and what has changed since."""
+
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+from peaksift.core.errors import InputError
+from peaksift.core.notes import warn
+from peaksift.io.tables.grid import listed
+from peaksift.settings.layers import PATH_KEYS, Layer
+from peaksift.workflow.plan import Plan
+from peaksift.workflow.provenance import FORMAT_VERSION, checksum, named_inputs, software
+
+_PARTS = {"software": dict, "settings": dict, "given": list, "inputs": list}
+_RECORD_KEYS = {*_PARTS, "format_version", "command", "seeds", "estimates", "warnings", "facts"}
+_ADVICE = "The results may differ from those of the earlier analysis."
+
+
+def is_provenance(values: Mapping[str, Any]) -> bool:
+    """Whether a config is a `provenance.json`."""
+    return "format_version" in values and "settings" in values
+
+
+def unfolded(layer: Layer) -> list[Layer]:
+    """The layer itself or, for a provenance, its settings and then its inputs.
+
+    Keys that Snakemake's `--config` laid over the record come last, and so win.
+    """
+    record = layer.values
+    if not is_provenance(record):
+        return [layer]
+    _check(layer)
+    paths = {item["role"]: item["path"] for item in record["inputs"] if item["role"] in PATH_KEYS}
+    others = {key: value for key, value in record.items() if key not in {*_RECORD_KEYS, "preset"}}
+    # Every setting is restated, so the preset only lends its name.
+    return [
+        replace(layer, values=record["settings"], chosen=frozenset(map(str, record["given"]))),
+        replace(layer, values={"preset": record.get("preset")} | paths | others),
+    ]
+
+
+def _check(layer: Layer) -> None:
+    record = layer.values
+    if str(record["format_version"]) != str(FORMAT_VERSION):
+        raise InputError(f"{layer.name} was written by a newer peaksift. Upgrade to read it.")
+    if not all(isinstance(record.get(key), kind) for key, kind in _PARTS.items()) or not all(
+        isinstance(item, dict)
+        and isinstance(item.get("role"), str)
+        and item.keys() >= {"path", "sha256"}
+        for item in record["inputs"]
+    ):
+        raise InputError(f"{layer.name} is not a whole provenance.json.")
+
+
+def report_changes(layer: Layer, plan: Plan) -> None:
+    """Warn of each version and input that is not the recorded one."""
+    now = software()
+    versions = [
+        f"{name} {version} is now {now[name]}"
+        for name, version in layer.values["software"].items()
+        if now.get(name, version) != version
+    ]
+    if versions:
+        warn(f"Versions differ from those in {layer.name}: {', '.join(versions)}.", _ADVICE)
+    for change, paths in _changed_inputs(layer.values["inputs"], plan).items():
+        if paths:
+            warn(f"Inputs {change} since {layer.name} was written: {listed(paths)}.", _ADVICE)
+
+
+def _changed_inputs(recorded: list[dict[str, Any]], plan: Plan) -> dict[str, list[str]]:
+    """Inputs are known by role and sample name, so a study that was only moved is unchanged."""
+    before = {(item["role"], str(item.get("sample", ""))): item for item in recorded}
+    paths = {(role, ""): path for role, path in named_inputs(plan)}
+    paths |= {("run", sample.name): str(sample.file) for sample in plan.runs.values()}
+    shared = [key for key in paths if key in before]
+    with ThreadPoolExecutor(4) as pool:
+        sums = dict(zip(shared, pool.map(lambda k: checksum(k[0], paths[k]), shared), strict=True))
+    return {
+        "changed": [paths[key] for key in shared if sums[key] != before[key]["sha256"]],
+        "were added": [path for key, path in paths.items() if key not in before],
+        "were dropped": [str(item["path"]) for key, item in before.items() if key not in paths],
+    }

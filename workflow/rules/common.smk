@@ -1,0 +1,105 @@
+# The study, and helpers for the rules. Params are functions, as Snakemake formats plain text.
+
+import math
+import os
+from pathlib import Path
+
+from peaksift import __version__ as peaksift_version
+from peaksift.settings.schema import lookup as setting, named_paths
+from peaksift.workflow.changes import code_digest, digest, file_stamp, plan_digest
+from peaksift.workflow.session import current_outputs, guard_results, safe_input, start
+
+ROOT = Path(workflow.basedir).absolute()
+
+PLAN = start(workflow, config)
+SETTINGS, GIVEN = PLAN.settings, set(PLAN.given)
+SAMPLES, RUNS = PLAN.samples, PLAN.runs
+TABLE, FEATURE_TABLE = PLAN.table, PLAN.features
+FROM_TABLE = TABLE is not None
+config.update(table=TABLE, features=FEATURE_TABLE)
+SKIPPED = ["common", *(["detect", "align", "group", "measure"] if FROM_TABLE else [])]
+STAGE_FILES = sorted(
+    str(path) for path in ROOT.glob("workflow/rules/*.smk") if path.stem not in SKIPPED
+)
+
+ENVIRONMENT = str(ROOT / "envs/peaksift.yaml")
+IMAGE = SETTINGS["container"] or f"docker://peaksift:{peaksift_version}"
+
+
+wildcard_constraints:
+    run=r"[\w-]+",
+
+
+def constant(value):
+    return lambda wildcards: value
+
+
+def settings(*keys):
+    """The settings at these dotted keys, and the state of any file that they name."""
+    values = {key: setting(SETTINGS, key) for key in keys}
+    stamps = {
+        key: file_stamp(path)
+        for key, path in named_paths(SETTINGS).items()
+        if key in keys or key.split(".")[0] in keys
+    }
+    return constant(values | ({"stamps": stamps} if stamps else {}))
+
+
+def sample_fields(*names):
+    """These fields of each run's sample, in the order of RUNS."""
+    rows = [{name: getattr(sample, name) for name in names} for sample in RUNS.values()]
+    return constant([row | {"file": str(row["file"])} if "file" in row else row for row in rows])
+
+
+def code(*packages):
+    """Reruns a rule when these packages of the library change."""
+    return constant(code_digest(*packages))
+
+
+def stamp(path):
+    """Reruns a rule when a user's file changes, even to an older one."""
+    return constant(file_stamp(path))
+
+
+def user_file(path):
+    """An input that is a user's file, or no input for None."""
+    return lambda wildcards: [] if path is None else safe_input(path)
+
+
+def run_input(wildcards):
+    return safe_input(RUNS[wildcards.run].file)
+
+
+def run_file(wildcards):
+    path = RUNS[wildcards.run].file
+    return {"path": str(path), "stamp": file_stamp(path)}
+
+
+def all_notes(wildcards):
+    """The notes of every job before the provenance."""
+    names = ["samples", "classify", "compounds", "filter", "normalize", "statistics"]
+    if FROM_TABLE:
+        names += ["read_table"]
+    else:
+        names += ["align", "group", "summarize"]
+        names += [f"detect/{run}" for run in RUNS] + [f"measure/{chunk}" for chunk in CHUNKS]
+    return [f"intermediate/notes/{name}.json" for name in names]
+
+
+def memory(base_mb, per_input_mb=0):
+    """Megabytes for a job, doubled at each retry."""
+    return lambda wildcards, input, attempt: request(base_mb, per_input_mb, input, attempt)
+
+
+def minutes(base, per_input_gb=0):
+    """Minutes for a job, doubled at each retry."""
+    return lambda wildcards, input, attempt: request(base, per_input_gb / 1024, input, attempt)
+
+
+def request(base, per_input_mb, input, attempt):
+    size_mb = (
+        sum(os.path.getsize(path) for path in input if os.path.exists(path)) / 2**20
+        if per_input_mb
+        else 0
+    )
+    return math.ceil(base + per_input_mb * size_mb) * 2 ** (attempt - 1)
