@@ -3,7 +3,7 @@ if FROM_TABLE:
 
     rule read_table:
         input:
-            tables=[user_file(str(path)) for path in table_files(TABLE)],
+            tables=lambda wildcards: [safe_input(path) for path in table_files(TABLE)],
             samples="samples.csv",
         output:
             table="areas.csv",
@@ -20,8 +20,8 @@ if FROM_TABLE:
             mem_mb=memory(400, per_input_mb=12),
             runtime=minutes(5, per_input_gb=10),
         params:
-            file=TABLE,
-            stamps=[stamp(str(path)) for path in table_files(TABLE)],
+            file=constant(TABLE),
+            stamps=constant([file_stamp(path) for path in table_files(TABLE)]),
             settings=settings("table", "rt_range"),
             code=code("io"),
         script:

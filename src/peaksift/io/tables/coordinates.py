@@ -12,10 +12,12 @@ LONGEST_RUN_MINUTES = 45  # "seconds" that end before this are more likely minut
 MZ_HEADINGS = (
     *("mz", "mzmed", "row m/z", "average mz", "mean mz", "mz mean", "median mz", "mz median"),
     *("exp_mass_to_charge", "mass to charge", "precursor mz", "mz_cf", "moverz", "m/z (Da)"),
+    *("medMz", "observed m/z", "m/z value"),
 )
 TIME_HEADINGS = (
     *("rt", "rtmed", "rtime", "row retention time", "average rt", "retention time", "mean rt"),
     *("rt mean", "median rt", "rt median", "ret time", "rt_cf", "retention", "time", "tr"),
+    "medRt",
 )
 _UNITS = {
     "seconds": ("s", "sec", "secs", "second", "seconds", "inseconds"),

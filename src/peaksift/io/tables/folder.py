@@ -1,5 +1,6 @@
 """The samples of a folder of runs that has no sheet."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from peaksift.core.errors import InputError
@@ -39,8 +40,17 @@ def read_folder(folder: Path) -> tuple[Sample, ...]:
 
 
 def guess_samples(folder: Path) -> tuple[Sample, ...]:
-    """A sample for each run in or below the folder. Names may repeat."""
+    """A sample for each run in the folder, or else in its subfolders. Names may repeat."""
     runs, vendors = list_folder(folder)
+    below = [run.relative_to(folder).parts[0] for run in runs if run.parent != folder]
+    if 0 < len(below) < len(runs):  # beside runs, a subfolder tends to hold those set aside
+        runs = [run for run in runs if run.parent == folder]
+        vendors = [path for path in vendors if path.parent == folder]
+        warn(
+            f"{len(below)} runs in subfolders of {folder} are left out: "
+            f"{listed(dict.fromkeys(below))}.",
+            "To use them too, list them in a sample sheet.",
+        )
     names = [run_name(run.name) for run in runs]
     converted = set(map(folded, names))
     raw = [path.name for path in vendors if folded(run_name(path.name)) not in converted]
@@ -53,11 +63,12 @@ def guess_samples(folder: Path) -> tuple[Sample, ...]:
     if raw:
         warn(f"Vendors' raw files in {folder} are left out: {listed(raw)}.", convert_advice(raw[0]))
     return tuple(
-        Sample(name, run, type_of_name(name)) for name, run in zip(names, runs, strict=True)
+        Sample(name, run, type_of_name(str(run.relative_to(folder))))
+        for name, run in zip(names, runs, strict=True)
     )
 
 
-def describe_types(samples: tuple[Sample, ...]) -> str:
+def describe_types(samples: Sequence[Sample]) -> str:
     """The number of study samples, and the names of the others."""
     parts = [f"study samples {sum(sample.type == 'sample' for sample in samples)}"]
     for kind, label in _LABELS.items():

@@ -5,9 +5,11 @@ names = grid.texts(grid.require("name", "compound"))
 masses = grid.numbers(grid.require("m/z"))
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, repeat
 
 from peaksift.core.errors import InputError
 from peaksift.core.notes import note
@@ -28,6 +30,8 @@ from peaksift.io.tables.text import decode, read_bytes
 from peaksift.io.tables.workbook import SIGNATURES, read_worksheets
 
 _SHOWN_PROBLEMS = 20
+_UNIT = re.compile(r"[(\[]\D{1,12}[)\]]|s|sec|seconds|min|minutes|Da|m/z|[µμum][lL]")
+_TOTALS = ("total", "totals", "sum", "grandtotal")
 
 
 @dataclass(frozen=True)
@@ -188,8 +192,13 @@ def grid_of(source: str, records: Sequence[Record], header_index: int, delimiter
         for number, row in records[header_index + 1 :]
         if row != names and not (len(header) > 1 and _is_comment(row))
     ]
+    if len(body) > 1 and key(body[-1][1].lstrip(JOIN).partition(JOIN)[0]) in _TOTALS:
+        note(f"Row {body.pop()[0]} of {source} holds totals, and is left out.")
     if delimiter and len(body) > 1 and _has_row_names(body, len(header)):
         header.insert(0, "")
+    if len(body) > 1 and _is_units(body[0][1]):
+        units = chain(map(clean, body.pop(0)[1].split(JOIN)), repeat(""))
+        header = [_with_unit(name, unit) for name, unit in zip(header, units, strict=False)]
     while len(header) > 1 and not header[-1] and not _used(body, len(header) - 1):
         header.pop()
     width, short, problems = len(header), [], []
@@ -213,6 +222,21 @@ def grid_of(source: str, records: Sequence[Record], header_index: int, delimiter
 
 def _is_comment(row: str) -> bool:
     return row.startswith("# ") or (row.startswith("#") and JOIN not in row.rstrip(JOIN))
+
+
+def _is_units(row: str) -> bool:
+    """Whether the row holds only units, as a second line of the header."""
+    cells = [cell for cell in map(clean, row.split(JOIN)) if cell]
+    return (
+        JOIN in row
+        and not clean(row.partition(JOIN)[0]).isalnum()
+        and all(map(_UNIT.fullmatch, cells))
+    )
+
+
+def _with_unit(name: str, unit: str) -> str:
+    """Only the unit of a time changes what a column means."""
+    return f"{name} ({key(unit)})" if key(unit).startswith(("s", "min")) else name
 
 
 def _used(body: Sequence[Record], column: int) -> bool:

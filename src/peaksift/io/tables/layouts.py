@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
+from peaksift.io.runs.names import is_run
 from peaksift.io.tables import coordinates
 from peaksift.io.tables.grid import Grid
 from peaksift.io.tables.numbers import MISSING, is_number
 from peaksift.io.tables.records import HEAD_ROWS, key
-from peaksift.io.tables.run_files import is_run
 
 ID_HEADINGS = (
     *("feature", "feature id", "features", "row id", "alignment id", "id_number", "id"),
@@ -84,7 +84,7 @@ def find_layout(grid: Grid) -> Layout:
 
 
 def _mzmine(grid: Grid) -> Layout | None:
-    if any(name.startswith("datafile:") for name in grid.header):
+    if any(name.lower().startswith("datafile:") for name in grid.header):
         samples = _mzmine_samples(grid, r"datafile:(.+?):([^:]+(?::m(?:in|ax))?)")
         return Layout("mzmine", grid, grid.find("id"), samples, "minutes")
     if "rowmz" in grid.keys:
@@ -140,7 +140,7 @@ def _class_counts(grid: Grid) -> set[int]:
     left = grid.numbers(start, [])
     for column in range(start + 1, len(grid.header)):
         cells = grid.texts(column)
-        if is_run(grid.header[column]) or not all(re.fullmatch("[0-9]+", c) for c in cells):
+        if is_run(grid.header[column]) or not all(re.fullmatch("[0-9]+([.]0)?", c) for c in cells):
             break
         left = [total - float(cell) for total, cell in zip(left, cells, strict=True)]
         if min(left, default=0) < 0:
@@ -176,10 +176,13 @@ def _id_column(grid: Grid, placed: set[int]) -> int | None:
     first = next((i for i, name in enumerate(grid.header) if name or any(grid.texts(i))), 0)
     if not placed:
         return first
-    for column in (first, grid.find(*NAME_HEADINGS)):
+    candidates = [first, grid.find(*NAME_HEADINGS)]
+    if all(map(str.isdigit, grid.texts(first))):  # the row numbers that R writes
+        candidates.reverse()
+    for column in candidates:
         if column is not None and column not in placed:
             cells = grid.texts(column)
-            named = grid.keys[column] in ("", "x") or not _holds_numbers(cells)
+            named = grid.keys[column] in ("", "name", "unnamed0") or not _holds_numbers(cells)
             if named and len(set(cells) - {""}) == len(cells):
                 return column
     return None

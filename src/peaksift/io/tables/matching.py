@@ -1,6 +1,7 @@
 """Which of a table's names belongs to which sample of the sheet."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from peaksift.core.errors import InputError
@@ -10,11 +11,20 @@ from peaksift.io.tables.grid import listed
 from peaksift.io.tables.run_files import folded, run_name
 
 FILE_NAME = "file name"  # where a sheet that is read without its runs keeps their names
+_AREA = re.compile(r"^area[:_ ]+|[:_ .]+(peak[_ .])?area$| \(F\d+\)$", re.IGNORECASE)
+
+
+def ascii_name(name: str) -> str:
+    """The name without accents, and with `_` for any other character outside ASCII."""
+    letters = unicodedata.normalize("NFKD", name).replace("\u03bc", "u")
+    return "".join(c if c.isascii() else "_" for c in letters if not unicodedata.combining(c))
 
 
 def r_name(name: str) -> str:
     """A name as far as it survives R's `make.names` and the like: `1-a` becomes `X1.a`."""
-    return re.sub(r"^x(?=[0-9_])", "", re.sub(r"[^0-9a-z]", "_", folded(run_name(name))))
+    plain = re.sub(r"[^0-9a-z]", "_", ascii_name(run_name(name)).lower())
+    # Names in another script would all look alike.
+    return re.sub(r"^x(?=[0-9_])", "", plain) if plain.strip("_") else name
 
 
 _SPELLINGS: tuple[Callable[[str], str], ...] = (
@@ -22,6 +32,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
     run_name,
     lambda name: folded(run_name(name)),
     r_name,
+    lambda name: r_name(_AREA.sub("", name)),
 )
 
 

@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from peaksift.core.notes import note
 from peaksift.core.samples import Sample
-from peaksift.io.tables.grid import Grid
+from peaksift.io.tables.coordinates import mz_axis
+from peaksift.io.tables.grid import Grid, listed
 from peaksift.io.tables.matching import match_samples
 from peaksift.io.tables.numbers import MISSING, is_number
 from peaksift.io.tables.records import JOIN, key
@@ -25,7 +27,12 @@ def features_in_rows(grid: Grid, samples: Sequence[Sample] | None) -> Grid:
         skipped += 1
     if not skipped:
         return grid
-    return _with_coordinates(replace(grid, records=grid.records[skipped:], short_rows=()))
+    note(
+        f"In {grid.source}, {listed(grid.texts(0)[:skipped])} describes the samples and is no "
+        "feature. Types and groups are taken from the sheet."
+    )
+    grid = replace(grid, records=grid.records[skipped:], short_rows=())
+    return grid if mz_axis(grid).columns else _with_coordinates(grid)
 
 
 def _has_samples_in_rows(grid: Grid, samples: Sequence[Sample] | None) -> bool:
@@ -46,7 +53,7 @@ def _transposed(grid: Grid) -> Grid:
 
 def _describes_samples(cells: list[str], turned: bool) -> bool:
     values = [cell for cell in cells[1:] if cell.casefold() not in MISSING]
-    words = bool(values) and not any(map(is_number, values))
+    words = bool(values) and not any(is_number(value) or value[0] == "#" for value in values)
     return key(cells[0]) in _FACTORS or (words and (turned or len(values) > 1))
 
 

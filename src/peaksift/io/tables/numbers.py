@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "n/f", "-"})
@@ -15,12 +16,12 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
-_PLAIN = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
+_PLAIN = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
 def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
-    text = cell.translate(_PLAIN).strip().removeprefix("'")
+    text = unicodedata.normalize("NFKC", cell).translate(_PLAIN).strip().removeprefix("'")
     return {
         mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
         for mark, form in _FORMS.items()

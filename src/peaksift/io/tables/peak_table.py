@@ -31,6 +31,8 @@ def is_peak_table(grid: Grid) -> bool:
     """Whether rows name their sample. XCMS's counts of a class called `sample` do not."""
     if "npeaks" in grid.keys or grid.find(*_SAMPLE) is None:
         return False
+    if grid.find(*ID_HEADINGS) is None and len(set(grid.texts(grid.require(*_SAMPLE)))) == 1:
+        return False  # the peaks of one run are features as they stand
     return grid.find(*_AREA, "rtmin_raw") is not None or (
         grid.find(*ID_HEADINGS) is not None and grid.find("rtmin", "min_rt") is not None
     )
@@ -39,7 +41,7 @@ def is_peak_table(grid: Grid) -> bool:
 def read_peak_table(
     grid: Grid, samples: Sequence[Sample] | None, unit_setting: str, need_values: bool
 ) -> FeatureTable:
-    """A feature lies at its peaks' median, and its bounds hold them all."""
+    """A feature lies at its picked peaks' median, and its bounds hold the filled ones too."""
     id_column = grid.find(*ID_HEADINGS, *NAME_HEADINGS)
     if id_column is None:
         raise InputError(
@@ -51,21 +53,24 @@ def read_peak_table(
     names, run = _coded(grid.texts(grid.require(*_SAMPLE)))
     unit = choose_unit(grid, unit_setting, None)
     positions = read_positions(grid, unit)
-    summary = pd.DataFrame(positions).groupby(feature).agg(_SUMMARY)
+    filled = _filled(grid)
+    counted = ~filled | ~np.isin(feature, feature[~filled])
+    centres = {name: np.where(counted, positions[name], np.nan) for name in ("mz", "rt")}
+    summary = pd.DataFrame(positions | centres).groupby(feature).agg(_SUMMARY)
     boxes = Boxes(ids, **{name: summary[name].to_numpy(copy=True) for name in _SUMMARY})
     if samples is not None:
         pairs = pair_samples(grid.source, samples, [(name,) for name in names], need_values)
         sample_of = np.full(len(names), -1)
         sample_of[list(pairs.values())] = list(pairs)
         names, run = tuple(sample.name for sample in samples), sample_of[run]
-    filled, used = _filled(grid), run >= 0
+    used = run >= 0
     values = np.full((len(ids), len(names)), np.nan)
     detected = np.zeros(values.shape, bool)
     if need_values:
         distance = np.abs(positions["rt"] - boxes.rt[feature])
         best = _nearest(np.where(used, feature * len(names) + run, -1), distance)
         values[feature[best], run[best]] = np.array(grid.numbers(grid.require(*_AREA)))[best]
-        detected[feature[best], run[best]] = ~filled[best]
+        detected[feature[best], run[best]] = ~filled[best] & (values[feature[best], run[best]] > 0)
     own = _own_times(grid, positions, SECONDS_IN[unit])
     columns = {name: column[used] for name, column in (positions | own).items()}
     peaks = GivenPeaks(

@@ -7,22 +7,18 @@ from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
 
+from peaksift.io.runs import names
+from peaksift.io.runs.names import is_run, is_vendor
 from peaksift.io.tables.grid import listed
 
-_RUN = re.compile(r"\.(mzml|mzxml|cdf|nc|netcdf)(\.gz)?$", re.IGNORECASE)
-_VENDOR = re.compile(r"\.(raw|d|wiff2?|lcd|baf|mzdata)(\.zip|\.gz)?$", re.IGNORECASE)
 _SEARCH_DEPTH = 3
 _SEARCH_FOLDERS = 2000  # a sheet may lie in a home folder, which is not worth walking
 
 
-def is_run(name: str) -> bool:
-    """Whether the file name is that of a run in an open format."""
-    return bool(_RUN.search(name))
-
-
-def run_name(path: str) -> str:
-    """The file's name without its folders and extensions; other dots are part of the name."""
-    return _VENDOR.sub("", _RUN.sub("", re.split(r"[\\/]", path.rstrip("\\/"))[-1]))
+def run_name(written: str) -> str:
+    """The name in a path of any system, without the extensions of a run or of its archive."""
+    name = re.split(r"[\\/]", written.rstrip("\\/"))[-1]
+    return names.run_name(re.sub(r"(?i)(?<=.)(\.raw|\.d)\.zip$|\.mzdata$", r"\1", name))
 
 
 def folded(name: str) -> str:
@@ -46,12 +42,14 @@ def list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
     runs, vendors = [], []
     for count, (root, folders, files) in enumerate(os.walk(folder, followlinks=True)):
         here = Path(root)
-        names = [name for name in folders + files if not name.startswith(".")]
-        runs += [here / name for name in names if is_run(name) and name not in folders]
-        vendors += [here / name for name in names if _VENDOR.search(name)]
+        seen = [name for name in folders + files if not name.startswith(".")]
+        runs += [here / name for name in seen if is_run(name) and name not in folders]
+        vendors += [here / name for name in seen if is_vendor(name)]
         deeper = len(here.relative_to(folder).parts) < _SEARCH_DEPTH and count < _SEARCH_FOLDERS
+        if count and "intermediate" in folders and "logs" in folders:  # peaksift's own results
+            deeper = False
         folders[:] = sorted(
-            name for name in folders if deeper and name[0] != "." and not _VENDOR.search(name)
+            name for name in folders if deeper and name[0] != "." and not is_vendor(name)
         )
     return sorted(runs, key=lambda path: natural(str(path))), sorted(vendors)
 
@@ -65,24 +63,29 @@ class RunFinder:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self.relocated: dict[str, Path] = {}  # cells whose run was not in the folder written
         self._listings: dict[Path, dict[str, list[Path]]] = {}
 
     def find(self, cell: str) -> Path:
         """The run's absolute path. Raises `LookupError`, which says what is wrong."""
         written = cell.replace("\\", "/")
         path = Path(os.path.abspath(self._folder / os.path.expanduser(written)))
-        if os.path.isfile(path) and not _VENDOR.search(path.name):
+        if os.path.isfile(path) and not is_vendor(path.name):
             return path
         name = folded(run_name(written))
         found = self._beside(path.parent).get(name) or self._elsewhere(written, name)
         found = [run for run in found if folded(run.name) == folded(path.name)] or found
         found = [run for run in found if run_name(run.name) == run_name(written)] or found
         if len(found) == 1:
+            if found[0].parent != path.parent:
+                self.relocated[cell] = found[0]
             return found[0]
         if found:
-            names = (os.path.relpath(run, self._folder) for run in found)
-            raise LookupError(f"{cell!r} could be any of {listed(names)}. Write the path in full.")
-        vendors = [path] if os.path.exists(path) and _VENDOR.search(path.name) else self._all[1]
+            choices = (os.path.relpath(run, self._folder) for run in found)
+            raise LookupError(
+                f"{cell!r} could be any of {listed(choices)}. Write the path in full."
+            )
+        vendors = [path] if os.path.exists(path) and is_vendor(path.name) else self._all[1]
         for vendor in vendors:
             if folded(run_name(vendor.name)) == name:
                 raise LookupError(f"{cell!r} is a vendor's raw file. {convert_advice(vendor.name)}")

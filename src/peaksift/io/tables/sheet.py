@@ -2,17 +2,20 @@
 
 import math
 import os
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from peaksift.core.errors import InputError
-from peaksift.core.notes import warn
+from peaksift.core.notes import note, warn
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import PathLike
-from peaksift.io.tables.folder import read_folder
+from peaksift.io.runs.names import is_run
+from peaksift.io.tables.folder import guess_samples, read_folder
 from peaksift.io.tables.grid import Grid, listed, read_grid
 from peaksift.io.tables.isa import complete_isa
 from peaksift.io.tables.matching import FILE_NAME
-from peaksift.io.tables.run_files import RunFinder, is_run, run_name
+from peaksift.io.tables.run_files import RunFinder, run_name
 from peaksift.io.tables.sheet_columns import EXPECTED, HEADINGS, find_columns, is_sequence
 from peaksift.io.tables.sheet_values import read_batches, read_groups, read_types, read_volumes
 
@@ -37,6 +40,19 @@ def read_sheet(path_or_folder: PathLike, need_files: bool) -> tuple[Sample, ...]
             f"for each sample. Its columns are {listed(grid.header)}."
         )
     return _samples(grid, columns, RunFinder(path.parent) if need_files else None)
+
+
+def findable_files(path: PathLike) -> list[Path]:
+    """The runs that a sheet names and that exist, however faulty the rest of it is."""
+    sheet, found = Path(os.path.abspath(path)), []
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        if sheet.is_dir():
+            return [sample.file for sample in guess_samples(sheet) if sample.file]
+        grid = complete_isa(read_grid(sheet, EXPECTED), sheet, need_files=True)
+        columns = find_columns(grid)
+        if "file" in columns or "sample" in columns:
+            found = _files(grid, columns, RunFinder(sheet.parent), [])
+    return [file for file in dict.fromkeys(found) if file]
 
 
 def _samples(grid: Grid, columns: dict[str, int], finder: RunFinder | None) -> tuple[Sample, ...]:
@@ -82,7 +98,8 @@ def _files(
     files: list[Path | None] = [None] * len(grid)
     first: dict[Path, int] = {}
     repeats = []
-    for row, cell in enumerate(grid.texts(column)):
+    cells = grid.texts(column)
+    for row, cell in enumerate(cells):
         if not cell:
             problems.append(f"{grid.place(row, column)} is empty.")
             continue
@@ -91,10 +108,20 @@ def _files(
         except LookupError as error:
             problems.append(f"{grid.place(row, column)}: {error}")
             continue
-        if first.setdefault(file, row) != row:
+        if cell != cells[first.setdefault(file, row)] and finder.relocated:
+            problems.append(
+                f"{grid.place(row, column)}: {cell!r} and {cells[first[file]]!r} both lead to "
+                f"{file}. Write each path from the sheet's folder."
+            )
+        elif first[file] != row:
             repeats.append(f"{file.name} ({grid.place(first[file])} and {grid.place(row)})")
     if "file" not in columns and not any(files):
         problems[:] = [f"there is no column 'file'. The columns are {listed(grid.header)}."]
+    for cell, file in list(finder.relocated.items())[:1]:
+        note(
+            f"{len(finder.relocated)} files of {grid.source} were found by name in another folder: "
+            f"{cell} is {file}."
+        )
     if repeats:
         warn(
             f"{grid.source} lists a file more than once: {listed(repeats, 4)}.",

@@ -1,9 +1,9 @@
 """Which column of a sheet means what."""
 
 from peaksift.core.notes import note
+from peaksift.io.runs.names import is_run
 from peaksift.io.tables.grid import Grid
 from peaksift.io.tables.numbers import is_number
-from peaksift.io.tables.run_files import is_run
 from peaksift.io.tables.sample_types import type_of_word
 
 # Each role's headings, the likeliest first.
@@ -63,6 +63,8 @@ def _suits(grid: Grid, role: str, column: int) -> bool:
         return bool(cells)
     if role == "type":  # "Sample type" may as well hold plasma and urine
         return any(map(type_of_word, cells))
+    if grid.keys[column] == "label":  # or else a name to show
+        return len(set(cells)) < len(cells)
     if grid.keys[column] == "injection":  # or else the number of a repeated injection
         return _all_differ(grid, column) and all(map(is_number, cells))
     return True

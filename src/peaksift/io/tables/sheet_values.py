@@ -1,6 +1,7 @@
 """The types, groups, batches and volumes of a sheet. Each check adds to a list of problems."""
 
 import math
+import re
 import statistics
 from collections import Counter
 
@@ -10,6 +11,7 @@ from peaksift.io.tables.grid import Grid, listed
 from peaksift.io.tables.numbers import MISSING
 from peaksift.io.tables.run_files import folded
 from peaksift.io.tables.sample_types import type_of_name, type_of_word
+from peaksift.io.tables.sheet_columns import is_sequence
 
 # Shorter names that differ in case may be meant to, as the genotypes Aa and aa are.
 _WORD_LETTERS = 4
@@ -33,11 +35,14 @@ def read_types(
             kind = type_of_word(group)
             implied.append(group)
         elif not cell and type_of_name(name) != "sample":
+            kind = type_of_name(name) if is_sequence(grid) else None
             doubtful.append(name)
         types.append(kind or ("" if cell else "sample"))
     if implied:
         note(f"In {grid.source}, {listed(dict.fromkeys(implied))} were read as types, not groups.")
-    if doubtful:
+    if doubtful and is_sequence(grid):
+        note(f"{grid.source} gives no type for {listed(doubtful)}; it was guessed from the name.")
+    elif doubtful:
         warn(
             f"{grid.source} gives no type for {listed(doubtful)}, so they count as study samples.",
             "If they are QCs, blanks or standards, say so in a column `type`.",
@@ -69,6 +74,8 @@ def read_groups(grid: Grid, column: int, types: list[str], problems: list[str]) 
 def read_batches(grid: Grid, column: int, problems: list[str]) -> list[str]:
     """Each row's batch."""
     batches = _one_spelling(grid, column, problems)
+    if all(re.fullmatch(r"\d+([.,]0)?", batch) for batch in batches):  # as pandas saves integers
+        batches = [re.sub("[.,]0", "", batch) for batch in batches]
     problems += [
         f"{grid.place(row, column)} is empty, but other rows have a batch."
         for row, batch in enumerate(batches)

@@ -4,7 +4,10 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 
 from peaksift.core.errors import InputError
@@ -20,6 +23,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_CODE_PAGES = (
+    *(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)),
+    "mac-roman",
+)
+_NEARBY_FILES = 5000
 _SAVE_AS_UTF8 = 'Save it as UTF-8 (in Excel: "CSV UTF-8").'
 
 
@@ -58,14 +66,14 @@ def _too_large(path: PathLike) -> InputError:
 
 
 def decode(data: bytes, source: str) -> str:
-    """The text in `data`, with `\\n` line ends. `source` names it in messages."""
+    """The text in `data`, with `\\n` line ends. `source` is the path that it came from."""
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding or b"\0" in data:
             raise InputError(f"{source} is damaged, or is not a text file.") from error
-        text = _from_code_page(data, source)
+        text = _by_file_names(data, Path(source).parent) or _as_western(data, source)
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{source} is damaged, or is not a text file.")
@@ -85,7 +93,23 @@ def _marked_encoding(data: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
 
 
-def _from_code_page(data: bytes, source: str) -> str:
+def _by_file_names(data: bytes, folder: Path) -> str | None:
+    """The text in the code page in which it names the most files that lie near it."""
+    paths = islice(chain(folder.glob("*"), folder.glob("*/*")), _NEARBY_FILES)
+    stems = {unicodedata.normalize("NFC", path.name).partition(".")[0] for path in paths}
+    names = [stem for stem in stems if not stem.isascii()]
+    found = {
+        page: sum(name.encode(page, "namereplace") in data for name in names)
+        for page in _CODE_PAGES
+    }
+    readings = []
+    for page in (page for page in found if found[page] == max(found.values()) > 0):
+        with suppress(UnicodeDecodeError):
+            readings.append(data.decode(page))
+    return readings[0] if len(set(readings)) == 1 else None
+
+
+def _as_western(data: bytes, source: str) -> str:
     """Western Windows text, which no file marks as such; other scripts cannot be told apart."""
     text = data.decode("cp1252", errors="replace")
     # Western words have few accented letters in a row; Cyrillic, Greek and Asian ones only those.

@@ -1,0 +1,145 @@
+"""mzTab-M 2.0, with each feature as an unidentified molecule."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from peaksift import __version__
+from peaksift.core.notes import warn
+from peaksift.io.exports.cells import decimals, one_line
+from peaksift.io.exports.study import Study
+
+_POLARITIES = {
+    "positive": "[MS, MS:1000130, positive scan, ]",
+    "negative": "[MS, MS:1000129, negative scan, ]",
+    "unknown": "[MS, MS:1000465, scan polarity, ]",
+}
+_UNIT = "[MS, MS:1001844, MS1 feature area, ]"
+_VOCABULARY = {
+    "cv[1]-label": "MS",
+    "cv[1]-full_name": "PSI-MS controlled vocabulary",
+    "cv[1]-version": "4.1.258",
+    "cv[1]-uri": "http://purl.obolibrary.org/obo/ms.obo",
+    "database[1]": '[,, "no database", null]',
+    "database[1]-prefix": "null",
+    "database[1]-version": "Unknown",
+    "database[1]-uri": "null",
+    "small_molecule-quantification_unit": _UNIT,
+    "small_molecule_feature-quantification_unit": _UNIT,
+    "id_confidence_measure[1]": "[,, no identification, ]",
+}
+_IDENTITY = (
+    *("database_identifier", "chemical_formula", "smiles", "inchi", "chemical_name", "uri"),
+    *("theoretical_neutral_mass", "adduct_ions"),
+)
+_UNKNOWN_COMPOUND = "4"  # the lowest level of reliability
+_OPTIONAL = ("feature", "probability", "keep", "compound", "ion", "name")
+
+Columns = dict[str, list[str]]
+
+
+def mztab_files(study: Study) -> dict[str, str]:
+    """One file with the sections MTD, SML and SMF."""
+    study.require("mzTab-M", "mz")
+    if study.polarity == "unknown":
+        warn(
+            "These results do not say which polarity was measured, and mzTab-M asks for it.",
+            "Run again with --set polarity=positive or --set polarity=negative.",
+        )
+    variables = _study_variables(study)
+    assays = {
+        "\t".join(f"abundance_assay[{n + 1}]" for n in range(len(study.samples))): [
+            "\t".join(decimals(row, "null")) for row in study.values
+        ]
+    }
+    optional = {
+        f"opt_global_{name}": [one_line(cell) or "null" for cell in study.texts(name)]
+        for name in _OPTIONAL
+        if name in study.features
+    }
+    molecules = _molecules(study) | assays | _summaries(study, variables) | optional
+    tables = _section("SMH", "SML", molecules) + "\n"
+    tables += _section("SFH", "SMF", _features(study) | assays | optional)
+    digest = hashlib.sha256(tables.encode()).hexdigest()[:12]
+    facts = _metadata(study, variables, f"peaksift-{digest}")
+    return {"peaksift.mztab": _lines(("MTD", *fact) for fact in facts) + "\n" + tables}
+
+
+def _study_variables(study: Study) -> dict[str, list[int]]:
+    """The samples of each group, and of each other type."""
+    variables: dict[str, list[int]] = {}
+    for i, (sample, group) in enumerate(zip(study.samples, study.groups, strict=True)):
+        name = (group or "undefined") if sample.type == "sample" else sample.type
+        variables.setdefault(name if any(study.groups) else "undefined", []).append(i)
+    return variables
+
+
+def _metadata(
+    study: Study, variables: dict[str, list[int]], name: str
+) -> Iterator[tuple[str, str]]:
+    yield "mzTab-version", "2.0.0-M"
+    yield "mzTab-ID", name
+    yield "software[1]", f"[,, peaksift, {study.version or __version__}]"
+    yield "quantification_method", "[MS, MS:1001834, LC-MS label-free quantitation analysis, ]"
+    for n, sample in enumerate(study.samples, 1):
+        yield f"ms_run[{n}]-location", sample.file.absolute().as_uri() if sample.file else "null"
+        yield f"ms_run[{n}]-scan_polarity[1]", _POLARITIES[study.polarity]
+    for n, sample in enumerate(study.samples, 1):
+        yield f"assay[{n}]", one_line(sample.name)
+        yield f"assay[{n}]-ms_run_ref", f"ms_run[{n}]"
+    for n, (group, members) in enumerate(variables.items(), 1):
+        yield f"study_variable[{n}]", one_line(group)
+        yield f"study_variable[{n}]-assay_refs", "|".join(f"assay[{i + 1}]" for i in members)
+        yield f"study_variable[{n}]-description", one_line(group)
+    yield from _VOCABULARY.items()
+
+
+def _molecules(study: Study) -> Columns:
+    numbers, nulls = [str(n) for n in study.numbers], ["null"] * len(study.ids)
+    return {
+        "SML_ID": numbers,
+        "SMF_ID_REFS": numbers,
+        **dict.fromkeys(_IDENTITY, nulls),
+        "reliability": [_UNKNOWN_COMPOUND] * len(nulls),
+        "best_id_confidence_measure": nulls,
+        "best_id_confidence_value": nulls,
+    }
+
+
+def _summaries(study: Study, variables: dict[str, list[int]]) -> Columns:
+    """Each study variable's mean, then its coefficient of variation in per cent."""
+    means, variations = {}, {}
+    for n, members in enumerate(variables.values(), 1):
+        values = pd.DataFrame(study.values[:, members])
+        mean = values.mean(axis=1)
+        variation = 100 * values.std(axis=1) / mean.where(mean != 0)
+        means[f"abundance_study_variable[{n}]"] = decimals(mean.to_numpy(np.float64), "null")
+        variations[f"abundance_variation_study_variable[{n}]"] = decimals(
+            variation.to_numpy(np.float64), "NaN"
+        )
+    return means | variations
+
+
+def _features(study: Study) -> Columns:
+    nulls = ["null"] * len(study.ids)
+    return {
+        "SMF_ID": [str(n) for n in study.numbers],
+        **dict.fromkeys(("SME_ID_REFS", "SME_ID_REF_ambiguity_code"), nulls),
+        **dict.fromkeys(("adduct_ion", "isotopomer"), nulls),
+        "exp_mass_to_charge": decimals(study.column("mz"), "null"),
+        "charge": [str(charge) for charge in study.charges],
+        "retention_time_in_seconds": decimals(study.column("rt"), "null"),
+        "retention_time_in_seconds_start": decimals(study.column("rt_min"), "null"),
+        "retention_time_in_seconds_end": decimals(study.column("rt_max"), "null"),
+    }
+
+
+def _section(head: str, prefix: str, columns: Columns) -> str:
+    rows = zip(*columns.values(), strict=True)
+    return _lines([(head, *columns)]) + _lines((prefix, *row) for row in rows)
+
+
+def _lines(rows: Iterable[tuple[str, ...]]) -> str:
+    return "".join("\t".join(row) + "\n" for row in rows)

@@ -1,0 +1,75 @@
+"""A first guess at a study's names, groups, batches and order, for the user to correct."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from peaksift.core.samples import Sample
+
+_BATCH = re.compile(r"(?:batch|plate)[ _-]?(\d+)", re.IGNORECASE)
+# Counters, wells, replicates and modes, which are not what a study compares.
+_NO_GROUP = re.compile(r"\d+|(?:rep|r|inj|run|batch|plate)\d*|\d+rep|pos|neg", re.IGNORECASE)
+
+
+def guess_design(
+    samples: Sequence[Sample], folder: Path, started: Sequence[datetime | None]
+) -> list[Sample]:
+    """The samples of a folder, in order of injection if `started` tells them all apart."""
+    paths = [Path(sample.file or "").relative_to(folder) for sample in samples]
+    words = [[*path.parent.parts, *_words(s.name)] for path, s in zip(paths, samples, strict=True)]
+    study = [i for i, sample in enumerate(samples) if sample.type == "sample"]
+    groups = dict(zip(study, _groups([words[i] for i in study]), strict=True))
+    names, batches, orders = _distinct_names(samples, paths), _batches(paths), _orders(started)
+    guessed = [
+        replace(s, name=names[i], group=groups.get(i), batch=batches[i], order=orders[i])
+        for i, s in enumerate(samples)
+    ]
+    return sorted(guessed, key=lambda sample: sample.order or 0)
+
+
+def _words(name: str) -> list[str]:
+    return [word for word in re.split(r"[\s_.-]+", name) if word] or [name]
+
+
+def _distinct_names(samples: Sequence[Sample], paths: list[Path]) -> list[str]:
+    """Names that repeat get their folders in front and then, if need be, their extensions."""
+    names = [sample.name for sample in samples]
+    for endings in (names, [path.name for path in paths]):
+        counts = Counter(names)
+        names = [
+            name if counts[name] == 1 else "_".join((*path.parent.parts, ending))
+            for name, path, ending in zip(names, paths, endings, strict=True)
+        ]
+    return names
+
+
+def _groups(words: list[list[str]]) -> list[str | None]:
+    """The words that several samples share and others do not: `WT_fed` of `WT_fed_3`."""
+    uncounted = [[*name[:-1], name[-1].rstrip("0123456789") or "0"] for name in words]
+    for names in (uncounted, words):
+        groups: list[tuple[str, ...]] = [() for _ in names]
+        for place, column in enumerate(zip(*names, strict=False)):
+            finer = [(*group, word) for group, word in zip(groups, column, strict=True)]
+            letters = place > 0 and any(groups) and all(len(word) == 1 for word in column)
+            if letters or any(_NO_GROUP.fullmatch(w) or _BATCH.fullmatch(w) for w in column):
+                continue
+            sizes = Counter(finer)
+            if len(sizes) > len(set(groups)) and min(sizes.values()) > 1:
+                groups = finer
+        if any(groups):
+            return ["_".join(group) for group in groups]
+    return [None for _ in words]
+
+
+def _batches(paths: list[Path]) -> list[str]:
+    found = [match[1] for path in paths if (match := _BATCH.search(str(path)))]
+    return found if len(found) == len(paths) else ["1"] * len(paths)
+
+
+def _orders(started: Sequence[datetime | None]) -> list[float | None]:
+    times = sorted({time for time in started if time is not None})
+    rank = {time: float(i) for i, time in enumerate(times, 1)}
+    return [rank[time] if time and len(times) == len(started) else None for time in started]

@@ -1,0 +1,212 @@
+import json
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from pyteomics import mgf, mztab
+from support.clean import TEST_PEAK, clean_spectra
+
+from peaksift.core.errors import InputError
+from peaksift.core.notes import StudyWarning
+from peaksift.core.run import Fragments
+from peaksift.core.samples import Sample
+from peaksift.io.exports.cells import decimals, plain_names
+from peaksift.io.exports.formats import FORMATS, export
+from peaksift.io.exports.study import load_study
+from peaksift.io.records import save_record
+from peaksift.io.results import write_csv, write_parquet
+from peaksift.io.sample_table import write_samples
+from peaksift.io.tables.feature_table import read_feature_table
+from peaksift.io.tables.sheet import read_sheet
+from peaksift.simulate.mzml import Spectrum, write_mzml
+
+pytestmark = pytest.mark.filterwarnings("ignore::peaksift.core.notes.StudyWarning")
+
+NAMES = ["007", "7", "café 5µl", '=a,"b"']
+IDS, MZ, RT = ["F1", "F2", "=F3", "F4"], [200.1, 200.104, 200.1, 500.25], [100, 100, 130, 200]
+AREAS = np.array([[7.52e6, 1.5e12, 2e-7, 4], [1, 2, 3, 4], [0, np.nan, 5.5, 6], [9, 9, 9, 9]])
+KEPT = [0, 2, 3]
+# For each run: the time, the precursor, and the one fragment's m/z and height.
+MS2 = [
+    [(99, 200.1, 50, 10), (101, 200.104, 51, 9999), (115, 200.1, 52, 9999), (200, 500.3, 53, 99)],
+    [(108, 200.101, 60, 20), (139, 200.1, 61, 5)],  # this run is 5 s late
+    [(108, 200.1, 70, 9999)],
+    [],
+]
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    kinds = [("sample", "A b"), ("sample", "A b"), ("sample", "B"), ("qc", None)]
+    samples = [
+        Sample(name, folder / f"run {i}.mzML", *kinds[i], order=4 - i, extra={"body mass": "3"})
+        for i, name in enumerate(NAMES)
+    ]
+    ms1 = clean_spectra([TEST_PEAK], np.arange(90.0, 110))
+    for sample, scans in zip(samples, MS2, strict=True):
+        ms2 = [
+            Spectrum(time + 0.5, np.array([mz * 1.0]), np.array([top * 1.0]), 2, precursor_mz=ion)
+            for time, ion, mz, top in scans
+        ]
+        spectra = sorted([*ms1, *ms2], key=lambda spectrum: spectrum.seconds)
+        write_mzml(sample.file, [replace(spectrum, polarity="negative") for spectrum in spectra])
+    features = pd.DataFrame({"feature": IDS, "mz": MZ, "rt": np.array(RT, float)})
+    features = features.assign(rt_min=features["rt"] - 6, rt_max=features["rt"] + 6)
+    peaks = pd.concat([features.assign(sample=name, area=1.0) for name in NAMES], ignore_index=True)
+    peaks.loc[peaks["sample"] == "7", ["rt", "rt_min", "rt_max"]] += 5
+    features = features.assign(probability=[0.9, 0.1, 0.8, 0.7], keep=[True, False, True, True])
+    write_csv(folder / "features.csv", features.assign(reason="", ion=["", "", "", "[M-2H]2-"]))
+    for name, values in (("areas", AREAS), ("normalized", AREAS * 2)):
+        table = pd.DataFrame(values, pd.Index(IDS, name="feature"), NAMES).reset_index()
+        write_csv(folder / f"{name}.csv", table)
+    write_parquet(folder / "peaks.parquet", peaks)
+    write_samples(folder / "samples.csv", samples)
+    (folder / "provenance.json").write_text(json.dumps({"settings": {"polarity": "negative"}}))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def study(results):
+    return load_study(results, kept_only=True, normalized=False)
+
+
+def test_mztab_is_read_by_pyteomics(study, tmp_path):
+    (path,) = export(study, "mztab", tmp_path / "x.mztab")
+    read = mztab.MzTab(str(path))
+    features, molecules = read.small_molecule_feature_table, read.small_molecule_table
+    assert (read.variant, read.metadata["ms_run[1]-scan_polarity[1]"]) == ("M", "negative scan")
+    assert features["exp_mass_to_charge"].tolist() == [200.1, 200.1, 500.25]
+    assert features["retention_time_in_seconds"].tolist() == [100, 130, 200]
+    assert features["charge"].tolist() == [1, 1, 2]
+    assert_allclose(features.filter(like="abundance_assay").astype(float), AREAS[KEPT])
+    assert_allclose(molecules["abundance_study_variable[1]"], np.nanmean(AREAS[KEPT, :2], axis=1))
+
+
+def test_mztab_keeps_the_rules_of_the_specification(study):
+    (text,) = FORMATS["mztab"](study).values()
+    sections = [[row.split("\t") for row in part.splitlines()] for part in text.split("\n\n")]
+    assert [(rows[0][0], rows[-1][0]) for rows in sections] == [
+        ("MTD", "MTD"),
+        ("SMH", "SML"),
+        ("SFH", "SMF"),
+    ]
+    assert all(all(row) and len(row) == len(rows[0]) for rows in sections for row in rows)
+    assert not re.search(r"\t[\d.]+e[+-]?\d|\tinf|\tnan", text)
+    keys = list(dict.fromkeys(re.sub(r"\[\d+\]", "", row[1]) for row in sections[0]))
+    assert " ".join(keys) == (
+        "mzTab-version mzTab-ID software quantification_method ms_run-location "
+        "ms_run-scan_polarity assay assay-ms_run_ref study_variable study_variable-assay_refs "
+        "study_variable-description cv-label cv-full_name cv-version cv-uri database "
+        "database-prefix database-version database-uri small_molecule-quantification_unit "
+        "small_molecule_feature-quantification_unit id_confidence_measure"
+    )
+    assert " ".join(sections[2][0][1:12]) == (
+        "SMF_ID SME_ID_REFS SME_ID_REF_ambiguity_code adduct_ion isotopomer exp_mass_to_charge "
+        "charge retention_time_in_seconds retention_time_in_seconds_start "
+        "retention_time_in_seconds_end abundance_assay[1]"
+    )
+
+
+def test_metaboanalyst_has_plain_names_and_positive_numbers(study, tmp_path):
+    (path,) = export(study, "metaboanalyst", tmp_path / "x.csv")
+    table = pd.read_csv(path, header=[0, 1], index_col=0)
+    assert list(table) == [("007", "A_b"), ("7", "A_b"), ("cafe_5ul", "B"), ("_a__b_", "QC")]
+    assert table.index[0] == "F1_mz200_1000_rt100s"
+    assert_allclose(table, np.where(AREAS > 0, AREAS, np.nan)[KEPT])
+
+
+def test_w4m_tables_agree_with_each_other(study, tmp_path):
+    paths = export(study, "w4m", tmp_path)
+    matrix, samples, features = (pd.read_csv(path, sep="\t", index_col=0) for path in paths)
+    assert list(matrix) == list(samples.index) == ["X007", "X7", "cafe_5ul", "X_a__b_"]
+    assert list(matrix.index) == list(features.index)
+    assert samples["sampleType"].tolist() == ["sample", "sample", "sample", "pool"]
+    assert samples["injectionOrder"].tolist() == [4, 3, 2, 1]
+    assert samples["original_name"].iloc[3] == "'" + NAMES[3]
+    assert_allclose(matrix, AREAS[KEPT])
+    assert [sample.group for sample in read_sheet(paths[1], False)] == ["A b", "A b", "B", None]
+
+
+def test_each_feature_gets_the_strongest_of_its_own_spectra(study, tmp_path):
+    table, spectra, metadata, _ = export(study, "gnps", tmp_path)
+    quant = pd.read_csv(table, index_col="row ID")
+    assert_allclose(quant["row retention time"], np.array(RT)[KEPT] / 60)
+    assert [f"{name} Peak area" for name in pd.read_csv(metadata, sep="\t")["filename"]] == list(
+        quant.columns[2:]
+    )
+    with mgf.MGF(str(spectra)) as reader:
+        found = {int(block["params"]["scans"]): block for block in reader}
+    assert {row: block["m/z array"].tolist() for row, block in found.items()} == {1: [60], 3: [61]}
+    for row, block in found.items():
+        about = block["params"]
+        assert (about["feature_id"], about["charge"]) == (str(row), [-1])
+        assert about["pepmass"][0] == quant.loc[row, "row m/z"]
+    assert read_feature_table(spectra).boxes.rt.tolist() == [100, 130]
+
+
+def test_stored_spectra_serve_when_the_runs_have_moved(results, tmp_path):
+    folder = shutil.copytree(results, tmp_path / "out")
+    notes = folder / "intermediate/notes/detect/key.json"
+    notes.parent.mkdir(parents=True)
+    notes.write_text(json.dumps({"facts": {"file": str(tmp_path / "gone.mzML")}}))
+    arrays = ([100.0], [200.1], [0], [0, 1], [42.0], [5.0])
+    save_record(folder / "intermediate/runs/key.ms2.npz", Fragments(*map(np.array, arrays)))
+    study = load_study(folder, kept_only=True, normalized=False)
+    study = replace(
+        study, samples=tuple(replace(s, file=tmp_path / "gone.mzML") for s in study.samples)
+    )
+    assert "\n42 5\n" in FORMATS["gnps"](study)["spectra.mgf"]
+
+
+@pytest.mark.parametrize(("name", "absent"), [("mztab", None), ("w4m", None), ("gnps", 0.0)])
+def test_our_importers_read_the_exports(results, tmp_path, name, absent):
+    study = load_study(results, kept_only=False, normalized=True)
+    table = read_feature_table(export(study, name, tmp_path)[0], study.samples)
+    assert_allclose(table.values, 2 * (AREAS if absent is None else np.nan_to_num(AREAS)))
+    assert_allclose([table.boxes.mz, table.boxes.rt], [MZ, RT])
+    if name == "mztab":
+        assert (list(table.boxes.ids), table.scores["probability"][1]) == (IDS, 0.1)
+
+
+def test_results_of_a_table_without_positions(study, tmp_path):
+    bare = replace(study, features=study.features[["feature", "keep"]])
+    with pytest.raises(InputError, match="mzTab-M needs the column 'mz'"):
+        export(bare, "mztab", tmp_path / "x.mztab")
+    (path,) = export(bare, "metaboanalyst", tmp_path / "x.csv")
+    assert read_feature_table(path, study.samples).boxes.ids == ("F1", "_F3", "F4")
+
+
+def test_no_spectra_is_a_warning(study, tmp_path):
+    study = replace(study, samples=tuple(replace(s, file=None) for s in study.samples))
+    with pytest.warns(StudyWarning, match="spectra.mgf is empty"):
+        export(study, "gnps", tmp_path)
+
+
+def test_only_an_earlier_export_is_replaced(study, results, tmp_path):
+    first = [path.read_bytes() for path in export(study, "gnps", tmp_path)]
+    assert [path.read_bytes() for path in export(study, "gnps", tmp_path)] == first
+    for path in (results / "features.csv", tmp_path / "quant.csv"):
+        before = path.read_bytes()
+        with pytest.raises(InputError, match="not an earlier export"):
+            export(study, "metaboanalyst", path)
+        assert path.read_bytes() == before
+
+
+def test_plain_names_stay_distinct():
+    assert plain_names(["a b", "a_b", "a-b", "葉", "根"], "") == [
+        "a_b_2",
+        "a_b",
+        "a_b_3",
+        "_",
+        "__2",
+    ]
+
+
+def test_decimals_have_no_exponent():
+    values = np.array([0, 1.5e12, 2e-7, 9999999999.9, np.nan, np.inf])
+    assert decimals(values, "-") == ["0", "1500000000000", "0.0000002", "10000000000", "-", "-"]
