@@ -8,6 +8,7 @@ from itertools import islice
 from peaksift.io.atomic import PathLike
 from peaksift.io.runs import limits, mzml_fast
 from peaksift.io.runs.faults import RunFault, incomplete, msconvert, too_large
+from peaksift.io.runs.mzml_layout import Unusual
 from peaksift.io.runs.names import is_vendor
 from peaksift.io.runs.spectrum import Spectrum
 from peaksift.io.runs.stream import first_block, read_blocks
@@ -47,7 +48,7 @@ def file_format(path: PathLike) -> str:
 
 
 def read_spectra(path: PathLike, *, fast_only: bool = False) -> Generator[Spectrum, None, None]:
-    """Every spectrum of a file, as stored. If `fast_only`, `mzml_fast.Unusual` is let through."""
+    """Every spectrum of a file, as stored. If `fast_only`, `Unusual` is let through."""
     kind = file_format(path)
     points, limit = 0, limits.run_points(os.path.getsize(path))
     for spectrum in _reader(path, kind, fast_only):
@@ -76,7 +77,7 @@ def _any_mzml(path: PathLike) -> Iterator[Spectrum]:
             yield spectrum
             done += 1
         return
-    except mzml_fast.Unusual:
+    except Unusual:
         pass
     check_document(read_blocks(path))  # pyteomics takes entities, and a file that is cut off
     with warnings.catch_warnings(action="ignore"):  # of optional packages that it does not need

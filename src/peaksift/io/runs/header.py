@@ -14,8 +14,8 @@ from peaksift.io.atomic import PathLike
 from peaksift.io.runs import refusals
 from peaksift.io.runs.faults import incomplete, naming
 from peaksift.io.runs.formats import ANDI, file_format, read_spectra
-from peaksift.io.runs.mzml_fast import Unusual
-from peaksift.io.runs.profile import profile_votes
+from peaksift.io.runs.mzml_layout import Unusual
+from peaksift.io.runs.profile import drawn_ions
 from peaksift.io.runs.spectrum import Spectrum
 from peaksift.io.runs.stream import first_block, last_bytes
 
@@ -50,12 +50,12 @@ def read_header(path: PathLike) -> Header:
         if end is not None and not _END_TAG.search(end.replace(b"\0", b"")):
             raise incomplete()
         ms1, levels = _first_scans(path)
-        drawn, judged = profile_votes((scan.mz, scan.intensity) for scan in ms1)
+        drawn = drawn_ions(ms1)
         return Header(
             kind,
             _start_time(first_block(path), kind),
             frozenset(spectrum.scan.polarity for spectrum in ms1) - {"unknown"},
-            judged >= 5 and drawn >= 0.8 * judged,
+            len(drawn) >= 5 and bool(drawn.mean() >= 0.8),
             any(spectrum.scan.mobility for spectrum in ms1),
             levels,
         )

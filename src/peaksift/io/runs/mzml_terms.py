@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ SCAN_TERMS = frozenset(
     | MOBILITY_VALUES
 )
 
+_NONE, _ONE = ("", ""), ("1", "")
 _SECONDS_PER_UNIT = {
     **dict.fromkeys(["UO:0000010", "MS:1000039", "second"], 1.0),
     **dict.fromkeys(["UO:0000031", "MS:1000038", "minute"], 60.0),
@@ -51,7 +53,7 @@ _ZLIB = frozenset({"MS:1000574", "MS:1002746", "MS:1002747", "MS:1002748", "MS:1
 _NO_COMPRESSION = "MS:1000576"
 _KNOWN_ARRAY_TERMS = frozenset({*_ARRAY_KINDS, *_NUMBER_TYPES, *_NUMPRESS, *_ZLIB})
 
-_SOURCE_IN_ID = re.compile(r"\b(?:function|experiment)=\d+")
+_SOURCE_IN_ID = re.compile(r"(?:function|experiment)=\d+")
 _SOURCE_IN_FILTER = re.compile(r"^[A-Z]+MS\b|\b(?:cv|sid)=\S+")
 
 
@@ -92,6 +94,7 @@ def make_spectrum(name: str, terms: Terms, arrays: Iterable[StoredArray], length
     return Spectrum(scan, mz, intensity)
 
 
+@lru_cache(maxsize=16)
 def source_of_filter(scan_filter: str) -> str:
     """The analyser and source voltages that a Thermo scan filter names."""
     return " ".join(_SOURCE_IN_FILTER.findall(scan_filter))
@@ -110,26 +113,32 @@ def _values(stored: tuple[Encoding | None, bytes | bytearray | str] | None, n: i
 
 
 def _scan(name: str, terms: Terms, mobility_array: bool) -> Scan:
-    def value(accession: str) -> str:
-        return terms[accession][0] if accession in terms else ""
-
-    level = whole_number(value(LEVEL), "an MS level") if LEVEL in terms else MS1_SPECTRUM in terms
+    get = terms.get
+    level = whole_number(get(LEVEL, _ONE if MS1_SPECTRUM in terms else _NONE)[0], "an MS level")
     if level <= 0 or not LIGHT_SPECTRA.isdisjoint(terms):
         return Scan(0, np.nan)
-    in_id = _SOURCE_IN_ID.search(name)
-    precursor = value(SELECTED_MZ) or value(OLD_SELECTED_MZ) or value(TARGET_MZ)
-    return Scan(
-        int(level),
-        _seconds(*terms.get(TIME, ("", "second"))),
+    scan = Scan(
+        level,
+        _seconds(*get(TIME, ("", "second"))),
         "positive" if POSITIVE in terms else "negative" if NEGATIVE in terms else "unknown",
         "centroid" if CENTROID in terms else "profile" if PROFILE in terms else "unstated",
-        in_id[0] if in_id else source_of_filter(value(FILTER)),
-        number(value(WINDOW_LOW), "a scan window"),
-        number(value(WINDOW_HIGH), "a scan window"),
-        number(precursor, "a precursor's m/z"),
-        whole_number(value(CHARGE), "a precursor's charge"),
-        mobility_array or any(_is_stated(value(term)) for term in MOBILITY_VALUES & terms.keys()),
+        _source(name, terms) if level == 1 else "",
+        number(get(WINDOW_LOW, _NONE)[0], "a scan window"),
+        number(get(WINDOW_HIGH, _NONE)[0], "a scan window"),
+        mobility=mobility_array or (not MOBILITY_VALUES.isdisjoint(terms) and _has_mobility(terms)),
     )
+    if level == 1:
+        return scan
+    precursor = get(SELECTED_MZ) or get(OLD_SELECTED_MZ) or get(TARGET_MZ, _NONE)
+    return scan._replace(
+        precursor_mz=number(precursor[0], "a precursor's m/z"),
+        charge=whole_number(get(CHARGE, _NONE)[0], "a precursor's charge"),
+    )
+
+
+def _source(name: str, terms: Terms) -> str:
+    in_id = _SOURCE_IN_ID.search(name)
+    return in_id[0] if in_id else source_of_filter(terms.get(FILTER, _NONE)[0])
 
 
 def _seconds(value: str, unit: str) -> float:
@@ -139,6 +148,6 @@ def _seconds(value: str, unit: str) -> float:
     return number(value, "a scan time") * _SECONDS_PER_UNIT[unit]
 
 
-def _is_stated(mobility: str) -> bool:
+def _has_mobility(terms: Terms) -> bool:
     """Some converters give every scan a mobility, and use 0 for none."""
-    return number(mobility, "an ion mobility") > 0
+    return any(number(terms.get(term, _NONE)[0], "a mobility") > 0 for term in MOBILITY_VALUES)

@@ -1,5 +1,6 @@
 """Telling apart the kinds of MS1 scan that an instrument interleaves."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,8 @@ _SAME_WINDOW_SHARE = 0.9
 _MOST_KINDS = 100
 _LONGEST_UNDECLARED_CYCLE = 6
 _FEWEST_CYCLES = 5
+
+Window = tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def scan_kinds(scans: Scans) -> list[Kind]:
     if len(set(sources)) == 1:
         sources = np.where(_lock_mass_scans(scans), "lock mass", sources).tolist()
     windows = _declared_windows(scans, ranges)
-    if len(np.unique(windows, axis=0)) == 1 and len(set(sources)) == 1:
+    if np.all(windows == windows[0]) and len(set(sources)) == 1:
         windows = _alternating_ranges(ranges, windows)
     members: dict[tuple[str, float, float], list[int]] = {}
     for scan, (source, (low, high)) in enumerate(zip(sources, windows.tolist(), strict=True)):
@@ -72,23 +75,21 @@ def _declared_windows(scans: Scans, ranges: Floats) -> Floats:
     windows = np.array([(header.window_low, header.window_high) for header in scans.headers])
     stated = (windows[:, 0] >= 0) & (windows[:, 0] < windows[:, 1]) & (windows[:, 1] < np.inf)
     own_range = np.all(np.abs(windows - ranges) < 0.01, axis=1)
-    distinct, which, counts = np.unique(
-        windows[stated].round(1), axis=0, return_inverse=True, return_counts=True
-    )
+    rounded = list(map(tuple, windows[stated].round(1).tolist()))
+    counts = Counter(rounded)
     most = min(_MOST_KINDS, len(scans) // 3)
-    if not 0 < len(distinct) <= most or 2 * own_range.sum() > np.isfinite(ranges[:, 0]).sum():
+    if not 0 < len(counts) <= most or 2 * own_range.sum() > np.isfinite(ranges[:, 0]).sum():
         return np.tile([0.0, np.inf], (len(scans), 1))
-    usual: list[Floats] = []
-    for row in np.argsort(-counts, kind="stable"):
-        alike = [window for window in usual if _shared(window, distinct[row]) >= _SAME_WINDOW_SHARE]
-        distinct[row] = alike[0] if alike else distinct[row]
-        usual += [] if alike else [distinct[row]]
-    windows[:] = usual[0]
-    windows[stated] = distinct[which.ravel()]
+    usual: dict[Window, Window] = {}
+    for window, _ in counts.most_common():
+        alike = (other for other in usual.values() if _shared(other, window) >= _SAME_WINDOW_SHARE)
+        usual[window] = next(alike, window)
+    windows[:] = next(iter(usual))
+    windows[stated] = [usual[window] for window in rounded]
     return windows
 
 
-def _shared(a: Floats, b: Floats) -> float:
+def _shared(a: Window, b: Window) -> float:
     whole = max(a[1], b[1]) - min(a[0], b[0])
     return (min(a[1], b[1]) - max(a[0], b[0])) / whole if whole > 0 else 1.0
 

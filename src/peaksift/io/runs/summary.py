@@ -10,7 +10,7 @@ import numpy as np
 from peaksift.io.atomic import PathLike
 from peaksift.io.runs.faults import naming
 from peaksift.io.runs.formats import file_format, read_spectra
-from peaksift.io.runs.profile import SCANS_JUDGED, profile_votes
+from peaksift.io.runs.profile import PROFILE_SHARE, SCANS_JUDGED, drawn_ions
 from peaksift.io.runs.spectrum import Scan, Spectrum
 
 
@@ -52,7 +52,7 @@ def summarize_run(path: PathLike) -> tuple[Summary, frozenset[int]]:
                 scans.append(spectrum.scan)
                 entry = (float(finite.max(initial=0)), -len(scans), spectrum)
                 (heappush if len(highest) < SCANS_JUDGED else heappushpop)(highest, entry)
-        drawn, judged = profile_votes((kept.mz, kept.intensity) for _, _, kept in highest)
+        drawn = drawn_ions(kept for _, _, kept in highest)
         kind = file_format(path)
     times = [scan.seconds for scan in scans if math.isfinite(scan.seconds)]
     summary = Summary(
@@ -62,7 +62,7 @@ def summarize_run(path: PathLike) -> tuple[Summary, frozenset[int]]:
         sum(scan.polarity == "positive" for scan in scans),
         sum(scan.polarity == "negative" for scan in scans),
         _stated_mode({scan.mode for scan in scans}),
-        ("profile" if 2 * drawn > judged else "centroid") if judged else None,
+        ("profile" if drawn.mean() > PROFILE_SHARE else "centroid") if len(drawn) else None,
         any(scan.mobility for scan in scans),
         points,
         times[0] if times else None,
