@@ -46,9 +46,15 @@ class Layer:
 
 @dataclass(frozen=True, kw_only=True)
 class Points(Layer):
-    """A scatter. `shade` colours by a number; `size` is an area in pixels."""
+    """A scatter. `shade` colours by a number; `size` is an area in pixels.
+
+    `spread`, from -1 to 1, moves points sideways within their category of `x`. `shape` is one of
+    Vega's, such as `diamond`, or `stroke` for a dash.
+    """
 
     shade: Column = None
+    spread: Column = None
+    shape: str = "circle"
     size: float = 36
     hollow: bool = False
 

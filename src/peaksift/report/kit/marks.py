@@ -15,7 +15,8 @@ def mark_of(layer: chart.Layer) -> Spec:
 def _shape(layer: chart.Layer) -> Spec:
     match layer:
         case chart.Points():
-            return {"type": "point", "filled": not layer.hollow, "size": layer.size}
+            filled = not layer.hollow
+            return {"type": "point", "filled": filled, "size": layer.size, "shape": layer.shape}
         case chart.Lines():
             return {
                 "type": "line",

@@ -9,7 +9,7 @@ from peaksift.report.kit.chart import Chart, Layer
 Rows = dict[str, np.ndarray]
 
 _TEXT = ("by", "names", "text")
-_COLUMNS = ("x", "y", "x2", "y2", "shade", *_TEXT)
+_COLUMNS = ("x", "y", "x2", "y2", "shade", "spread", *_TEXT)
 _SIGNIFICANT_DIGITS = 7
 
 

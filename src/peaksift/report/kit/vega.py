@@ -141,6 +141,9 @@ def _encoding(layer: Layer, rows: Rows, chart: Chart, axes: Spec, colors: Spec) 
         encoding["color"] = {"field": "by", "type": "nominal", "scale": colors}
     if "color" in encoding:
         encoding["color"]["legend"] = legend
+    if "spread" in rows:
+        band = {"domain": [-1.5, 1.5], "nice": False}
+        encoding["xOffset"] = {"field": "spread", "type": "quantitative", "scale": band}
     if isinstance(layer, Lines):
         encoding["order"] = {"value": None}
         if "names" in rows:

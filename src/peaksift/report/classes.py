@@ -1,0 +1,37 @@
+"""The classes that injections are coloured by, alike in every plot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksift.core.design import column
+from peaksift.core.samples import Sample
+from peaksift.report.kit.palette import BLACK, GREY, colors_for
+
+_UNGROUPED = "Sample"
+_TYPES = {"qc": ("QC", BLACK), "blank": ("Blank", GREY), "standard": ("Standard", "#8c6d31")}
+
+
+@dataclass(frozen=True)
+class RunClasses:
+    """A study sample's class is its group, and another injection's is its type.
+
+    `names` has one class an injection; `colors` has the groups first, in the sheet's order.
+    """
+
+    names: np.ndarray
+    colors: dict[str, str]
+
+
+def run_classes(samples: Sequence[Sample], group_column: str) -> RunClasses:
+    """The classes of a sheet."""
+    groups = [cell or _UNGROUPED for cell in column(samples, group_column, "stats.group")]
+    colors = colors_for(g for g, s in zip(groups, samples, strict=True) if s.type == "sample")
+    of_type = {}
+    for kind, (name, color) in _TYPES.items():
+        if any(sample.type == kind for sample in samples):
+            of_type[kind] = f"{name} (type)" if name in colors else name
+            colors[of_type[kind]] = color
+    names = [of_type.get(s.type, group) for group, s in zip(groups, samples, strict=True)]
+    return RunClasses(np.array(names, dtype=str), colors)

@@ -1,0 +1,73 @@
+"""Part 3: which features are real?"""
+
+import numpy as np
+import pandas as pd
+
+from peaksift.report.document import Document
+from peaksift.report.explorer import add_explorer
+from peaksift.report.filter_plots import filter_figures
+from peaksift.report.kit.chart import Axis, Chart, Guide, Points, histogram
+from peaksift.report.kit.palette import BLUE, GREY, ORANGE
+from peaksift.report.results import Results
+from peaksift.report.sampling import evenly
+
+KEPT, UNLIKELY, FILTERED = "Kept", "Low probability", "Other filter"
+_COLORS = {KEPT: BLUE, FILTERED: ORANGE, UNLIKELY: GREY}
+_MOST_POINTS = 20_000
+
+
+def add_features(page: Document, results: Results) -> None:
+    """The features' probabilities and places, the table of them all, and the filters' plots."""
+    page.section("3. Which features are real?", "Features")
+    if results.features.empty:
+        page.note("No feature was found.", "The warnings in part 1 may say why.")
+        return
+    table = results.features.assign(fate=_fates(results.features["reason"]))
+    table = table.sort_values(
+        "fate", key=lambda fates: fates.map(list(_COLORS).index), kind="stable"
+    )
+    if results.has("probability"):
+        page.show("probability", _probabilities(table, results.facts("classify")["threshold"]))
+    else:
+        page.note("The features have no probability: it takes the raw runs, or a table of metrics.")
+    _add_scatters(page, results, table)
+    page.heading("Every feature")
+    add_explorer(page, results)
+    figures = filter_figures(results.folder / "filters", results.facts("filter"))
+    if figures:
+        page.heading("What the filters did")
+    for name, figure, caption in figures:
+        page.show(name, figure, caption)
+
+
+def _fates(reasons: pd.Series) -> np.ndarray:
+    return np.select(
+        [reasons == "", reasons.str.startswith("probability")], [KEPT, UNLIKELY], FILTERED
+    )
+
+
+def _probabilities(table: pd.DataFrame, threshold: float) -> Chart:
+    bars = histogram(table["probability"], np.linspace(0, 1, 21).tolist(), table["fate"])
+    x, y = Axis("Probability", limits=(0, 1)), Axis("Features", integer=True)
+    return Chart([bars, Guide(x=threshold, label="threshold")], x, y, "Probability", colors=_COLORS)
+
+
+def _add_scatters(page: Document, results: Results, table: pd.DataFrame) -> None:
+    drawn = table.iloc[evenly(np.arange(len(table)), _MOST_POINTS)[::-1]]  # the kept on top
+    remark = "" if len(drawn) == len(table) else f"An even sample of {len(drawn):,} is drawn."
+
+    def points(x: pd.Series, y: pd.Series) -> list[Points]:
+        size = 30 if len(drawn) < 500 else 14 if len(drawn) < 5000 else 7
+        return [Points(x, y, by=drawn["fate"], names=drawn["feature"], size=size, opacity=0.7)]
+
+    if results.has("med_cor", "med_SNR"):
+        x, y = Axis("Peak shape (correlation)"), Axis("Signal-to-noise ratio")
+        layers = points(drawn["med_cor"].round(3), drawn["med_SNR"].round(2))
+        page.show("shape_and_snr", Chart(layers, x, y, "Shape and noise", colors=_COLORS), remark)
+    if results.has("mz", "rt"):
+        x, y = Axis("Retention time (s)"), Axis("m/z")
+        layers = points(drawn["rt"].round(1), drawn["mz"])
+        chart = Chart(layers, x, y, "m/z and time", colors=_COLORS, width=910, height=320)
+        page.show("feature_map", chart, remark)
+    else:
+        page.note("There is no map of m/z and time: the table does not give both.")

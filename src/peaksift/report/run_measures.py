@@ -1,0 +1,116 @@
+"""One number a run for each thing that can go wrong, and the runs that stand out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from peaksift.core.arrays import Flags, Floats
+from peaksift.core.ranks import logs, ratio, row_counts, row_medians, row_ranks
+from peaksift.report.results import Results
+from peaksift.report.sampling import evenly
+from peaksift.report.words import rounded
+
+OUTLYING_Z = 3.5  # Iglewicz and Hoaglin's limit for a score made of medians
+FEWEST_PEERS = 5
+_MOST_FEATURES = 2000
+_FEWEST_FEATURES = 10
+_MAD_TO_SD = 1.4826
+
+PEAKS, SIGNAL, LIKENESS = "Peaks", "Relative signal", "Likeness"
+SHIFT, MASS_ERROR = "Largest shift (s)", "Mass error (ppm)"
+
+
+@dataclass(frozen=True)
+class _Check:
+    """A run is named if, on this `scale`, it is also more than `least` from its peers' median."""
+
+    words: str
+    scale: Callable[[Floats], Floats]
+    least: float
+    sides: tuple[int, ...] = (-1, 1)
+
+
+_CHECKS = {
+    PEAKS: _Check("number of peaks", np.log1p, np.log(2)),
+    SIGNAL: _Check("relative signal", lambda ratios: np.log(np.maximum(ratios, 1e-6)), np.log(2)),
+    LIKENESS: _Check("likeness to the typical run", np.asarray, 0.15, sides=(-1,)),
+    SHIFT: _Check("largest time shift in seconds", np.asarray, 10, sides=(1,)),
+    MASS_ERROR: _Check("mass error in ppm", np.asarray, 3),
+}
+
+
+def run_measures(results: Results) -> pd.DataFrame:
+    """A row a run, in the sheet's order."""
+    areas, judged = typical_rows(results, results.areas.values), _judged(results)
+    table = pd.DataFrame({"Run": [s.name for s in results.samples], "Class": results.classes.names})
+    table[SIGNAL] = relative_signal(results, results.areas.values)
+    table[LIKENESS] = _rank_correlations(areas, row_medians(areas[:, judged]))
+    if quality := results.quality:
+        table[PEAKS] = quality.peaks
+        table[SHIFT] = np.fmax.reduce(np.abs(quality.shift_seconds), axis=1)
+        table[MASS_ERROR] = quality.mass_error_ppm
+    return table
+
+
+def typical_rows(results: Results, values: Floats) -> Floats:
+    """The rows of enough kept features to judge a run by."""
+    return values[evenly(np.flatnonzero(results.kept), _MOST_FEATURES)]
+
+
+def relative_signal(results: Results, values: Floats) -> Floats:
+    """Each run's median ratio to the kept features' medians over samples and QCs."""
+    areas = typical_rows(results, values)
+    return row_medians(ratio(areas, row_medians(areas[:, _judged(results)])[:, None]).T)
+
+
+def _judged(results: Results) -> Flags:
+    return np.array([sample.type in ("sample", "qc") for sample in results.samples])
+
+
+def _rank_correlations(areas: Floats, typical: Floats) -> Floats:
+    """Spearman's correlation of each column with `typical`, over the features that both have."""
+    both = np.isfinite(areas.T) & np.isfinite(logs(typical))
+    own, other = (row_ranks(np.where(both, values, np.nan)) for values in (areas.T, typical))
+    count = row_counts(own)
+    own, other = own - (count[:, None] + 1) / 2, other - (count[:, None] + 1) / 2
+    spread = np.sqrt(np.nansum(own**2, axis=1) * np.nansum(other**2, axis=1))
+    return np.where(
+        count >= _FEWEST_FEATURES, ratio(np.nansum(own * other, axis=1), spread), np.nan
+    )
+
+
+def can_judge(results: Results) -> bool:
+    """Whether there are runs enough to tell what is usual."""
+    return bool(_judged(results).sum() >= FEWEST_PEERS)
+
+
+def outlying_runs(results: Results, measures: pd.DataFrame) -> dict[str, list[str]]:
+    """The study samples and QCs that are unlike their peers, each with the ways in which it is.
+
+    A run's peers are its class, so that a real difference between groups names nobody; in a class
+    too small for that, they are all samples and QCs.
+    """
+    judged, classes = _judged(results), results.classes.names
+    found: dict[int, list[str]] = {}
+    for name in dict.fromkeys(classes[judged]) if can_judge(results) else ():
+        members = judged & (classes == name)
+        peers = members if members.sum() >= FEWEST_PEERS else judged
+        for column in measures.columns.intersection(list(_CHECKS)):
+            values, check = measures[column].to_numpy(np.float64), _CHECKS[column]
+            usual = rounded(float(row_medians(values[None, peers])[0]))
+            for run in np.flatnonzero(_stands_out(values, peers, members, check)):
+                words = f"{check.words} {rounded(float(values[run]))} (usually {usual})"
+                found.setdefault(int(run), []).append(words)
+    return {results.samples[run].name: found[run] for run in sorted(found)}
+
+
+def _stands_out(values: Floats, peers: Flags, members: Flags, check: _Check) -> Flags:
+    scaled = check.scale(values)
+    apart = scaled - row_medians(scaled[None, peers])
+    spread = _MAD_TO_SD * row_medians(np.abs(apart)[None, peers])
+    far = np.abs(apart) > np.maximum(OUTLYING_Z * spread, check.least)
+    if members.sum() > 2:  # a small group that differs as a whole is a finding, not a fault
+        far &= np.abs(scaled - row_medians(scaled[None, members])) > check.least
+    return members & far & np.isin(np.sign(apart), check.sides)
