@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -78,7 +79,14 @@ def test_own_results_keep_their_scores(saved, given):
     header = "feature,mz,rt,probability,keep,reason,med_cor,sd_rt,icc,ion\n"
     rows = "'=F1,100,60,0.9,true,,0.8,,0.5,[M+H]+\nF2,200,90,0.1,false,blank,0.2,3,0.5,\n"
     path = saved(header + rows, "features.csv").with_name(given)
+    gaps = {
+        "feature": ["F2", "F2", None],
+        "sample": ["b", "=a", "b"],
+        "filled": [True, False, False],
+    }
+    pd.DataFrame(gaps).to_parquet(path.with_name("peaks.parquet"))
     table = read_feature_table(path, [Sample("=a"), Sample("b")])
+    assert table.detected.tolist() == [[True, False], [True, True]]
     assert table.values.tolist() == [[3, 4], [1, 2]]
     assert metrics_of(ready_for_stats(table, (80, 100))).to_dict("records") == [
         {"feature": "F2", "mz": 200, "rt": 90, "probability": 0.1, "med_cor": 0.2, "sd_rt": 3}

@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import math
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -73,6 +74,25 @@ def test_workbook_with_a_cover_and_a_number_shown_with_zeros(tmp_path):
     assert read_known(tmp_path / "list.xlsx") == KNOWN
 
 
+def test_a_formula_without_a_value_is_pointed_out(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["name", "mz", "rt"])
+    book.active.append(["a", 100, "=2*60"])
+    book.save(tmp_path / "list.xlsx")
+    with pytest.warns(StudyWarning, match="never calculated"):
+        read_known(tmp_path / "list.xlsx")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_workbook_with_entities_is_refused(tmp_path, encoding):
+    with zipfile.ZipFile(tmp_path / "list.xlsx", "w") as book:
+        book.writestr(
+            "xl/workbook.xml", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'.encode(encoding)
+        )
+    with pytest.raises(InputError, match="XML entities"):
+        read_grid(tmp_path / "list.xlsx")
+
+
 @pytest.mark.parametrize(
     "header", ["RT (min)", "rt_min", "Retention time [minutes]", "RT/min", "rt\n,,min"]
 )
@@ -104,6 +124,7 @@ def test_the_files_beside_a_sheet_tell_its_code_page(tmp_path, name, page):
     ("content", "cause"),
     [
         ('name,mz,rt\na,100.5,"1,234"\n', "row 2, column 'rt': '1,234' is ambiguous"),
+        ("name;mz;rt\na;100.5;1.234\nb;200.5;3,5\n", "'1.234' is ambiguous"),
         ("name;mz;rt\na;100,5;1.234\n", "'1.234' is ambiguous"),
         ("name,mz,rt\na,100,5\n2,3-diol,100,5\n", "row 3 has 4 cells"),
         ('name,mz,rt\n"a,100,5\nb,200,6\n', "row 2: a quote"),

@@ -103,6 +103,13 @@ def test_synonyms(tmp_path):
     assert [(s.order, s.volume) for s in samples] == [(i + 1, 2.5) for i in range(6)]
 
 
+def test_other_columns_lose_their_decimal_commas(tmp_path):
+    samples = read_sheet(
+        study(tmp_path, "sample;mass;plot;note\na;1,25;007;x,y\nb;;7;1,5\n"), False
+    )
+    assert [list(s.extra.values()) for s in samples] == [["1.25", "007", "x,y"], ["", "7", "1,5"]]
+
+
 def test_a_class_column_that_also_marks_qcs_and_blanks(tmp_path):
     samples = read_sheet(study(tmp_path, "name,class\na,standard\nb,QC\nc,Blank\n"), False)
     assert [(s.type, s.group) for s in samples] == [
@@ -116,6 +123,17 @@ def test_a_sheet_without_types_has_only_study_samples(tmp_path):
     with pytest.warns(StudyWarning, match="no type for 'QC1'"):
         samples = read_sheet(study(tmp_path, "sample\nQC1\na\n"), False)
     assert {sample.type for sample in samples} == {"sample"}
+
+
+def test_a_misspelt_heading_is_pointed_out(tmp_path):
+    with pytest.warns(StudyWarning, match="'Gruop', which is not used as 'group'"):
+        read_sheet(study(tmp_path, "sample,Gruop\na,A\n"), False)
+
+
+def test_samples_that_look_like_remarks(tmp_path):
+    with pytest.warns(StudyNote, match="Row 3 .* is left out"):
+        samples = read_sheet(study(tmp_path, "sample,group\n#1,A\n# lost,A\nTotal,B\n"), False)
+    assert [sample.name for sample in samples] == ["#1", "Total"]
 
 
 def test_sequence(tmp_path):

@@ -70,7 +70,7 @@ class Study:
         """Each sample's group, from the column that the statistics used."""
         column = self.provenance.get("settings", {}).get("stats", {}).get("group", "group")
         return [
-            sample.extra.get(column, sample.batch if column == "batch" else sample.group) or ""
+            sample.extra.get(column, sample.batch if column == "batch" else sample.group or "")
             for sample in self.samples
         ]
 

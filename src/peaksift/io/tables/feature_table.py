@@ -15,7 +15,7 @@ from peaksift.io.tables.grid import Grid, grid_of, read_records
 from peaksift.io.tables.imported import FeatureTable
 from peaksift.io.tables.layouts import EXPECTED, Layout, find_layout
 from peaksift.io.tables.metaboanalyst import features_in_rows
-from peaksift.io.tables.own_tables import is_own, own_metrics
+from peaksift.io.tables.own_tables import is_own, own_metrics, with_filled_gaps
 from peaksift.io.tables.peak_table import is_peak_table, read_peak_table
 from peaksift.io.tables.records import find_header, key
 from peaksift.io.tables.sectioned import MZTAB_SIGN, read_mgf, read_mztab
@@ -51,6 +51,9 @@ def read_feature_table(
         )
         return table
     note(f"The features of {table.source} are described by {features_path}.")
+    peaks_path = features_path.with_name("peaks.parquet")
+    if need_values and joined.format == "peaksift" and peaks_path.is_file():
+        return with_filled_gaps(joined, peaks_path)
     return joined
 
 

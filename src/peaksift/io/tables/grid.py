@@ -5,11 +5,9 @@ names = grid.texts(grid.require("name", "compound"))
 masses = grid.numbers(grid.require("m/z"))
 """
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, repeat
 
 from peaksift.core.errors import InputError
 from peaksift.core.notes import note
@@ -27,11 +25,10 @@ from peaksift.io.tables.records import (
     split_text,
 )
 from peaksift.io.tables.text import decode, read_bytes
+from peaksift.io.tables.tidy import data_rows, fit_rows, full_header
 from peaksift.io.tables.workbook import SIGNATURES, read_worksheets
 
 _SHOWN_PROBLEMS = 20
-_UNIT = re.compile(r"[(\[]\D{1,12}[)\]]|s|sec|seconds|min|minutes|Da|m/z|[µμum][lL]")
-_TOTALS = ("total", "totals", "sum", "grandtotal")
 
 
 @dataclass(frozen=True)
@@ -186,65 +183,16 @@ def _best_worksheet(data: bytes, source: str, keys: frozenset[str]) -> list[Reco
 def grid_of(source: str, records: Sequence[Record], header_index: int, delimiter: str) -> Grid:
     """The table under one of the rows."""
     names = records[header_index][1]
-    header = [_text(cell) for cell in names.split(JOIN)]
-    body = [
-        (number, row)
-        for number, row in records[header_index + 1 :]
-        if row != names and not (len(header) > 1 and _is_comment(row))
-    ]
-    if len(body) > 1 and key(body[-1][1].lstrip(JOIN).partition(JOIN)[0]) in _TOTALS:
-        note(f"Row {body.pop()[0]} of {source} holds totals, and is left out.")
-    if delimiter and len(body) > 1 and _has_row_names(body, len(header)):
-        header.insert(0, "")
-    if len(body) > 1 and _is_units(body[0][1]):
-        units = chain(map(clean, body.pop(0)[1].split(JOIN)), repeat(""))
-        header = [_with_unit(name, unit) for name, unit in zip(header, units, strict=False)]
-    while len(header) > 1 and not header[-1] and not _used(body, len(header) - 1):
-        header.pop()
-    width, short, problems = len(header), [], []
-    for i, (number, row) in enumerate(body):
-        spare = row.count(JOIN) + 1 - width
-        if spare < 0:
-            body[i] = number, row + JOIN * -spare
-            short.append(i)
-        elif spare > 0:
-            kept, *rest = row.rsplit(JOIN, spare)
-            body[i] = number, kept
-            if any(map(clean, rest)):
-                problems.append(
-                    f"row {number} has {width + spare} cells, but the header has {width}. "
-                    f"Put quotes around any cell that holds {delimiter or 'a delimiter'!r}."
-                )
-    refuse(source, problems)
+    body = data_rows(source, names, records[header_index + 1 :])
+    header = full_header([_text(cell) for cell in names.split(JOIN)], body, bool(delimiter))
+    short, long = fit_rows(body, len(header))
+    advice = f"Put quotes around any cell that holds {delimiter!r}." if delimiter else "Head each."
+    refuse(
+        source,
+        [
+            f"row {number} has {width} cells, but the header has {len(header)}. {advice}"
+            for number, width in long.items()
+        ],
+    )
     above = tuple(tuple(map(clean, row.split(JOIN))) for _, row in records[:header_index])
     return Grid(source, tuple(header), body, above, delimiter, tuple(short))
-
-
-def _is_comment(row: str) -> bool:
-    return row.startswith("# ") or (row.startswith("#") and JOIN not in row.rstrip(JOIN))
-
-
-def _is_units(row: str) -> bool:
-    """Whether the row holds only units, as a second line of the header."""
-    cells = [cell for cell in map(clean, row.split(JOIN)) if cell]
-    return (
-        JOIN in row
-        and not clean(row.partition(JOIN)[0]).isalnum()
-        and all(map(_UNIT.fullmatch, cells))
-    )
-
-
-def _with_unit(name: str, unit: str) -> str:
-    """Only the unit of a time changes what a column means."""
-    return f"{name} ({key(unit)})" if key(unit).startswith(("s", "min")) else name
-
-
-def _used(body: Sequence[Record], column: int) -> bool:
-    return any(row.rstrip(JOIN + " ").count(JOIN) >= column for _, row in body)
-
-
-def _has_row_names(body: Sequence[Record], width: int) -> bool:
-    """R's `write.table` leaves the column of row names out of the header."""
-    if not all(row.count(JOIN) == width for _, row in body) or not _used(body, width):
-        return False
-    return len({row.partition(JOIN)[0] for _, row in body}) == len(body)

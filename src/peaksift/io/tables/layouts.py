@@ -43,6 +43,7 @@ _DESCRIPTIONS = frozenset(
         "detectioncounts",
     ]
 )
+_COUNTERS = ("", "unnamed0", "name", "no", "nr", "number", "index", "row", "peak")
 _MZMINE_FIELDS = {
     **dict.fromkeys(("rtrangemin", "rtstart"), "rt_min"),
     **dict.fromkeys(("rtrangemax", "rtend"), "rt_max"),
@@ -182,7 +183,7 @@ def _id_column(grid: Grid, placed: set[int]) -> int | None:
     for column in candidates:
         if column is not None and column not in placed:
             cells = grid.texts(column)
-            named = grid.keys[column] in ("", "name", "unnamed0") or not _holds_numbers(cells)
+            named = grid.keys[column] in _COUNTERS or not _holds_numbers(cells)
             if named and len(set(cells) - {""}) == len(cells):
                 return column
     return None

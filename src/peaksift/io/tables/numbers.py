@@ -46,8 +46,8 @@ def proven_marks(cells: Iterable[str]) -> set[str]:
 def parse_number(cell: str, mark: str | None = None, likely: str = ".") -> float:
     """The cell's value, NaN if it is missing. Raises `ValueError`, which says what is wrong.
 
-    A cell such as `1,500` is read by `mark`, the decimal mark that its neighbours prove. With no
-    proof, its mark is the decimal one if it is the `likely` one; if not, the cell is ambiguous.
+    `mark` is the decimal mark that the cell's neighbours prove, and `likely` the whole table's.
+    The comma of `1,500` is decimal if the first of these says so, and for thousands if both do.
     """
     if cell.strip().casefold() in MISSING:
         return math.nan
@@ -57,7 +57,7 @@ def parse_number(cell: str, mark: str | None = None, likely: str = ".") -> float
         raise ValueError(f"{cell!r} is not a number")
     if len(values) == 1:
         return values.pop()
-    if mark or likely in cell:
+    if mark == likely or (mark or likely) in cell:
         return readings[mark or likely]
     raise ValueError(
         f"{cell!r} is ambiguous: the mark may be a decimal or a thousands one. "

@@ -8,6 +8,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from peaksift.io.runs import names
+from peaksift.io.runs.faults import msconvert
 from peaksift.io.runs.names import is_run, is_vendor
 from peaksift.io.tables.grid import listed
 
@@ -34,7 +35,7 @@ def natural(text: str) -> tuple[list[str | int], str]:
 
 def convert_advice(name: str) -> str:
     """How to make a run of a vendor's file."""
-    return f'Convert it first: msconvert "{name}" --mzML --zlib --filter "peakPicking vendor"'
+    return f"Convert it first, with ProteoWizard: {msconvert(name)}"
 
 
 def list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -69,7 +70,9 @@ class RunFinder:
     def find(self, cell: str) -> Path:
         """The run's absolute path. Raises `LookupError`, which says what is wrong."""
         written = cell.replace("\\", "/")
-        path = Path(os.path.abspath(self._folder / os.path.expanduser(written)))
+        path = self._folder / os.path.expanduser(written)
+        if ".." in path.parts:  # which leads out of a linked folder's target, not out of the link
+            path = Path(os.path.realpath(path.parent), path.name)
         if os.path.isfile(path) and not is_vendor(path.name):
             return path
         name = folded(run_name(written))

@@ -25,7 +25,7 @@ _IN_NAMES = (
 
 def type_of_word(cell: str) -> str | None:
     """The type that a cell of the `type` column states."""
-    word = key(cell).rstrip("0123456789")  # W4M's pool2 is a diluted pool
+    word = key(cell.partition("(")[0]).rstrip("0123456789")  # W4M's pool2 is a diluted pool
     return _TYPE_OF.get(word) or _TYPE_OF.get(word.removesuffix("s"))
 
 

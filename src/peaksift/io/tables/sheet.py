@@ -58,7 +58,9 @@ def findable_files(path: PathLike) -> list[Path]:
 def _samples(grid: Grid, columns: dict[str, int], finder: RunFinder | None) -> tuple[Sample, ...]:
     problems: list[str] = []
     rows = range(len(grid))
-    files = _files(grid, columns, finder, problems) if finder else [None for _ in rows]
+    files: list[Path | None] = [None] * len(grid)
+    if finder is not None:
+        files = _files(grid, columns, finder, problems)
     names = _names(grid, columns, files, problems)
     types = read_types(grid, columns, names, problems)
     groups, batches, volumes = [""] * len(grid), ["1"] * len(grid), [1.0] * len(grid)
@@ -166,5 +168,15 @@ def _extras(grid: Grid, columns: dict[str, int]) -> dict[str, list[str]]:
             while name in extras:
                 copy += 1
                 name = f"{heading} {copy}"
-            extras[name] = grid.texts(column)
+            extras[name] = _with_decimal_points(grid, column)
     return extras
+
+
+def _with_decimal_points(grid: Grid, column: int) -> list[str]:
+    """The column's text or, if it is numbers with commas, these numbers in their plain form."""
+    cells = grid.texts(column)
+    if not any("," in cell for cell in cells):
+        return cells
+    problems: list[str] = []
+    values = grid.numbers(column, problems)
+    return cells if problems else ["" if math.isnan(value) else f"{value:.15g}" for value in values]

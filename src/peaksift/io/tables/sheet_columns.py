@@ -1,6 +1,8 @@
 """Which column of a sheet means what."""
 
-from peaksift.core.notes import note
+from difflib import get_close_matches
+
+from peaksift.core.notes import note, warn
 from peaksift.io.runs.names import is_run
 from peaksift.io.tables.grid import Grid
 from peaksift.io.tables.numbers import is_number
@@ -54,7 +56,19 @@ def find_columns(grid: Grid) -> dict[str, int]:
         _note_group(grid, factor)
     if "sample" not in columns and "file" not in columns:
         columns |= _unnamed_first_column(grid, set(columns.values()))
+    _warn_of_misspellings(grid, columns)
     return columns
+
+
+def _warn_of_misspellings(grid: Grid, columns: dict[str, int]) -> None:
+    others = {grid.keys[i]: name for i, name in enumerate(grid.header) if i not in columns.values()}
+    for role in ("type", "group", "batch", "order", "volume"):
+        near = [others[key] for key in get_close_matches(role, others, 1, 0.75) if key != role]
+        if near and role not in columns:
+            warn(
+                f"{grid.source} has a column {near[0]!r}, which is not used as {role!r}.",
+                f"If it is meant to be, head it `{role}`.",
+            )
 
 
 def _suits(grid: Grid, role: str, column: int) -> bool:

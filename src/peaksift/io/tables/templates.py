@@ -19,12 +19,13 @@ _CONFIG_TITLE = """\
 
 
 def sheet_text(samples: Sequence[Sample], folder: Path) -> str:
-    """A TSV sheet that is to lie in `folder`."""
-    text = io.StringIO()
+    """A TSV sheet that is to lie in `folder`. Runs outside that get absolute paths."""
+    text, home = io.StringIO(), os.path.abspath(folder)
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerow(("sample", "file", "type", "group", "batch", "order"))
     for sample in samples:
-        file = Path(os.path.relpath(sample.file or "", folder)).as_posix()
+        path = Path(sample.file or "")
+        file = (path.relative_to(home) if path.is_relative_to(home) else path).as_posix()
         order = "" if sample.order is None else f"{sample.order:.0f}"
         row = (sample.name, file, sample.type, sample.group or "", sample.batch, order)
         writer.writerow(map(as_text, row))

@@ -6,6 +6,7 @@ import numpy as np
 
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.features import Boxes
+from peaksift.core.notes import note
 from peaksift.core.samples import Sample
 from peaksift.io.tables.coordinates import SECONDS_IN
 from peaksift.io.tables.grid import Grid
@@ -54,6 +55,7 @@ def read_wide_table(
 def _ids(grid: Grid, column: int | None) -> tuple[str, ...]:
     """The table's ids, or the numbers of its features if it has none."""
     if column is None:
+        note(f"{grid.source} has no column of distinct ids, so its features are numbered from 1.")
         return tuple(str(row + 1) for row in range(len(grid)))
     ids, problems = grid.texts(column), []
     first: dict[str, int] = {}
