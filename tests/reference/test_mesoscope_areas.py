@@ -44,3 +44,27 @@ def test_icc_equals_nlme(data, study):
     expected = pd.read_csv(data / "mesoscope-areas/expected_icc.csv", index_col="feature").icc
     found = result.features.icc.set_axis(areas.index)
     np.testing.assert_allclose(found[expected.index], expected, atol=1e-3)
+
+
+# The numbers below are vegan 2.6-4's, on Manhattan distances of the 246 z-scored features.
+
+
+def test_pairwise_permanova_equals_adonis2(tables):
+    pairs = tables["pairwise"]
+    assert list(pairs.group_a + " " + pairs.group_b) == ["15m DCM", "15m 175m", "DCM 175m"]
+    assert list(pairs.r2) == pytest.approx([0.2297128319, 0.4346183531, 0.3492966806])
+    assert list(pairs.pseudo_f) == pytest.approx([19.0858966, 49.19787325, 34.35511529])
+
+
+def test_dispersion_equals_betadisper_about_centroids(study, tables):
+    assert tables["multivariate"].dispersion_f[0] == pytest.approx(32.55627143)
+    by_station = statistics(*study, group="station", permutations=4999)[0]["multivariate"]
+    assert by_station.dispersion_f[0] == pytest.approx(2.281579171)
+    assert by_station.dispersion_p[0] == pytest.approx(0.0199, abs=0.008)
+
+
+@pytest.mark.parametrize(("strata", "p", "error"), [(None, 0.4998, 0.05), ("group", 2e-4, 2e-3)])
+def test_stations_differ_only_within_depths_as_in_adonis2(study, strata, p, error):
+    found = statistics(*study, group="station", strata=strata)[0]["multivariate"].iloc[0]
+    assert [found.r2, found.pseudo_f] == pytest.approx([0.1006442013, 0.9847815212])
+    assert found.p == pytest.approx(p, abs=error)

@@ -26,7 +26,7 @@ def icc_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     learnt = -learn_upper_limit(-icc, examples) if examples.enough else np.nan
     cutoff, source = choose_cutoff("filters.icc.min", settings.min_icc, learnt, PAPER_CUTOFF)
     replicates = "replicates of each subject" if has_replicates(evidence.samples) else "pooled QCs"
-    rule = f"ICC of at least {cutoff:.3g}, from the {replicates}"
+    rule = f"with an ICC of at least {cutoff:.3g}, from the {replicates}"
     return Verdict(icc >= cutoff, cutoff, rule, source, {"icc": icc})
 
 

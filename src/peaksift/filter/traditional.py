@@ -13,7 +13,7 @@ def rsd_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     qcs = of_type(evidence.samples, "qc")
     batches = [own for own in by_batch(evidence.samples, qcs).values() if len(own) > 1]
     rsd = np.mean([row_rsds(evidence.areas.values[:, own]) for own in batches or [qcs]], axis=0)
-    rule = f"RSD in the pooled QCs of at most {100 * settings.max_rsd:g} %"
+    rule = f"with an RSD in the pooled QCs of at most {100 * settings.max_rsd:g} %"
     return Verdict(rsd <= settings.max_rsd, settings.max_rsd, rule, values={"rsd": rsd})
 
 
@@ -22,7 +22,7 @@ def abundance_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     mean = row_means(evidence.values("sample"))
     remaining = np.nan_to_num(mean[evidence.remaining])
     cutoff = float(np.quantile(remaining, settings.weakest_share)) if len(remaining) else 0.0
-    rule = f"mean area of at least {cutoff:.3g}: not the weakest {100 * settings.weakest_share:g} %"
+    rule = f"above the weakest {100 * settings.weakest_share:g} % (a mean area of {cutoff:.3g})"
     return Verdict((mean >= cutoff) & (mean > 0), cutoff, rule, values={"abundance": mean})
 
 
@@ -31,5 +31,5 @@ def fold_change_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     sample, blank = row_means(evidence.values("sample")), row_means(evidence.values("blank"))
     fold = np.where((blank == 0) & (sample > 0), np.inf, ratio(sample, blank))
     cutoff = settings.min_fold_change
-    rule = f"mean area of at least {cutoff:g} times the blanks'"
+    rule = f"with a mean area of at least {cutoff:g} times the blanks'"
     return Verdict(fold >= cutoff, cutoff, rule, values={"fold_change": fold})
