@@ -4,7 +4,6 @@ import errno
 import os
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -40,20 +39,16 @@ class Outcome:
     shown: frozenset[str]
 
 
-def launch(
-    plan: Plan, target: str | None, cores: str | None, profile: str | None, extra: Sequence[str]
-) -> Outcome:
+def launch(plan: Plan, arguments: list[str], target: str | None, log: IO[str]) -> Outcome:
     """Run a saved plan. The caller holds the lock of its folder."""
-    arguments = snakemake_arguments(plan, cores, profile, extra)
-    with tempfile.TemporaryFile("w+", errors="replace") as log:
-        with _stderr_to(log) as terminal, Progress(plan, terminal) as progress:
-            logger.addFilter(progress)
-            try:
-                status, is_trial = _snakemake(arguments, target)
-            finally:
-                logger.removeFilter(progress)
-        log.seek(0)
-        text = log.read().rstrip()
+    with _stderr_to(log) as terminal, Progress(plan, terminal) as progress:
+        logger.addFilter(progress)
+        try:
+            status, is_trial = _snakemake(arguments, target)
+        finally:
+            logger.removeFilter(progress)
+    log.seek(0)
+    text = log.read().rstrip()
     executed = progress.executed and not is_trial
     if not executed:
         say(text)
@@ -62,13 +57,10 @@ def launch(
     return Outcome(status, executed, progress.finished, frozenset(progress.shown))
 
 
-def snakemake_arguments(
-    plan: Plan, cores: str | None, profile: str | None, extra: Sequence[str]
-) -> list[str]:
+def snakemake_arguments(plan: Plan, cores: int | None, extra: Sequence[str]) -> list[str]:
     """The command line. No path of the user's is in the config, which reaches cluster shells."""
     root = workflow_root()
-    words = [*(["--profile", profile] if profile else []), *extra]
-    words = [part for word in words for part in _split_profile(word)]
+    words = [part for word in extra for part in _split_profile(word)]
     words = [
         _profile(word) if before == "--profile" else word for before, word in pairwise(["", *words])
     ]
@@ -76,7 +68,7 @@ def snakemake_arguments(
         *("--config", *_PLANNED),
         *("--snakefile", str(root / "Snakefile"), "--directory", plan.results),
         *("--workflow-profile", str(root / "workflow/profiles/local")),
-        *(("--cores", cores) if cores else ()),
+        *(("--cores", str(cores)) if cores else ()),
         *words,
     ]
 

@@ -2,7 +2,8 @@
 
 import argparse
 
-from peaksift.cli.options import add_workflow_arguments, run_workflow
+from peaksift.cli.analyse import analyse
+from peaksift.cli.options import add_workflow_arguments, layers, passed_on
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,4 +23,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    return run_workflow(args, {"samples": args.input, "features": args.features}, args.until)
+    paths = {"samples": args.input, "features": args.features}
+    return analyse(layers(args, paths), args.cores, args.until, passed_on(args))

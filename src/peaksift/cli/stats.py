@@ -2,7 +2,8 @@
 
 import argparse
 
-from peaksift.cli.options import add_workflow_arguments, run_workflow
+from peaksift.cli.analyse import analyse
+from peaksift.cli.options import add_workflow_arguments, layers, passed_on
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,4 +13,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    return run_workflow(args, {"samples": args.samples, "table": args.table})
+    paths = {"samples": args.samples, "table": args.table}
+    return analyse(layers(args, paths), args.cores, passed_on=passed_on(args))

@@ -13,8 +13,9 @@ from peaksift.core.notes import StudyWarning
 from peaksift.core.resources import PACKAGE
 from peaksift.core.samples import Sample
 from peaksift.io.runs.header import check_runs, read_header
-from peaksift.io.tables.sheet import read_sheet
+from peaksift.io.tables.sheet import findable_files, read_sheet
 from peaksift.settings.layers import Layer, Resolved, resolve
+from peaksift.settings.sheet import sheet_problems
 from peaksift.workflow.job import as_notes
 from peaksift.workflow.plan import Plan
 from peaksift.workflow.repeat import is_provenance, report_changes, unfolded
@@ -69,8 +70,9 @@ def _samples(resolved: Resolved, problems: list[str]) -> tuple[Sample, ...]:
     samples: tuple[Sample, ...] = ()
     with _collected(problems):
         samples = read_sheet(sheet, need_files)
+        problems += sheet_problems(samples, sheet)
     if need_files:
-        files = [sample.file for sample in samples if sample.file]
+        files = [sample.file for sample in samples if sample.file] or findable_files(sheet)
         problems += check_runs(list(dict.fromkeys(files)), resolved.settings["polarity"])
     return samples
 

@@ -1,0 +1,72 @@
+"""A process that runs the scripts Snakemake hands it, one after another: see `workers.py`."""
+
+import gc
+import json
+import os
+import resource
+import runpy
+import signal
+import sys
+import threading
+import traceback
+from queue import SimpleQueue
+
+RETIRE_ABOVE_KB = 1 << 20  # a large job's memory goes back to the system with its process
+
+
+def serve(warm_kernels: bool) -> None:
+    """Read a folder and a script a line; answer each with its exit status, and whether to go on."""
+    requests: SimpleQueue[str] = SimpleQueue()
+    threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    answers = open(os.dup(1), "w", buffering=1)  # noqa: SIM115
+    os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if warm_kernels:
+        _start_numba()
+    while True:
+        status = _run(*json.loads(requests.get()))
+        print(json.dumps([status, status == 0 and _peak_kb() < RETIRE_ABOVE_KB]), file=answers)
+        gc.collect(1)
+
+
+def _listen(requests: SimpleQueue[str]) -> None:
+    """Ends the process when the pipe closes, so that no job outlives a killed run."""
+    for line in open(os.dup(0)):  # noqa: SIM115
+        requests.put(line)
+    os._exit(0)
+
+
+def _start_numba() -> None:
+    """Do what the first call of any kernel would, while Snakemake is still starting."""
+    gc.disable()
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
+    gc.freeze()
+    gc.enable()
+
+
+def _run(folder: str, script: str) -> int:
+    search_path = sys.path.copy()
+    try:
+        os.chdir(folder)
+        runpy.run_path(script, run_name="__main__")
+    except SystemExit as stop:
+        if isinstance(stop.code, str):
+            print(stop.code, file=sys.stderr)
+        return 1 if stop.code else 0
+    except Exception:
+        traceback.print_exc()
+        return 1
+    finally:
+        sys.path[:] = search_path
+    return 0
+
+
+def _peak_kb() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak // 1024 if sys.platform == "darwin" else peak
+
+
+if __name__ == "__main__":
+    serve(warm_kernels="--warm" in sys.argv)
