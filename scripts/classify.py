@@ -17,3 +17,7 @@ with Job(snakemake) as job:
     scores = score(study, settings, seed, Path(), snakemake.params.from_table)
     write_parquet(snakemake.output.probability, probability_table(scores, study))
     job.facts = decide(scores, study, settings.threshold, settings.fdr, seed)
+    if scores.training:
+        from peaksift.evaluation.output import write_training
+
+        write_training(Path(snakemake.output.model), [scores.training])

@@ -25,6 +25,6 @@ rule classify:
     params:
         settings=settings("classifier", "seed"),
         from_table=FROM_TABLE,
-        code=code("classify"),
+        code=code("classify", "evaluation"),
     script:
         "../../scripts/classify.py"

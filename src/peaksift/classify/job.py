@@ -35,15 +35,11 @@ def labelled_study(metrics: pd.DataFrame, labels: str | None) -> Study:
 def score(
     study: Study, settings: ClassifierSettings, seed: int, results: Path, from_table: bool
 ) -> stage.Scores:
-    """Fit a model into `results/model/`, or apply one."""
+    """Fit a model or apply one, with the traces in `results` if it reads them."""
     if fits_in_run(settings.model, settings.labels, from_table):
-        from peaksift.classify.output import write_training  # imports the plotting library
-
         if not from_table:
             study = with_traces(study, results, RECIPES[settings.model].predictors)
-        training = train(settings.model, [study], seed)
-        write_training(results / "model", [training], [study])
-        return stage.fitted_scores(training, study)
+        return stage.fitted_scores(train(settings.model, [study], seed))
     model = load_model(model_file(settings.model))
     if not from_table:
         return stage.applied_scores(model, with_traces(study, results, model.predictors))

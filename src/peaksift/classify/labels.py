@@ -29,20 +29,33 @@ _SPELLINGS = {label.lower(): label for label in LABELS} | dict.fromkeys(
 
 
 def read_labels(path: PathLike) -> pd.DataFrame:
-    """The labelled rows of a file: `feature`, the `PLACE_COLUMNS`, `label` and `chosen`."""
+    """The rows of a labels file that have a label."""
+    table = read_label_rows(path)
+    return table[table["label"] != ""].reset_index(drop=True)
+
+
+def read_label_rows(path: PathLike) -> pd.DataFrame:
+    """`feature`, the `PLACE_COLUMNS`, `label` and `chosen`; then any other columns, as text."""
     grid = read_grid(path, (*LABEL_COLUMNS, "feature", *coordinates.EXPECTED))
     table = pd.DataFrame({"feature": _texts(grid, "feature")}, dtype=str)
+    used = {grid.find("feature"), grid.find("chosen"), grid.find(*LABEL_COLUMNS)}
     for name, axis in (("mz", coordinates.mz_axis(grid)), ("rt", coordinates.time_axis(grid))):
         columns = axis.centre, *(axis.bounds or (None, None))
         unit = coordinates.SECONDS_IN[axis.unit or "seconds"]
         for part, column in zip((name, f"{name}_min", f"{name}_max"), columns, strict=True):
             table[part] = np.nan if column is None else np.array(grid.numbers(column)) * unit
+        used.update(columns)
+    table = table[["feature", *PLACE_COLUMNS]]
     table["label"] = pd.Series(label_cells(grid), dtype=str)
     table["chosen"] = pd.Series(_texts(grid, "chosen"), dtype=str)
-    table = table[table["label"] != ""]
-    lost = table.index[~_placed(table) & (table["feature"] == "")]
+    lost = table.index[(table["label"] != "") & ~_placed(table) & (table["feature"] == "")]
     grid.refuse([f"{grid.place(row)} has a label, but no m/z and time." for row in lost])
-    return table.reset_index(drop=True)
+    for column, name in enumerate(grid.header):
+        if column not in used:
+            table[name if name and name not in table else f"column {column + 1}"] = grid.texts(
+                column
+            )
+    return table
 
 
 def label_cells(grid: Grid) -> list[str]:

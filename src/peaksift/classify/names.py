@@ -8,7 +8,7 @@ TRAINABLE = (
     *("default", "two-parameter", "xcms", "full", "ridge", "elastic-net", "lasso", "forest"),
     *("kantz-logistic", "kantz-forest", "kantz-network"),
 )
-NEEDS_TORCH = "The model 'kantz-network' needs PyTorch to train: pip install 'peaksift[network]'"
+NEEDS_TORCH = "The model 'kantz-network' needs PyTorch to train: pip install 'peaksift[image]'"
 
 
 def model_file(choice: str) -> Path:

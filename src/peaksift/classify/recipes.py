@@ -20,27 +20,27 @@ LEAST_OF_A_CLASS = 5
 class Recipe:
     """How a model is fitted, and on which metrics: None is all, and () is images in their place.
 
-    A model that is not `quick` gets fewer repeats in the diagnostics.
+    `repeats` is the number of subsamples of each size in the diagnostics, as its cost allows.
     """
 
     fit: Callable[[Task], Fit]
     predictors: tuple[str, ...] | None = None
     folds: int = 5
-    quick: bool = False
+    repeats: int = 2
 
 
 RECIPES = {
     "default": Recipe(forests.fit_extra_trees),
-    "two-parameter": Recipe(regressions.fit_unpenalised, TWO_PARAMETER, quick=True),
-    "xcms": Recipe(regressions.fit_unpenalised, XCMS, quick=True),
-    "full": Recipe(regressions.fit_unpenalised, FULL, quick=True),
-    "ridge": Recipe(partial(regressions.fit_elastic_net, mix=0.0)),
-    "elastic-net": Recipe(partial(regressions.fit_elastic_net, mix=0.5)),
-    "lasso": Recipe(partial(regressions.fit_elastic_net, mix=1.0)),
+    "two-parameter": Recipe(regressions.fit_unpenalised, TWO_PARAMETER, repeats=20),
+    "xcms": Recipe(regressions.fit_unpenalised, XCMS, repeats=20),
+    "full": Recipe(regressions.fit_unpenalised, FULL, repeats=20),
+    "ridge": Recipe(partial(regressions.fit_elastic_net, mix=0.0), repeats=5),
+    "elastic-net": Recipe(partial(regressions.fit_elastic_net, mix=0.5), repeats=5),
+    "lasso": Recipe(partial(regressions.fit_elastic_net, mix=1.0), repeats=5),
     "forest": Recipe(forests.fit_random_forest),
-    "kantz-logistic": Recipe(kantz.fit_forward, GROUP_PARAMETERS, kantz.FOLDS),
+    "kantz-logistic": Recipe(kantz.fit_forward, GROUP_PARAMETERS, kantz.FOLDS, repeats=5),
     "kantz-forest": Recipe(kantz.fit_parameter_forest, GROUP_PARAMETERS, kantz.FOLDS),
-    "kantz-network": Recipe(kantz.fit_image_network, (), kantz.FOLDS),
+    "kantz-network": Recipe(kantz.fit_image_network, (), kantz.FOLDS, repeats=1),
 }
 
 

@@ -24,15 +24,16 @@ class Scores:
     model: str | None
     source: str  # fitted, applied, table or none
     description: str = ""
+    training: Training | None = None
 
 
-def fitted_scores(training: Training, study: Study) -> Scores:
-    """The scores of a model that was trained on this study."""
-    model = training.model
+def fitted_scores(training: Training) -> Scores:
+    """The scores of the features that a model was trained among."""
+    model, study = training.model, training.whole
     probability = model.probability(study.table, study.images)
     held_out = probability.copy()
     held_out[study.decided] = training.trials[0].probability
-    return Scores(probability, held_out, model.name, "fitted", model.description)
+    return Scores(probability, held_out, model.name, "fitted", model.description, training)
 
 
 def applied_scores(model: Model, study: Study) -> Scores:

@@ -41,9 +41,11 @@ class Trial:
 class Training:
     """The model fitted to all the studies, and its trials, its cross-validation first.
 
-    `partial` holds the models that were fitted with one study left out, by what they saw.
+    `whole` has every feature, labelled or not. `partial` holds the models that were fitted with
+    one study left out, by what they saw.
     """
 
+    whole: Study
     task: Task
     model: Model
     fit: Fit
@@ -53,7 +55,8 @@ class Training:
 
 def train(name: str, studies: Sequence[Study], seed: int = 1, search: bool = False) -> Training:
     """Fit and cross-validate on all studies together; with several, also hold each out in turn."""
-    examples = pooled(studies).examples()
+    whole = pooled(studies)
+    examples = whole.examples()
     require_labels(examples)
     task = Task(examples, choose_predictors(name, studies), seed, search=search)
     model, fit = fit_task(name, replace(task, explain=True))
@@ -68,7 +71,7 @@ def train(name: str, studies: Sequence[Study], seed: int = 1, search: bool = Fal
         if len(studies) == 2:
             trials.append(cross_validate(name, replace(task, examples=others)))
             trials.append(trial(*part, others, others, RESUBSTITUTION))
-    return Training(task, model, fit, tuple(trials), partial)
+    return Training(whole, task, model, fit, tuple(trials), partial)
 
 
 def _caution(name: str, fit: Fit, examples: Study) -> None:

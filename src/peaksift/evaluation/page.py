@@ -1,0 +1,147 @@
+"""`evaluation.html`: how far to trust a trained model."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from peaksift.classify.diagnostics import Tables
+from peaksift.classify.fdr import Errors
+from peaksift.classify.measures import auc, best_at_fdr, confusion
+from peaksift.classify.stage import fitted_scores
+from peaksift.classify.study import Study
+from peaksift.classify.validation import RESUBSTITUTION, TARGET_FDR, TRANSFER, Training
+from peaksift.core.arrays import Floats
+from peaksift.evaluation import figures
+from peaksift.report.kit.page import Page, cell_text
+
+_LEADING_VIOLINS = 8
+
+
+def evaluation_page(
+    trainings: Sequence[Training],
+    tables: Tables,
+    opinions: Mapping[str, Floats],
+    notes: Sequence[str],
+) -> Page:
+    """The page for models trained on the same studies; the first is the one that is saved."""
+    model, whole = trainings[0].model, trainings[0].whole
+    page = Page(f"Evaluation of the model '{model.name}'", model.description)
+    _summary(page, trainings[0], notes)
+    _errors(page, trainings, tables)
+    _learning(page, tables)
+    for training in trainings:
+        _model(page, training, tables)
+    if len(tables.agreement):
+        page.section("Agreement between models", "Agreement")
+        page.figure(figures.agreements(opinions, whole.table["label"]), "A point is a feature.")
+        page.table(tables.agreement, "Correlation of the probabilities, over all features.")
+    if len(tables.ranking):
+        _metrics(page, trainings[0].task.examples, tables)
+    return page
+
+
+def outlook(training: Training) -> list[str]:
+    """The estimated noise among all kept features, at 0.5 and for a target FDR of 5 %."""
+    errors = Errors(training.whole, fitted_scores(training).held_out, training.task.seed)
+    usual, aimed = errors.at(0.5), errors.at(errors.threshold_for(TARGET_FDR))
+    return [
+        str(usual or "No feature reaches the threshold 0.5."),
+        f"For an FDR of 5 %, the threshold is {aimed.threshold:.3g} (95 % interval of the FDR: "
+        f"{aimed.low:.1%} to {aimed.high:.1%})."
+        if aimed
+        else "No threshold is estimated to reach an FDR of 5 %.",
+    ]
+
+
+def _summary(page: Page, training: Training, notes: Sequence[str]) -> None:
+    held = training.trials[0]
+    counts = confusion(held.probability, held.good, 0.5)
+    page.section("Summary")
+    page.tiles(
+        {
+            "Good and Bad labels": len(held.good),
+            "AUC": f"{auc(held.probability, held.good):.3f}",
+            "FDR at 0.5": "none kept" if np.isnan(counts["FDR"]) else f"{counts['FDR']:.1%}",
+            "good features found at 0.5": f"{counts['GFF']:.1%}",
+            "found at 5 % FDR": f"{best_at_fdr(held.probability, held.good)[1]:.1%}",
+        }
+    )
+    page.text(
+        "These figures are cross-validated: each label is scored by a model that never saw it. "
+        "FDR is the share of kept features that are Bad; GFF is the share of Good features kept."
+    )
+    if held.random.any() and not held.random.all():
+        page.note(
+            "Most labels were asked for because they are hard, so counts over all of them "
+            "understate the model.",
+            "The estimates below, and the rows marked 'random sample', hold for the whole study.",
+        )
+    page.items(outlook(training))
+    for note in notes:
+        page.note(note)
+
+
+def _errors(page: Page, trainings: Sequence[Training], tables: Tables) -> None:
+    held = {training.model.name: training.trials[0] for training in trainings}
+    page.section("Errors")
+    page.figure(figures.roc(held), "Cross-validated. The dot is the operating point.")
+    page.figure(figures.found_against_fdr(held), "Cross-validated, as the threshold falls.")
+    page.figure(
+        figures.reliability(held),
+        "Probabilities that mean what they say lie on the diagonal. Bars are 95 % intervals.",
+    )
+    for trial in held.values():
+        point = np.mean(figures.operating_point(trial))
+        caption = f"Cross-validated probabilities. The operating point is {point:.3g}."
+        page.figure(figures.probabilities(trial), caption)
+    moved = {f"on {t.test}": t for t in trainings[0].trials if t.validation == TRANSFER}
+    if moved:
+        page.figure(figures.roc(moved), "Transfer: each study, by a model of the others.")
+    seen = tables.evaluation["validation"] == RESUBSTITUTION
+    page.table(tables.evaluation[~seen], "Confusion counts on labels that the model did not see.")
+    with page.folded("Resubstitution: on the labels that trained it, and so too good"):
+        page.table(tables.evaluation[seen])
+
+
+def _learning(page: Page, tables: Tables) -> None:
+    page.section("Would more labels help?", "Learning curve")
+    if not len(tables.learning_curve):
+        page.note("There are too few labels to train on a part of them.", "Yes: label more.")
+        return
+    caption = "Fits to random shares of the labels, tested on a quarter that none of them saw."
+    for column, label in (("AUC", "AUC"), ("GFF_at_5_percent_FDR", "Found at 5 % FDR")):
+        page.figure(figures.learning_curve(tables.learning_curve, column, label), caption)
+
+
+def _model(page: Page, training: Training, tables: Tables) -> None:
+    name, terms = training.model.name, training.fit.terms
+    page.section(f"Inside '{name}'", name)
+    details = training.fit.details.items()
+    page.items(f"{key.replace('_', ' ')}: {cell_text(value)}" for key, value in details)
+    if not len(terms):
+        return
+    page.figure(figures.weights(terms), "The metrics that weigh most.")
+    every = tables.terms[tables.terms["model"] == name].dropna(axis=1, how="all")
+    page.table(every.drop(columns="model"), "Estimates are in the metrics' own units.")
+    if len(values := tables.stability[tables.stability["model"] == name]):
+        band = " and two standard errors either side" * ("std_error" in terms)
+        caption = f"Stability: fits to fewer labels, against the value from all of them{band}."
+        page.figure(figures.stability(terms, values), caption)
+
+
+def _metrics(page: Page, examples: Study, tables: Tables) -> None:
+    page.section("The metrics one by one", "Metrics")
+    ranked = list(tables.ranking["metric"])
+    page.figure(figures.violins(examples, ranked[:_LEADING_VIOLINS]), "The best single metrics.")
+    if rest := ranked[_LEADING_VIOLINS:]:
+        with page.folded(f"The other {len(rest)} metrics"):
+            page.figure(figures.violins(examples, rest))
+    page.table(tables.ranking, "Cross-validated logistic regression on each metric alone.")
+    if len(tables.correlated):
+        page.table(
+            tables.correlated,
+            "Pairs correlated above 0.9. Both stay in; in an unpenalised model their separate "
+            "coefficients mean little.",
+        )
+    else:
+        page.text("No two metrics are correlated above 0.9.")

@@ -1,0 +1,124 @@
+"""One sitting of labelling: what the page is shown, and what it may do."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peaksift.classify.labels import LABELS
+from peaksift.classify.sources import load_traces
+from peaksift.core.errors import InputError
+from peaksift.core.samples import Sample
+from peaksift.io.results import read_csv
+from peaksift.io.sample_table import read_samples
+from peaksift.label.book import Book
+from peaksift.label.order import Ask, Order
+from peaksift.report.kit.palette import BLACK, GREY, colors_for
+
+ENOUGH_LABELS = 200
+_TYPE_NAMES = {"sample": "Samples", "qc": "QCs", "blank": "Blanks", "standard": "Standards"}
+
+
+class Sitting:
+    """Serves a results folder or, whole and shuffled, the sample that `peaksift compare` drew.
+
+    Nothing that it hands out tells a probability, a lobe, or why a feature is shown.
+    """
+
+    def __init__(self, folder: Path, seed: int) -> None:
+        self.is_comparison = not (folder / "features.csv").exists()
+        self._features = _read_features(folder, self.is_comparison)
+        self._traces = load_traces(folder, self._features)
+        self._series, self._colors = _series(read_samples(folder / "samples.csv"))
+        self._order = Order(self._features, seed, only_random=self.is_comparison)
+        self._book = Book(folder / "labels.csv", self._features)
+        self._upcoming: list[Ask] = []
+
+    def progress(self) -> dict[str, Any]:
+        """The counts of labels, and the number to aim for."""
+        labels, total = self._book.labels, len(self._features)
+        return {
+            "counts": {label: int((labels == label).sum()) for label in LABELS},
+            "labelled": int((labels != "").sum()),
+            "total": total,
+            "goal": total if self.is_comparison else min(total, ENOUGH_LABELS),
+            "unmatched": self._book.unmatched,
+            "can_undo": self._book.can_undo,
+        }
+
+    def state(self) -> dict[str, Any]:
+        """The progress, and the plots of the next few features."""
+        self._book.refresh()
+        self._upcoming = self._order.extended(self._upcoming, self._book.labels)
+        plots = [self._plot(ask.row) for ask in self._upcoming]
+        return {"progress": self.progress(), "colors": self._colors, "plots": plots}
+
+    def label(self, row: int, label: str) -> dict[str, Any]:
+        """Store the label of a feature that was offered. It is on disk when this returns."""
+        self._book.refresh()
+        ask = next((ask for ask in self._upcoming if ask.row == row), None)
+        if label not in LABELS:
+            raise InputError(f"A label is one of {', '.join(LABELS)}.")
+        if ask is None or self._book.labels[row]:
+            raise InputError("This feature was labelled elsewhere, perhaps in another tab.")
+        self._book.add(ask, label, self._order.drawn_before(ask))
+        self._upcoming.remove(ask)
+        return {"progress": self.progress()}
+
+    def undo(self) -> dict[str, Any]:
+        """Take back the last label, and offer its feature again."""
+        self._book.refresh()
+        if not self._book.can_undo:
+            raise InputError("There is no label of this sitting left to take back.")
+        self._upcoming.insert(0, self._book.undo())
+        return self.state()
+
+    def _plot(self, row: int) -> dict[str, Any]:
+        feature, traces = self._features.iloc[row], self._traces
+        lines = []
+        for slot in np.flatnonzero(traces.top[row] > 0):
+            sample = traces.samples[traces.sample[row, slot]]
+            line = {"sample": sample, "series": self._series[sample]}
+            top, levels = float(traces.top[row, slot]), traces.levels[row, slot].tolist()
+            lines.append(line | {"top": top, "levels": levels})
+        return {
+            "row": row,
+            "name": "" if self.is_comparison else feature["feature"],
+            **{key: float(feature[key]) for key in ("mz", "rt", "rt_min", "rt_max")},
+            "start": float(traces.start[row]),
+            "stop": float(traces.stop[row]),
+            "runs": len(traces.samples),
+            "lines": lines,
+        }
+
+
+def _read_features(folder: Path, is_comparison: bool) -> pd.DataFrame:
+    table = folder / ("sample.csv" if is_comparison else "features.csv")
+    if not table.is_file():
+        raise InputError(f"{folder} is no folder of `peaksift run` or `peaksift compare`.")
+    for name in ("traces.npz", "samples.csv"):
+        if not (folder / name).is_file():
+            raise InputError(f"{folder} has no {name}. Labelling needs the results of raw runs.")
+    features = read_csv(table)
+    if not len(features):
+        raise InputError(f"{table} lists no features to label.")
+    for name in ("feature", "mz", "rt", "rt_min", "rt_max"):
+        if name not in features or features[name].isna().any():
+            raise InputError(f"{table} lacks values in its column '{name}'.")
+    return features
+
+
+def _series(samples: tuple[Sample, ...]) -> tuple[dict[str, str], list[tuple[str, str]]]:
+    """Each run's legend entry, its group or else its type, and the entries' colours."""
+    series = {
+        sample.name: sample.group
+        if sample.group and sample.type == "sample"
+        else _TYPE_NAMES[sample.type]
+        for sample in samples
+    }
+    fixed = {
+        name: color for name, color in (("QCs", GREY), ("Blanks", BLACK)) if name in series.values()
+    }
+    colors = colors_for(name for name in series.values() if name not in fixed) | fixed
+    return series, list(colors.items())
