@@ -7,6 +7,9 @@ from pathlib import Path
 from benchmarks.common import print_table
 from peaksift.workflow.usage import Usage, read_usage
 
+# On SLURM, two Snakemake processes stand around each job and count against its memory.
+SNAKEMAKE_MB = 350
+
 
 def usage_by_rule(results: Path) -> dict[str, list[Usage]]:
     """Each rule's jobs, the rules in the order that they ran."""
@@ -30,7 +33,7 @@ def megabytes(folder: Path) -> float:
 
 
 def print_profile(results: Path) -> bool:
-    """Print the use of each rule and of the disk; say whether each job kept to its request."""
+    """Print the use of each rule and of the disk; say whether every request was enough."""
     rules = usage_by_rule(results)
     total = sum(job.cpu_seconds for jobs in rules.values() for job in jobs)
     rows = []
@@ -43,8 +46,9 @@ def print_profile(results: Path) -> bool:
     passing = megabytes(results / "intermediate")
     lasting = megabytes(results) - passing
     print(f"Disk: {passing:.0f} MB in `intermediate/`, {lasting:.0f} MB beside it.\n")
-    return all(job.peak_mb <= job.requested_mb for jobs in rules.values() for job in jobs)
+    spare = min(job.requested_mb - job.peak_mb for jobs in rules.values() for job in jobs)
+    return spare >= SNAKEMAKE_MB
 
 
 if __name__ == "__main__" and not print_profile(Path(sys.argv[1])):
-    sys.exit("A job used more memory than its rule requests.")
+    sys.exit("A rule requests too little memory for its job and the Snakemake around it.")

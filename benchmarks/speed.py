@@ -11,13 +11,13 @@ from benchmarks.tools import Bench, Hints, files_of, timed
 from peaksift.io.results import read_csv
 from peaksift.simulate.design import Design
 
-BASE = Design(compounds=250, background_ions=80, noise_points=340)
+BASE = Design(compounds=250, background_ions=80, noise_points=405)
 DESIGNS = {
     "warm-up": replace(BASE, scans=300, compounds=100, replicates=2, qcs=1),
-    "small": Design(compounds=700, background_ions=100, noise_points=610),
+    "small": Design(compounds=700, background_ions=100, noise_points=570),
     "base": BASE,
     "many": replace(BASE, replicates=40, qcs=30, blanks=10),
-    "large": Design(scans=3000, compounds=2500, background_ions=400, noise_points=1950),
+    "large": Design(scans=3000, compounds=2500, background_ions=400, noise_points=2090),
     "thousand": Design(
         scans=1000,
         peak_width_seconds=8,

@@ -1,0 +1,63 @@
+"""What 200 labels buy: Falkor's labels, replayed in the order in which the page asks for them.
+
+    python -m benchmarks.classifier.replay DATA/kumler/falkor_metrics.csv [SEEDS]
+
+40 % of the features are held out. Ambiguous and Stans only answers count toward the 200.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from peaksift.classify.fdr import Errors
+from peaksift.classify.fit import Task
+from peaksift.classify.measures import best_at_fdr, confusion
+from peaksift.classify.names import model_file
+from peaksift.classify.predictors import all_metrics
+from peaksift.classify.recipes import fit_task
+from peaksift.classify.sources import read_studies
+from peaksift.classify.store import load_model
+from peaksift.classify.study import Study, shuffled_shares
+from peaksift.classify.validation import cross_validate
+from peaksift.label.order import Ask, Order
+
+LABELS = 200
+HELD_OUT = 0.4
+
+
+def replayed(pool: pd.DataFrame, seed: int, only_random: bool) -> pd.DataFrame:
+    """The features, with only the labels that the page asked for."""
+    published = load_model(model_file("two-parameter")).probability(pool)
+    order = Order(pool.assign(probability=published), seed, only_random)
+    labels, upcoming = np.full(len(pool), "", object), list[Ask]()
+    for _ in range(LABELS):
+        upcoming = order.extended(upcoming, labels)
+        labels[upcoming[0].row] = pool["label"].iloc[upcoming[0].row]
+    return pool.assign(label=labels)
+
+
+def measure(falkor: Study, seed: int, only_random: bool, target: bool) -> dict[str, float]:
+    """Success on the held-out features; with `target`, also at the threshold for an FDR of 5 %."""
+    held = shuffled_shares(falkor.good, seed) < HELD_OUT
+    test = falkor.take(held).examples()
+    pool = Study("pool", replayed(falkor.table[~held], seed, only_random))
+    task = Task(pool.examples(), all_metrics(pool.table), seed)
+    model, _ = fit_task("default", task)
+    probability = model.probability(test.table)
+    result = {"GFF at 5 % FDR": best_at_fdr(probability, test.good)[1]}
+    if target:
+        scores = model.probability(pool.table)
+        scores[pool.decided] = cross_validate("default", task).probability
+        counts = confusion(probability, test.good, Errors(pool, scores, seed).threshold_for(0.05))
+        result |= {"FDR for target": counts["FDR"], "GFF for target": counts["GFF"]}
+    return result
+
+
+if __name__ == "__main__":
+    [study] = read_studies([Path(sys.argv[1])], [None])
+    seeds = range(1, 1 + int(sys.argv[2]) if len(sys.argv) > 2 else 21)
+    for name, shuffled in (("the page's order", False), ("random order", True)):
+        rows = pd.DataFrame([measure(study, seed, shuffled, not shuffled) for seed in seeds])
+        print(f"{name}\n{rows.agg(['mean', 'sem', 'min', 'max']).round(3)}")

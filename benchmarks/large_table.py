@@ -1,0 +1,79 @@
+"""CPU time and memory of the filters, normalisation and statistics on a large random table.
+
+python -m benchmarks.large_table [--runs 1000] [--features 10000]
+"""
+
+import argparse
+import resource
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from peaksift.core.features import Areas
+from peaksift.core.notes import StudyWarning
+from peaksift.core.samples import Sample
+from peaksift.filter.settings import filter_settings
+from peaksift.filter.study import Scored, filter_study
+from peaksift.normalize.methods import normalize
+from peaksift.normalize.settings import NormalizeSettings
+from peaksift.normalize.step import Study
+from peaksift.settings.build import build
+from peaksift.settings.schema import defaults
+from peaksift.stats.settings import StatsSettings
+from peaksift.stats.study import study_statistics
+
+
+def random_study(runs: int, features: int) -> tuple[list[Sample], Areas, pd.DataFrame]:
+    """Three groups in batches of 100, each with 10 QCs and 2 blanks; 5 % zeros and 1 % gaps."""
+    rng, run = np.random.default_rng(1), np.arange(runs)
+    kind = np.select([run % 10 == 0, run % 50 == 1], ["qc", "blank"], "sample")
+    samples = [
+        Sample(f"s{i:05}", None, kind[i], "ABC"[i % 3], str(i // 100), float(i))
+        for i in range(runs)
+    ]
+    biology = rng.normal(0, 0.1, (features, 3))[:, run % 3] + rng.normal(0, 0.5, (features, runs))
+    signal = (
+        rng.uniform(9, 16, (features, 1)) + biology * (kind == "sample") - 4 * (kind == "blank")
+    )
+    values = np.exp(signal + rng.normal(0, 0.1, signal.shape))
+    chance = rng.random(values.shape)
+    values[chance < 0.05], values[chance > 0.99] = 0, np.nan
+    ids = tuple(f"F{i}" for i in range(features))
+    scores = pd.DataFrame({"feature": ids, "probability": rng.beta(0.3, 0.3, features)})
+    return samples, Areas(ids, tuple(s.name for s in samples), values, values > 0), scores
+
+
+@contextmanager
+def timed(name: str) -> Iterator[None]:
+    """Print the block's CPU time, and the process's peak memory so far."""
+    start = time.process_time()
+    yield
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"{name}: {time.process_time() - start:.1f} s, peak {peak_mb:.0f} MB", flush=True)
+
+
+def main() -> None:
+    """Run the three stages."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=1000)
+    parser.add_argument("--features", type=int, default=10_000)
+    args, settings = parser.parse_args(), defaults()
+    warnings.simplefilter("ignore", StudyWarning)
+    samples, areas, scores = random_study(args.runs, args.features)
+    ids = scores[["feature"]]
+    with timed("all six filters"):
+        chosen = filter_settings(settings["filters"], "group")
+        features = filter_study(Scored(ids, scores, ids, 0.5), areas, samples, chosen, 1).features
+    with timed("qc-drift and pqn"):
+        methods = build(NormalizeSettings, settings["normalize"] | {"method": ["qc-drift", "pqn"]})
+        values = normalize(areas.values, Study(features, samples, (), methods)).values
+    with timed("statistics"):
+        study_statistics(features, values, samples, build(StatsSettings, settings["stats"]), 1)
+
+
+if __name__ == "__main__":
+    main()
