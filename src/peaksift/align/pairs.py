@@ -9,6 +9,8 @@ from peaksift.core.peaks import Peaks
 
 STRETCHES = 20
 PER_STRETCH = 75
+CLEAR_SN = 15.0
+_KEPT_ANYWAY = 20
 MIN_SEARCH_PPM = 50.0  # room for a TOF's calibration to move between runs
 MAX_SEARCH_MZ = 0.5
 
@@ -34,7 +36,7 @@ class Landmarks:
 
 def pick_landmarks(peaks: Peaks, per_stretch: int = PER_STRETCH) -> Landmarks:
     """The highest peaks of each stretch of the run, so that quiet stretches have some too."""
-    peaks = peaks.take(peaks.height > 0)
+    peaks = _clear_of_noise(peaks.take(peaks.height > 0))
     if not len(peaks):
         return Landmarks(peaks.mz, peaks.rt, peaks.height, 0.0, 0.0)
     edges = np.linspace(peaks.rt.min(), peaks.rt.max(), STRETCHES + 1)[1:-1]
@@ -51,6 +53,13 @@ def pick_landmarks(peaks: Peaks, per_stretch: int = PER_STRETCH) -> Landmarks:
         float(np.median(strong.rt_max - strong.rt_min)),
         float(np.median((strong.mz_max - strong.mz_min) / strong.mz) * 1e6),
     )
+
+
+def _clear_of_noise(peaks: Peaks) -> Peaks:
+    """Ripples on a background ion recur in every run, and in a blank can outnumber the peaks."""
+    sn = np.nan_to_num(peaks.sn, nan=CLEAR_SN)
+    clearest = np.sort(sn)[-_KEPT_ANYWAY:]
+    return peaks.take(sn >= clearest.min(initial=CLEAR_SN))
 
 
 @dataclass(frozen=True)

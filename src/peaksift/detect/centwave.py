@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Flags, Floats
 from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics, Peaks
 from peaksift.core.run import Run
@@ -33,16 +33,19 @@ def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     for trace in chromatograms(run, eics, margin):
         own = trace.intensity[trace.start : trace.stop]
         level = _trimmed_mean(trace.intensity)
-        if _series_lengths(own, level).max() < shortest:
+        raised = _series_lengths(trace.intensity, level) >= shortest
+        if not raised[trace.start : trace.stop].any():
             continue
-        baseline, noise = _local_noise(trace, level, shortest)
+        baseline, noise = _local_noise(trace, ~raised, shortest)
         noise = max(noise, floor)
         least = baseline + settings.snr * noise
         if own.max() < least:
             continue
+        solid = _unbroken_with(trace.intensity, raised)
         for apex, scale, *_ in wavelets.ridges(trace.intensity, clearance=1.0):
-            top = trace.intensity[max(apex - _TOP_SCANS, 0) : apex + _TOP_SCANS + 1]
-            if trace.start <= apex < trace.stop and top.max() >= least:
+            top = slice(max(apex - _TOP_SCANS, 0), apex + _TOP_SCANS + 1)
+            inside = trace.start - 1 <= apex <= trace.stop  # the apex may be the missed scan
+            if inside and solid[top].any() and trace.intensity[top].max() >= least:
                 left = _descend(trace.intensity, apex - int(scale), -1, rises)
                 right = _descend(trace.intensity, apex + int(scale), 1, rises)
                 sn = (trace.intensity[left : right + 1].max() - baseline) / noise
@@ -55,12 +58,20 @@ def _trimmed_mean(intensity: Floats) -> float:
     return float(np.sort(intensity)[cut : len(intensity) - cut].mean())
 
 
-def _local_noise(trace: Chromatogram, level: float, shortest: int) -> tuple[float, float]:
+def _unbroken_with(intensity: Floats, raised: Flags) -> Flags:
+    """The points that no missed scan parts from a raised one.
+
+    That is all of a region of interest, but other builders' EICs also hold stray points.
+    """
+    stretch = np.cumsum(intensity == 0)
+    return (np.bincount(stretch, raised) > 0)[stretch] & (intensity > 0)
+
+
+def _local_noise(trace: Chromatogram, quiet: Flags, shortest: int) -> tuple[float, float]:
     """The lesser mean and standard deviation of the two margins, other peaks left out.
 
     Without margins, the quiet points of the whole trace stand in.
     """
-    quiet = _series_lengths(trace.intensity, level) < shortest
     margins = [
         trace.intensity[side][quiet[side]] for side in (slice(trace.start), slice(trace.stop, None))
     ]
