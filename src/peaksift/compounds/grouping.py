@@ -1,0 +1,73 @@
+"""Features, grouped into compounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksift.compounds.adducts import Reading, find_readings
+from peaksift.compounds.calibration import Calibration
+from peaksift.compounds.chemistry import ADDUCTS
+from peaksift.compounds.evidence import Judge
+from peaksift.compounds.ions import Ions
+from peaksift.compounds.isotopes import Patterns, find_patterns
+from peaksift.core.arrays import Flags, Ints
+
+_SIGNS = {"positive": "+", "negative": "-", "unknown": ""}
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """For each feature: its compound's number, which ion it is, and whether it stands for it.
+
+    Compounds are numbered from 0, in order of their first feature. `ion` is "" for a feature
+    that stands alone. `polarity` is the one whose adducts were used.
+    """
+
+    compound: Ints
+    ion: list[str]
+    main_ion: Flags
+    polarity: str
+    calibration: Calibration
+
+
+def group_ions(ions: Ions, polarity: str) -> Grouping:
+    """Group features. For an `unknown` polarity, the one whose adducts explain more is taken."""
+    judge = Judge(ions)
+    patterns = find_patterns(judge)
+    tried = [polarity] if polarity in ADDUCTS else list(ADDUCTS)
+    found = {name: find_readings(judge, patterns, ADDUCTS[name]) for name in tried}
+    best = max(found, key=lambda name: sum(reading.score for reading in found[name]))
+    polarity = best if found[best] else polarity
+    base = np.arange(len(ions))
+    for reading in found[best]:
+        base[[member.row for member in reading.members]] = reading.base.row
+    numbers: dict[int, int] = {}
+    keys = base[patterns.lightest].tolist()
+    compound = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
+    return Grouping(
+        compound,
+        _labels(patterns, found[best], polarity),
+        _main_ions(ions, patterns, compound),
+        polarity,
+        judge.calibration,
+    )
+
+
+def _labels(patterns: Patterns, readings: list[Reading], polarity: str) -> list[str]:
+    adducts = {
+        member.row: member.adduct.name
+        for reading in readings
+        for member in (reading.base, *reading.members)
+    }
+    sign = _SIGNS[polarity]
+    unexplained = {0: "", 1: f"[M+?]{sign}", 2: f"[M+?]2{sign}"}
+    rows = zip(patterns.lightest.tolist(), patterns.charge.tolist(), patterns.heavy, strict=True)
+    return [f"{adducts.get(root, unexplained[z])} {heavy}".strip() for root, z, heavy in rows]
+
+
+def _main_ions(ions: Ions, patterns: Patterns, compound: Ints) -> Flags:
+    """Each compound's strongest ion with no heavy atom: the one that is measured best."""
+    order = np.lexsort((-ions.area, patterns.lightest != np.arange(len(ions)), compound))
+    main = np.zeros(len(ions), np.bool_)
+    main[order[np.diff(compound[order], prepend=-1) != 0]] = True
+    return main

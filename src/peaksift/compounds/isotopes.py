@@ -1,0 +1,83 @@
+"""Isotope patterns: each heavier ion is tied to one lighter ion."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksift.compounds.chemistry import CHARGES, ISOTOPES, Isotope
+from peaksift.compounds.evidence import ACCEPTED_LOG_ODDS, ISOTOPE, Judge
+from peaksift.core.arrays import Floats, Ints
+
+_UNRELATED_LOG_RATIOS = 8.0  # the span of ln(area ratio) among unrelated features
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """For each feature: its pattern's lightest ion, its heavy atoms and, if it shows, its charge.
+
+    A lightest ion has "" for `heavy`; `charge` is 0 for an ion that stands alone.
+    """
+
+    lightest: Ints
+    heavy: list[str]
+    charge: Ints
+
+
+@dataclass(frozen=True)
+class _Step:
+    log_odds: float
+    parent: int
+    isotope: Isotope
+    charge: int
+
+
+def find_patterns(judge: Judge) -> Patterns:
+    """Go up in m/z, giving each ion the likeliest parent whose pattern has the step's charge."""
+    count = len(judge.ions)
+    lightest, charge = list(range(count)), [0] * count
+    atoms: list[tuple[Isotope, ...]] = [()] * count
+    steps = _steps(judge)
+    for child in judge.finder.rows.tolist():
+        for step in sorted(steps.get(child, ()), key=lambda step: -step.log_odds):
+            root = lightest[step.parent]
+            if charge[root] in (0, step.charge):
+                lightest[child], charge[root] = root, step.charge
+                atoms[child] = (*atoms[step.parent], step.isotope)
+                break
+    roots = np.array(lightest, np.int64)
+    return Patterns(roots, list(map(_label, atoms)), np.array(charge, np.int64)[roots])
+
+
+def _steps(judge: Judge) -> dict[int, list[_Step]]:
+    """The accepted steps that lead to each ion. A parent has one child for each kind of step."""
+    ions, rows = judge.ions, judge.finder.rows
+    steps: dict[int, list[_Step]] = {}
+    for charge, share in CHARGES.items():
+        for isotope in ISOTOPES:
+            mz = ions.mz[rows] + isotope.shift / charge
+            links = judge.links(rows, mz, share * isotope.prior, ISOTOPE, isotope.spread / charge)
+            ratio = ions.area_ratio(links.one, links.other)
+            log_odds = links.log_odds + _ratio_evidence(ratio, isotope, ions.mz[links.one] * charge)
+            order = np.lexsort((-log_odds, links.one))
+            best = order[np.diff(links.one[order], prepend=-1) != 0]
+            for link in best[log_odds[best] > ACCEPTED_LOG_ODDS].tolist():
+                step = _Step(float(log_odds[link]), int(links.one[link]), isotope, charge)
+                steps.setdefault(int(links.other[link]), []).append(step)
+    return steps
+
+
+def _ratio_evidence(ratio: Floats, isotope: Isotope, mass: Floats) -> Floats:
+    """Too strong an ion is no isotope. Too weak a one may be: the floor cuts off its flanks."""
+    log_ratio = np.log(ratio / mass if isotope.per_dalton else ratio)
+    above = np.maximum(log_ratio - np.log(isotope.most), 0)
+    below = np.maximum(np.log(isotope.least) - log_ratio, 0)
+    within = np.log(_UNRELATED_LOG_RATIOS / (1 + np.log(isotope.most / isotope.least)))
+    return within - 0.5 * (above / 0.25) ** 2 - 2 * below
+
+
+def _label(atoms: tuple[Isotope, ...]) -> str:
+    if not all(atom.name for atom in atoms):
+        return f"M+{round(sum(atom.shift for atom in atoms))}"
+    counts = Counter(sorted(atoms, key=ISOTOPES.index))
+    return " ".join(f"{atom.name}{n if n > 1 else ''}" for atom, n in counts.items())

@@ -1,0 +1,24 @@
+rule compounds:
+    input:
+        metrics="intermediate/metrics.parquet",
+        areas="intermediate/areas.npz",
+        traces=[] if FROM_TABLE else "traces.npz",
+        detected=[f"intermediate/notes/detect/{run}.json" for run in RUNS],
+        known=user_file(SETTINGS["compounds"]["known"]),
+    output:
+        compounds="intermediate/compounds.parquet",
+        notes="intermediate/notes/compounds.json",
+    log:
+        "logs/compounds.log",
+    conda:
+        ENVIRONMENT
+    container:
+        IMAGE
+    resources:
+        mem_mb=memory(400, per_input_mb=4),
+        runtime=minutes(10),
+    params:
+        settings=settings("polarity", "compounds"),
+        code=code("compounds"),
+    script:
+        "../../scripts/compounds.py"
