@@ -121,10 +121,12 @@ def scaling(session: Session) -> Iterator[Row]:
 
 
 def demo(session: Session) -> Iterator[Row]:
-    """The demo, with no kernel compiled yet."""
-    bench = session.bench
-    cache = str(bench.fresh("no-kernels"))
-    seconds = bench.peaksift(bench.fresh("demo"), "demo", NUMBA_CACHE_DIR=cache)
+    """The demo of a copy just installed, which has no kernel compiled yet."""
+    bench, copy = session.bench, session.bench.fresh("installed")
+    install = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", copy, "."]
+    timed(install, bench.work / "install.log")
+    environment = {"PYTHONPATH": str(copy), "NUMBA_CACHE_DIR": str(bench.fresh("kernels"))}
+    seconds = bench.peaksift(bench.fresh("demo"), "demo", "--cores", bench.cores, **environment)
     yield "The first `peaksift demo`", f"{seconds:.0f} s", "under 90 s", seconds < 90
 
 

@@ -4,24 +4,34 @@ import re
 import resource
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 _LINE = re.compile(r"^Done: ([\d.]+) s of CPU, (\d+) MB of the (\d+) MB requested\.$", re.MULTILINE)
+_earlier_cpu_seconds = 0.0
 
 
 @dataclass(frozen=True)
 class Usage:
-    """CPU time, the interpreter's start and the imports included, and the most memory held."""
+    """CPU time, the job's imports included, and the most memory held."""
 
     cpu_seconds: float
     peak_mb: int
     requested_mb: int
 
 
+def start_counting() -> None:
+    """Leave out what this process used for earlier jobs. Only Linux can forget its peak memory."""
+    global _earlier_cpu_seconds
+    _earlier_cpu_seconds = time.process_time()
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
 def usage_line(requested_mb: int) -> str:
     """The line for this process."""
-    used = f"{time.process_time():.2f} s of CPU, {_peak_mb()} MB"
+    used = f"{time.process_time() - _earlier_cpu_seconds:.2f} s of CPU, {_peak_mb()} MB"
     return f"Done: {used} of the {requested_mb} MB requested.\n"
 
 

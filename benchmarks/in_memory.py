@@ -1,0 +1,79 @@
+"""The stages from runs to metrics without files or Snakemake, for tests and for fitting models."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peaksift.align.methods import align_runs
+from peaksift.align.study import StudyRun
+from peaksift.core.features import Boxes
+from peaksift.core.run import Run
+from peaksift.detect.methods import detect_peaks
+from peaksift.group.grouping import Grouping, no_given_peaks
+from peaksift.group.imported import adopt_features
+from peaksift.group.methods import group_peaks
+from peaksift.group.pool import pool_peaks
+from peaksift.group.settings import GroupSettings, grouping_method
+from peaksift.io.tables.imported import GivenPeaks
+from peaksift.measure.given import picked_in_run
+from peaksift.measure.one_run import measure_run
+from peaksift.measure.rows import joined
+from peaksift.measure.summary import Runs, Summary, summarize
+from peaksift.settings.build import build
+from peaksift.settings.schema import defaults
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`areas` has a column a run, in the order given; `peaks` names runs by their sorted place."""
+
+    features: pd.DataFrame
+    areas: pd.DataFrame
+    peaks: pd.DataFrame
+    summary: Summary
+    grouping: Grouping
+
+
+def process(
+    runs: Mapping[str, Run],
+    types: Mapping[str, str] | None = None,
+    table: tuple[Boxes, GivenPeaks | None] | None = None,
+    **sections: Any,
+) -> Outcome:
+    """Find the features, or measure those of `table`. `sections` override the default settings."""
+    settings = defaults()
+    for name, values in sections.items():
+        settings[name] = settings[name] | values if isinstance(values, dict) else values
+    names = tuple(sorted(runs))
+    kinds = tuple((types or {}).get(name, "sample") for name in names)
+    found = [detect_peaks(runs[name], settings["detect"]) for name in names]
+    measured = [detection.measured for detection in found]
+    study = [
+        StudyRun.of(name, name, kind == "blank", lambda n=name: runs[n], lambda d=d: d.peaks)
+        for name, kind, d in zip(names, kinds, found, strict=True)
+    ]
+    alignment = align_runs(study, settings["align"]["method"]).alignment
+    pool = pool_peaks((detection.peaks for detection in found), alignment, measured)
+    given = (table and table[1]) or no_given_peaks()
+    if table:
+        grouping = adopt_features(table[0], pool, measured, len(given) > 0)
+    else:
+        chosen = build(GroupSettings, settings["group"] | {"method": grouping_method(settings)})
+        grouping = group_peaks(pool, kinds, measured, chosen, settings["rt_range"])
+
+    boxes, members, parts = grouping.boxes, grouping.members, []
+    fill_ppm = None if settings["fill"]["ppm"] == "auto" else settings["fill"]["ppm"]
+    for index, name in enumerate(names):
+        warp = alignment.warp(index)
+        picked = picked_in_run(found[index].peaks, given, index, boxes, members, warp)
+        parts.append(measure_run(runs[name], index, picked, warp, boxes, members, fill_ppm))
+    chunk, blocks = joined(parts), []
+    summary = summarize(
+        [lambda: chunk], boxes, Runs(names, kinds, tuple(runs)), members.half_width, blocks.append
+    )
+    peaks = pd.DataFrame({name: np.concatenate([b[name] for b in blocks]) for name in blocks[0]})
+    areas = pd.DataFrame(summary.areas.values, columns=list(runs))
+    return Outcome(pd.DataFrame(summary.metrics), areas, peaks, summary, grouping)
