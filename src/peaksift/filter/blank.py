@@ -76,7 +76,7 @@ def _in_every_batch(passes: Flags, batches: list[Batch]) -> Flags:
     seen = np.array([batch.seen for batch in batches])
     has_signal = ~np.isnan([batch.difference for batch in batches])
     has_say = np.where(seen.any(axis=0), seen, has_signal)
-    return (passes | ~has_say).all(axis=0) & has_say.any(axis=0)
+    return np.asarray((passes | ~has_say).all(axis=0) & has_say.any(axis=0))
 
 
 def _batches(evidence: Evidence) -> list[Batch]:

@@ -60,7 +60,8 @@ class _OneWay:
             axis=0,
         )
         # Each feature has few distinct sizes, though the features together may have many.
-        classes, left = [], sizes.copy()
+        classes: list[list[np.ndarray]] = []
+        left = sizes.copy()
         while not classes or left.any():
             size = left.max(axis=0)
             members = (left == size) & (left > 0)

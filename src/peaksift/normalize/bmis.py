@@ -88,10 +88,9 @@ def _usable(names: list[str], areas: Floats, study: Study) -> tuple[list[str], F
         if not usable.any():
             raise InputError(f"The normalisation 'bmis' has no standard. {message}")
         warn(message, "Check their peaks, or take them out of normalize.standards.")
-    gaps = np.flatnonzero(lost[usable].any(axis=0))
-    if len(gaps):
-        where = listed(study.samples[index].name for index in gaps)
-        (warn if set(gaps) & {*runs[0], *runs[1]} else note)(
+    gaps = np.asarray(lost[usable].any(axis=0))
+    if where := study.names(gaps):
+        (warn if gaps[runs[0] + runs[1]].any() else note)(
             f"Some internal standards have no signal in {where}, so the features that follow "
             "those standards have no normalised value there.",
             "Check that the standards were added to these.",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.core.arrays import Floats
-from peaksift.core.design import listed, of_type
+from peaksift.core.design import of_type
 from peaksift.core.notes import note, warn
 from peaksift.core.ranks import logs, row_medians
 from peaksift.normalize.preflight import divisors
@@ -23,7 +23,7 @@ def pqn(values: Floats, study: Study) -> Normalized:
         reference = row_medians(signal[:, studied])
     factor = np.ones(len(study.samples))
     factor[studied + qcs] = np.exp(row_medians((signal[:, studied + qcs] - reference[:, None]).T))
-    if len(values) and (unknown := _names(study, np.isnan(factor))):
+    if len(values) and (unknown := study.names(np.isnan(factor))):
         warn(
             f"pqn left these as they were, as they have no signal in the kept features: {unknown}.",
             "Check whether these injections failed, and if so take them out of the sheet.",
@@ -35,16 +35,17 @@ def divide_by_column(values: Floats, study: Study) -> Normalized:
     """Divide by the sheet's column. A QC or blank with no value takes the samples' mean."""
     name = str(study.settings.divide_by)
     factor = np.array(divisors(study.samples, name))
-    if lacking := _names(study, np.isnan(factor)):
+    if name.casefold() == "volume" and (factor == 1).all():
+        warn(
+            "Dividing by volume changed nothing: every volume is 1, as when the sheet gives none.",
+            "Fill the column `volume` of the sample sheet.",
+        )
+    if lacking := study.names(np.isnan(factor)):
         studied = factor[of_type(study.samples, "sample")]
         mean = studied.mean() if len(studied) else 1.0
         factor[np.isnan(factor)] = mean
         note(f"With no '{name}', these were divided by the samples' mean, {mean:.4g}: {lacking}.")
     return _divided(values, factor, "divide_by", study)
-
-
-def _names(study: Study, chosen: np.ndarray) -> str:
-    return listed(study.samples[index].name for index in np.flatnonzero(chosen))
 
 
 def _divided(values: Floats, factor: Floats, name: str, study: Study) -> Normalized:

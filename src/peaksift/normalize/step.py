@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from peaksift.core.arrays import Flags, Floats
+from peaksift.core.design import listed
 from peaksift.core.features import Areas
 from peaksift.core.samples import Sample
 from peaksift.io.tables.known import Known
@@ -31,6 +34,10 @@ class Study:
         """The features that speak for a whole run: the kept ones, or all if too few are."""
         kept = self.features["keep"].to_numpy(bool)
         return kept | (kept.sum() < _FEWEST_KEPT)
+
+    def names(self, chosen: np.ndarray) -> str:
+        """The flagged injections, for a message."""
+        return listed(sample.name for sample in compress(self.samples, chosen))
 
 
 @dataclass(frozen=True)

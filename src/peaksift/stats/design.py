@@ -98,6 +98,8 @@ def _explain(design: Design, sizes: Counter[str], settings: StatsSettings) -> No
             f"With {len(design.groups)} groups, more than {MOST_GROUPS_IN_PAIRS}, "
             "the tests of pairs of groups were skipped."
         )
+    if settings.strata is not None and len(set(design.stratum)) == 1:
+        note(f"All samples have the same '{settings.strata}', so the permutations are free.")
     if design.groups and not design.permutable:
         warn(
             f"No value of '{settings.strata}' holds more than one group, so permutations within "

@@ -33,7 +33,8 @@ class SampleSpace:
 def sample_space(values: Floats, design: Design, settings: StatsSettings) -> SampleSpace:
     """Distances from a subset's features x all of the sheet's injections."""
     has_signal = (np.nan_to_num(values[:, design.columns]) != 0).any(axis=0) | (not len(values))
-    empty, disjoint = tuple(design.names[~has_signal]), []
+    empty = tuple(design.names[~has_signal])
+    disjoint: list[str] = []
     design = design.take(has_signal)
     while True:
         table = values[:, design.columns]

@@ -1,6 +1,7 @@
 """Response patterns: the order of groups that Dunn's tests support (Kumler 2023, figure 5)."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -17,5 +18,5 @@ def response_pattern(groups: Sequence[str], above: Flags) -> str:
     beaten = above.sum(axis=1)
     if not above.any() or not np.array_equal(above, beaten[:, None] > beaten):
         return HARD_TO_TELL
-    tiers = (np.flatnonzero(beaten == level) for level in np.unique(beaten)[::-1])
-    return " > ".join(" = ".join(groups[index] for index in tier) for tier in tiers)
+    tiers = (compress(groups, beaten == level) for level in np.unique(beaten)[::-1])
+    return " > ".join(" = ".join(tier) for tier in tiers)

@@ -34,9 +34,10 @@ def permanova(distances: Floats, group: np.ndarray, orders: Ints) -> Anova:
     """One-way PERMANOVA, with the rows of `permutations`."""
     _, codes, sizes = np.unique(group, return_inverse=True, return_counts=True)
     squares = distances**2
-    left, right = np.nonzero(np.triu(codes[:, None] == codes, 1))
-    weight = 1 / sizes[codes[left]]
-    within = np.array([(squares[order[left], order[right]] * weight).sum() for order in orders])
+    shuffled, within = codes[orders], np.zeros(len(orders))
+    for code, size in enumerate(sizes):
+        members = (shuffled == code).astype(np.float64)
+        within += (members @ squares * members).sum(axis=1) / (2 * size)
     total = np.array(squares.sum() / (2 * len(codes)))
     return _anova(1 - ratio(within, total), len(codes), len(sizes))
 
