@@ -1,10 +1,11 @@
 """Read one run, and find its peaks."""
 
-from peaksift.detect.methods import detect_peaks
-from peaksift.io.runs.load import load_run
+from dataclasses import asdict
 
+from peaksift.detect.methods import detect_peaks
 from peaksift.io.checksum import sha256
 from peaksift.io.records import save_record
+from peaksift.io.runs.load import load_run
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
@@ -19,4 +20,5 @@ with Job(snakemake) as job:
         "sha256": sha256(path),
         "polarity": run.polarity,
         "estimates": detection.estimates,
+        "measured": asdict(detection.measured),
     }

@@ -1,6 +1,6 @@
 """Features, their areas and their short traces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -23,7 +23,12 @@ class Boxes:
     rt_max: Floats
 
     def __len__(self) -> int:
-        return len(self.ids)
+        return len(self.mz)
+
+    def take(self, rows: Ints) -> "Boxes":
+        """The features at `rows`."""
+        ids = tuple(self.ids[row] for row in rows) if self.ids else ()
+        return Boxes(ids, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """peaksift's own CSV tables, written and read back."""
 
+import csv
 from collections.abc import Iterable
 
 import pandas as pd
 
 from peaksift.core.errors import InputError
+from peaksift.core.features import Areas
 from peaksift.io.atomic import PathLike, atomic
 from peaksift.io.cells import as_text, unguarded
 
@@ -22,6 +24,18 @@ def write_csv(path: PathLike, table: pd.DataFrame) -> None:
     cells.columns = pd.Index([as_text(str(name)) for name in table.columns])
     with atomic(path) as scratch:
         cells.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def write_areas(path: PathLike, areas: Areas) -> None:
+    """Write `feature`, then a column a sample. Row by row, as pandas takes minutes at scale."""
+    numbers = ",%.10g" * len(areas.samples)
+    with atomic(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(map(as_text, ("feature", *areas.samples)))
+        for feature, row in zip(areas.features, areas.values, strict=True):
+            cell = as_text(feature)
+            if any(mark in cell for mark in ',"\r\n'):
+                cell = '"' + cell.replace('"', '""') + '"'
+            file.write(cell + (numbers % tuple(row.tolist())).replace("nan", "") + "\n")
 
 
 def read_csv(path: PathLike, text_columns: Iterable[str] = TEXT_COLUMNS) -> pd.DataFrame:

@@ -1,0 +1,24 @@
+"""Join all runs' peaks into features."""
+
+from peaksift.group.grouping import no_given_peaks
+from peaksift.group.methods import group_peaks
+from peaksift.group.settings import GroupSettings
+from peaksift.io.records import save_record
+from peaksift.settings.build import build
+from peaksift.workflow.job import Job
+from peaksift.workflow.pooling import load_pool
+
+with Job(snakemake) as job:
+    params = snakemake.params
+    pool, measured, _ = load_pool(snakemake.input)
+    settings = build(GroupSettings, params.grouping)
+    grouping = group_peaks(pool, params.classes, measured, settings, params.settings["rt_range"])
+    save_record(snakemake.output.boxes, grouping.boxes)
+    save_record(snakemake.output.members, grouping.members)
+    save_record(snakemake.output.given, no_given_peaks())
+    job.facts = {
+        "method": settings.method,
+        "peaks": len(pool),
+        "features": len(grouping.boxes),
+        "estimates": grouping.estimates,
+    }

@@ -1,0 +1,119 @@
+"""Mass tolerance, detection floor and peak widths, estimated from one run."""
+
+import numpy as np
+
+from peaksift.core.arrays import Floats
+from peaksift.core.mass import UNIT_RESOLUTION_MZ, WIDEST_PPM, mass_scale
+from peaksift.core.peaks import Eics
+from peaksift.core.robust import group_means, spread
+from peaksift.core.run import Run
+from peaksift.detect.eic_auto import follow_ions
+from peaksift.detect.estimates import Estimates
+
+TIGHTEST_PPM = 5.0
+PILOT_TRACES = 400
+SAMPLED_SCANS = 150
+SIGMAS = 4.5  # the tolerance, in standard deviations of a weak point's m/z
+FALLBACK_SCANS = 8  # the width at half height assumed for a run with no clear peak
+
+
+def estimate(run: Run, ppm: float | None) -> Estimates:
+    """Estimate from the most intense traces. A given `ppm` is used as it is."""
+    if ppm is None:
+        ppm, pilot = _settle_tolerance(run)
+    else:
+        pilot = _pilot(run, ppm)
+    return Estimates(ppm, detection_floor(run), _half_widths(run, pilot))
+
+
+def detection_floor(run: Run) -> float:
+    """A low quantile of all intensities."""
+    return float(np.quantile(run.intensity[::7], 0.02)) if len(run.intensity) else 0.0
+
+
+def _pilot(run: Run, ppm: float) -> Eics:
+    return follow_ions(run, ppm, 2, 0.0, PILOT_TRACES)
+
+
+def _settle_tolerance(run: Run) -> tuple[float, Eics]:
+    """Follow strong ions down to their weak tails, in a window that does not cut the scatter."""
+    rounding = _rounding_ppm(run)
+    strong = np.hypot(_strong_scatter_ppm(run), rounding)
+    window = float(np.clip(20 * strong, 3 * TIGHTEST_PPM, WIDEST_PPM))
+    # Once only: ever wider windows take in ever more noise, which asks for wider ones still.
+    for width in (window, min(2.5 * window, WIDEST_PPM)):
+        pilot = _pilot(run, width)
+        needed = SIGMAS * max(np.hypot(_weak_scatter_ppm(pilot, width), rounding), 1.5 * strong)
+        if needed < 0.8 * width:
+            break
+    return float(np.clip(needed, TIGHTEST_PPM, width)), pilot
+
+
+def _rounding_ppm(run: Run) -> float:
+    """The scatter that storing m/z in coarse steps hides, as unit-resolution instruments do."""
+    mz = np.unique(run.mz[:: max(1, len(run.mz) // 5000)])
+    if len(mz) >= 200:  # fewer could be round by design
+        for step in (1.0, 0.5, 0.25, 0.2, 0.1, 0.05):
+            if np.abs(mz - step * np.round(mz / step)).max() < 2e-4:
+                return 1e6 * 0.75 * step / UNIT_RESOLUTION_MZ
+    return 0.0
+
+
+def _strong_scatter_ppm(run: Run) -> float:
+    """The scatter of m/z between successive scans, among the most intense points."""
+    steps, strengths = [np.empty(0)], [np.empty(0, np.float32)]
+    sizes = np.diff(run.offsets)
+    usable = np.flatnonzero((sizes[:-1] > 0) & (sizes[1:] > 0))
+    for scan in usable[:: max(1, len(usable) // SAMPLED_SCANS)]:
+        start, middle, stop = run.offsets[scan : scan + 3]
+        top = start + np.argsort(run.intensity[start:middle], kind="stable")[-10:]
+        step = np.abs(run.mz[middle:stop, None] - run.mz[top]).min(axis=0)
+        near = step < 0.5
+        steps.append(1e6 * step[near] / mass_scale(run.mz[top][near], 0))
+        strengths.append(run.intensity[top][near])
+    step, strength = np.concatenate(steps), np.concatenate(strengths)
+    return spread(step[strength >= np.median(strength)]) / np.sqrt(2) if len(step) else 0.0
+
+
+def _weak_scatter_ppm(pilot: Eics, window_ppm: float) -> float:
+    """The scatter of the traces' weakest points about their strong neighbours' m/z."""
+    trace = np.repeat(np.arange(len(pilot)), np.diff(pilot.offsets))
+    # Points in unbroken stretches, which noise seldom is.
+    follows = np.diff(trace * (1 << 32) + pilot.scan, prepend=-2) == 1
+    inner = follows & np.roll(follows, -1) & (np.roll(follows, 1) | np.roll(follows, -2))
+    if not inner.any():
+        return 0.0
+    stretch = np.cumsum(np.diff(trace * (1 << 32) + pilot.scan // 64, prepend=-1) != 0) - 1
+    centre = group_means(pilot.mz, stretch, stretch[-1] + 1, pilot.intensity.astype(np.float64))
+    error = 1e6 * (pilot.mz - centre[stretch]) / mass_scale(pilot.mz, window_ppm)
+    error, intensity = error[inner], pilot.intensity[inner]
+    return spread(error[intensity <= np.quantile(intensity, np.clip(300 / len(error), 0.03, 0.5))])
+
+
+def _half_widths(run: Run, pilot: Eics) -> tuple[float, float, float]:
+    traces = map(slice, pilot.offsets[:-1], pilot.offsets[1:])
+    found = [_half_width(run.times[pilot.scan[t]], pilot.intensity[t]) for t in traces]
+    widths = np.array([width for width in found if width > 0][:150])
+    if not len(widths):
+        widths = np.array([FALLBACK_SCANS * run.scan_seconds])
+    narrow, usual, wide = np.quantile(widths, [0.25, 0.5, 0.9])
+    return float(narrow), float(usual), float(wide)
+
+
+def _half_width(times: Floats, heights: np.ndarray) -> float:
+    """The width of a trace's main peak; 0 unless it falls to a quarter on both sides."""
+    level = np.convolve(heights, [0.125, 0.75, 0.125], "same")
+    apex = int(level.argmax())
+    edges = []
+    for side in (slice(apex, None, -1), slice(apex, None)):
+        share = heights[side] / level[apex]
+        # Two low points in a row, so that one poor scan does not end the peak.
+        low = np.maximum(share, np.append(share[1:], share[-1]))
+        if not (low < 0.25).any():
+            return 0.0
+        half, quarter = int(np.argmax(low < 0.5)), int(np.argmax(low < 0.25))
+        if quarter > 4 * half + 2:  # a spike or a ripple on a background ion
+            return 0.0
+        crossing = [half, max(half - 1, 0)]
+        edges.append(np.interp(0.5, share[crossing], times[side][crossing]))
+    return float(edges[1] - edges[0])
