@@ -27,8 +27,8 @@ def main(args: argparse.Namespace) -> int:
     """Write the files, and name them."""
     study = load_study(args.results, kept_only=not args.all, normalized=args.normalized)
     paths = export(study, args.format, args.output)
-    which = "features" if args.all else "kept features"
+    which = "all features" if args.all else "the kept features"
     values = "normalised areas" if args.normalized else "areas"
-    print(f"Wrote the {values} of {len(study.ids)} {which} in {len(study.samples)} samples:")
+    print(f"Wrote the {values} of {which} ({len(study.ids)} of them):")
     print("\n".join(f"  {path}" for path in paths))
     return 0

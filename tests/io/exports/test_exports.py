@@ -60,7 +60,10 @@ def results(tmp_path_factory):
     peaks = pd.concat([features.assign(sample=name, area=1.0) for name in NAMES], ignore_index=True)
     peaks.loc[peaks["sample"] == "7", ["rt", "rt_min", "rt_max"]] += 5
     features = features.assign(probability=[0.9, 0.1, 0.8, 0.7], keep=[True, False, True, True])
-    write_csv(folder / "features.csv", features.assign(reason="", ion=["", "", "", "[M-2H]2-"]))
+    write_csv(
+        folder / "features.csv",
+        features.assign(reason="", ion=["[M-H]-", "", "[M-?]- 13C", "[M-2H]2-"]),
+    )
     for name, values in (("areas", AREAS), ("normalized", AREAS * 2)):
         table = pd.DataFrame(values, pd.Index(IDS, name="feature"), NAMES).reset_index()
         write_csv(folder / f"{name}.csv", table)
@@ -82,6 +85,7 @@ def test_mztab_is_read_by_pyteomics(study, tmp_path):
     assert (read.variant, read.metadata["ms_run[1]-scan_polarity[1]"]) == ("M", "negative scan")
     assert features["exp_mass_to_charge"].tolist() == [200.1, 200.1, 500.25]
     assert features["retention_time_in_seconds"].tolist() == [100, 130, 200]
+    assert features["adduct_ion"].fillna("").tolist() == ["[M-H]1-", "", "[M-2H]2-"]
     assert features["charge"].tolist() == [1, 1, 2]
     assert_allclose(features.filter(like="abundance_assay").astype(float), AREAS[KEPT])
     assert_allclose(molecules["abundance_study_variable[1]"], np.nanmean(AREAS[KEPT, :2], axis=1))
@@ -179,6 +183,10 @@ def test_results_of_a_table_without_positions(study, tmp_path):
         export(bare, "mztab", tmp_path / "x.mztab")
     (path,) = export(bare, "metaboanalyst", tmp_path / "x.csv")
     assert read_feature_table(path, study.samples).boxes.ids == ("F1", "_F3", "F4")
+
+
+def test_polarity_comes_from_the_runs_if_nothing_recorded_it(study):
+    assert replace(study, provenance={}).polarity == "negative"
 
 
 def test_no_spectra_is_a_warning(study, tmp_path):

@@ -76,8 +76,10 @@ def test_refusals(saved, text, cause):
 @pytest.mark.parametrize("given", ["areas.csv", "features.csv"])
 def test_own_results_keep_their_scores(saved, given):
     saved("feature,'=a,b\nF2,3,4\n'=F1,1,2\n", "areas.csv")
-    header = "feature,mz,rt,probability,keep,reason,med_cor,sd_rt,icc,ion\n"
-    rows = "'=F1,100,60,0.9,true,,0.8,,0.5,[M+H]+\nF2,200,90,0.1,false,blank,0.2,3,0.5,\n"
+    header = "feature,mz,rt,probability,keep,reason,med_cor,sd_rt,icc,ion,saturated\n"
+    rows = (
+        "'=F1,100,60,0.9,true,,0.8,,0.5,[M+H]+,false\nF2,200,90,0.1,false,blank,0.2,3,0.5,,true\n"
+    )
     path = saved(header + rows, "features.csv").with_name(given)
     gaps = {
         "feature": ["F2", "F2", None],
@@ -90,6 +92,7 @@ def test_own_results_keep_their_scores(saved, given):
     assert table.values.tolist() == [[3, 4], [1, 2]]
     assert metrics_of(ready_for_stats(table, (80, 100))).to_dict("records") == [
         {"feature": "F2", "mz": 200, "rt": 90, "probability": 0.1, "med_cor": 0.2, "sd_rt": 3}
+        | {"saturated": True}
     ]
 
 

@@ -136,6 +136,12 @@ def test_samples_that_look_like_remarks(tmp_path):
     assert [sample.name for sample in samples] == ["#1", "Total"]
 
 
+@pytest.mark.parametrize(("other", "groups"), [("NA", [None, None]), ("EU", ["NA", "EU"])])
+def test_na_is_a_group_only_beside_others(tmp_path, other, groups):
+    samples = read_sheet(study(tmp_path, f"sample,group\na,NA\nb,{other}\n"), False)
+    assert [sample.group for sample in samples] == groups
+
+
 def test_sequence(tmp_path):
     text = (
         "Bracket Type=4,,,\nSample Type,File Name,Path,Sample Name\n"

@@ -1,6 +1,7 @@
 """mzTab-M 2.0, with each feature as an unidentified molecule."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -127,13 +128,20 @@ def _features(study: Study) -> Columns:
     return {
         "SMF_ID": [str(n) for n in study.numbers],
         **dict.fromkeys(("SME_ID_REFS", "SME_ID_REF_ambiguity_code"), nulls),
-        **dict.fromkeys(("adduct_ion", "isotopomer"), nulls),
+        "adduct_ion": [_adduct(ion) for ion in study.texts("ion")],
+        "isotopomer": nulls,
         "exp_mass_to_charge": decimals(study.column("mz"), "null"),
         "charge": [str(charge) for charge in study.charges],
         "retention_time_in_seconds": decimals(study.column("rt"), "null"),
         "retention_time_in_seconds_start": decimals(study.column("rt_min"), "null"),
         "retention_time_in_seconds_end": decimals(study.column("rt_max"), "null"),
     }
+
+
+def _adduct(ion: str) -> str:
+    """`[M+H]+` as mzTab writes it, `[M+H]1+`. Isotopes and unknown adducts stay in `ion`."""
+    match = re.fullmatch(r"(\[[^?]+\])(\d?)([+-])", ion)
+    return f"{match[1]}{match[2] or 1}{match[3]}" if match else "null"
 
 
 def _section(head: str, prefix: str, columns: Columns) -> str:

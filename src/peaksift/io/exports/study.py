@@ -86,7 +86,14 @@ class Study:
         runs = [*self.provenance.get("facts", {}).get("detect", {}).values(), *self._runs.values()]
         stated = {self.provenance.get("settings", {}).get("polarity")}
         stated |= {facts.get("polarity") for facts in runs}
-        return next((name for name in ("positive", "negative") if name in stated), "unknown")
+        found = stated & {"positive", "negative"} or self._polarities_of_first_run()
+        return str(found.pop()) if len(found) == 1 else "unknown"
+
+    def _polarities_of_first_run(self) -> set[str]:
+        from peaksift.io.runs.header import read_header
+
+        file = self.samples[0].file
+        return set(read_header(file).polarities) if file and file.is_file() else set()
 
     @property
     def version(self) -> str | None:

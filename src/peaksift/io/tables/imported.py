@@ -50,7 +50,7 @@ class FeatureTable:
     detected: Flags
     time_unit: str
     spans_apexes: bool = False
-    scores: Mapping[str, Floats] = field(default_factory=dict)
+    scores: Mapping[str, Floats | Flags] = field(default_factory=dict)
     peaks: GivenPeaks | None = None
 
     def take(self, rows: Ints) -> "FeatureTable":

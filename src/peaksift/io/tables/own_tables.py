@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Flags, Floats
 from peaksift.core.errors import InputError
 from peaksift.io.tables.grid import Grid
 from peaksift.io.tables.imported import COORDINATES, FeatureTable
@@ -14,15 +14,8 @@ from peaksift.io.tables.matrix import read_matrix
 
 # What later steps work out again, for the samples and settings in use.
 _NOT_METRICS = {
-    "feature",
-    "keep",
-    "reason",
-    "icc",
-    "compound",
-    "ion",
-    "name",
-    "label",
-    *COORDINATES,
+    *("feature", "keep", "reason", "icc", "label", *COORDINATES),
+    *("compound", "ion", "main_ion", "name"),
 }
 
 
@@ -46,15 +39,16 @@ def with_filled_gaps(table: FeatureTable, peaks_path: Path) -> FeatureTable:
     return replace(table, detected=detected)
 
 
-def own_metrics(grid: Grid) -> dict[str, Floats]:
-    """The probability and the metrics of a `features.csv`."""
-    columns = [
-        column
-        for column, heading in enumerate(grid.header)
-        if heading not in _NOT_METRICS and _is_numeric(grid, column)
-    ]
-    values = read_matrix(grid, columns)
-    return {grid.header[column]: values[:, i] for i, column in enumerate(columns)}
+def own_metrics(grid: Grid) -> dict[str, Floats | Flags]:
+    """The probability, the metrics and the flags of a `features.csv`."""
+    wanted = [column for column, name in enumerate(grid.header) if name not in _NOT_METRICS]
+    numeric = [column for column in wanted if _is_numeric(grid, column)]
+    found: dict[int, Floats | Flags] = dict(zip(numeric, read_matrix(grid, numeric).T, strict=True))
+    for column in set(wanted) - set(numeric):
+        cells = [cell.lower() for cell in grid.texts(column)]
+        if set(cells) <= {"true", "false"}:
+            found[column] = np.array(cells) == "true"
+    return {grid.header[column]: found[column] for column in sorted(found)}
 
 
 def _is_numeric(grid: Grid, column: int) -> bool:
