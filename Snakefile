@@ -5,7 +5,7 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
-configfile: workflow.basedir + "/config/config.yaml"
+configfile: f"{workflow.basedir}/config/config.yaml"
 
 
 include: "workflow/rules/common.smk"
@@ -14,9 +14,25 @@ include: "workflow/rules/common.smk"
 workdir: PLAN.results
 
 
-for stage in STAGE_FILES:
+if FROM_TABLE:
 
-    include: stage
+    include: "workflow/rules/read_table.smk"
+
+else:
+
+    include: "workflow/rules/detect.smk"
+    include: "workflow/rules/align.smk"
+    include: "workflow/rules/group.smk"
+    include: "workflow/rules/measure.smk"
+
+
+include: "workflow/rules/classify.smk"
+include: "workflow/rules/compounds.smk"
+include: "workflow/rules/filter.smk"
+include: "workflow/rules/normalize.smk"
+include: "workflow/rules/stats.smk"
+include: "workflow/rules/study.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:

@@ -1,3 +1,22 @@
 """From raw LC-MS runs to scored features and statistics."""
 
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+__all__ = ["InputError", "extract_trace", "load_results", "read_run", "score_trace"]
+
+if TYPE_CHECKING:
+    from peaksift.api import InputError, extract_trace, load_results, read_run, score_trace
+
+
+def __getattr__(name: str) -> Any:
+    """The public API is imported on first use, as every job imports this package."""
+    if name not in __all__:
+        raise AttributeError(f"module 'peaksift' has no attribute {name!r}")
+    from peaksift import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

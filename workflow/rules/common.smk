@@ -2,14 +2,12 @@
 
 import math
 import os
-from pathlib import Path
 
 from peaksift import __version__ as peaksift_version
+from peaksift.core.resources import workflow_root
 from peaksift.settings.schema import lookup as setting, named_paths
 from peaksift.workflow.changes import code_digest, digest, file_stamp, plan_digest
 from peaksift.workflow.session import current_outputs, guard_results, safe_input, start
-
-ROOT = Path(workflow.basedir).absolute()
 
 PLAN = start(workflow, config)
 SETTINGS, GIVEN = PLAN.settings, set(PLAN.given)
@@ -17,13 +15,9 @@ SAMPLES, RUNS = PLAN.samples, PLAN.runs
 TABLE, FEATURE_TABLE = PLAN.table, PLAN.features
 FROM_TABLE = TABLE is not None
 config.update(table=TABLE, features=FEATURE_TABLE)
-SKIPPED = ["common", *(["detect", "align", "group", "measure"] if FROM_TABLE else [])]
-STAGE_FILES = sorted(
-    str(path) for path in ROOT.glob("workflow/rules/*.smk") if path.stem not in SKIPPED
-)
-
-ENVIRONMENT = str(ROOT / "envs/peaksift.yaml")
+ENVIRONMENT = str(workflow_root() / "envs/peaksift.yaml")
 IMAGE = SETTINGS["container"] or f"docker://peaksift:{peaksift_version}"
+SNAKEMAKE_MB = 350  # on a cluster, two Snakemake processes count against a job's memory
 
 
 wildcard_constraints:
@@ -88,6 +82,7 @@ def all_notes(wildcards):
 
 def memory(base_mb, per_input_mb=0):
     """Megabytes for a job, doubled at each retry."""
+    base_mb += SNAKEMAKE_MB
     return lambda wildcards, input, attempt: request(base_mb, per_input_mb, input, attempt)
 
 

@@ -1,6 +1,7 @@
 """The `peaksift` command: it finds the module of a subcommand, and reports its failure."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -31,6 +32,8 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 if done, 2 if the input is at fault, and 1 otherwise."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
     try:
         with warnings.catch_warnings():
             _print_study_warnings()

@@ -64,7 +64,9 @@ def _parse(text: str, source: str) -> Any:
         return None if node is None else _values(node, source, count())
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}," if error.problem_mark else ""
-        raise InputError(f"{source}{line} is not valid YAML: {error.problem}.") from error
+        is_indent = "block" in str(error.problem) or "mapping values" in str(error.problem)
+        hint = " Indent with spaces, not tabs, and a section's lines alike." if is_indent else ""
+        raise InputError(f"{source}{line} is not valid YAML: {error.problem}.{hint}") from error
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{source} is not valid YAML, or is nested too deeply.") from error
 

@@ -1,0 +1,104 @@
+"""The public Python API, which `peaksift` itself exposes."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from peaksift.core.arrays import Floats
+from peaksift.core.errors import InputError
+from peaksift.core.run import Run
+from peaksift.io.atomic import PathLike
+from peaksift.io.results import TEXT_COLUMNS, read_csv
+from peaksift.io.runs.load import load_run
+from peaksift.settings.schema import leaves
+
+
+def read_run(path: PathLike, polarity: str = "auto") -> Run:
+    """The MS1 centroids of an mzML, mzXML or netCDF file, cleaned as the workflow cleans them."""
+    if polarity not in (choices := leaves()["polarity"]["enum"]):
+        raise InputError(f"polarity must be one of {', '.join(choices)}, not {polarity!r}.")
+    return load_run(path, polarity)[0]
+
+
+def extract_trace(
+    run: Run, mz: float, ppm: float = 5.0, rt_range: tuple[float, float] | None = None
+) -> tuple[Floats, Floats]:
+    """The time and summed intensity of each scan that has a point within `ppm` of `mz`."""
+    near = np.flatnonzero(np.abs(run.mz - mz) <= mz * ppm * 1e-6)
+    scans = np.searchsorted(run.offsets, near, side="right") - 1
+    summed = np.bincount(scans, run.intensity[near], len(run.times)).astype(np.float64)
+    start, end = rt_range or (-np.inf, np.inf)
+    shown = (summed > 0) & (run.times >= start) & (run.times <= end)
+    return run.times[shown], summed[shown]
+
+
+@dataclass(frozen=True)
+class TraceScore:
+    """The two metrics of Kumler 2023, and the probability by its two-parameter model."""
+
+    shape: float
+    snr: float
+    probability: float
+
+
+def score_trace(times: ArrayLike, intensities: ArrayLike) -> TraceScore:
+    """Score the points of one peak, from its start to its end; NaN if flat or under five."""
+    from peaksift.classify.names import model_file
+    from peaksift.classify.store import load_model
+    from peaksift.measure.beta import shape_and_snr
+
+    x, y = np.array(times, np.float64), np.array(intensities, np.float64)
+    if x.ndim != 1 or x.shape != y.shape or not np.isfinite([x, y]).all() or (y < 0).any():
+        raise InputError("A trace needs as many intensities as times, finite and not negative.")
+    order = np.argsort(x, kind="stable")
+    shape, snr = shape_and_snr(x[order], y[order])
+    if np.isnan(shape):
+        return TraceScore(shape, snr, np.nan)
+    metrics = pd.DataFrame({"med_cor": [shape], "med_SNR": [snr]})
+    probability = load_model(model_file("two-parameter")).probability(metrics)[0]
+    return TraceScore(shape, snr, float(probability))
+
+
+@dataclass(frozen=True)
+class ResultTables:
+    """A results folder's tables, by sample or by feature. None is one that was not made."""
+
+    folder: Path
+    samples: pd.DataFrame = field(repr=False)
+    features: pd.DataFrame = field(repr=False)
+    areas: pd.DataFrame = field(repr=False)
+    normalized: pd.DataFrame | None = field(repr=False)
+    univariate: pd.DataFrame | None = field(repr=False)
+    provenance: dict[str, Any] | None = field(repr=False)
+
+
+def load_results(folder: PathLike) -> ResultTables:
+    """Read what `peaksift run` or `peaksift stats` wrote. Names such as `007` stay text."""
+    root = Path(folder)
+    if not all((root / f"{name}.csv").is_file() for name in ("features", "areas", "samples")):
+        raise InputError(f"{folder} holds no finished results of peaksift.")
+    normalized, tests = root / "normalized.csv", root / "stats/univariate.csv"
+    record = root / "provenance.json"
+    return ResultTables(
+        root,
+        _samples(root / "samples.csv"),
+        _by_feature(root / "features.csv", TEXT_COLUMNS),
+        _by_feature(root / "areas.csv"),
+        _by_feature(normalized) if normalized.is_file() else None,
+        _by_feature(tests, TEXT_COLUMNS) if tests.is_file() else None,
+        json.loads(record.read_bytes()) if record.is_file() else None,
+    )
+
+
+def _by_feature(path: Path, text_columns: tuple[str, ...] = ("feature",)) -> pd.DataFrame:
+    return read_csv(path, text_columns).set_index("feature")
+
+
+def _samples(path: Path) -> pd.DataFrame:
+    names = read_csv(path).columns
+    return read_csv(path, names.difference(["order", "volume"])).set_index("sample")

@@ -1,0 +1,33 @@
+import os
+import subprocess
+import sys
+
+INNER = "from peaksift.core.kernel import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
+OUTER = """
+from inner import inner, kernel
+@kernel
+def outer(x):
+    return 10 * inner(x)
+print(outer(1), outer.stats.cache_misses.total())
+"""
+
+
+def start(folder, **variables):
+    environment = {key: value for key, value in os.environ.items() if "NUMBA" not in key}
+    command = [sys.executable, "-B", "-c", "import outer"]
+    return subprocess.Popen(
+        command, cwd=folder, env=environment | variables, stdout=subprocess.PIPE, text=True
+    )
+
+
+def test_one_process_compiles_until_a_called_kernel_changes(tmp_path):
+    (tmp_path / "inner.py").write_text(INNER.format(1))
+    (tmp_path / "outer.py").write_text(OUTER)
+    together = [start(tmp_path), start(tmp_path)]
+    assert sorted(process.communicate()[0] for process in together) == ["20 0\n", "20 1\n"]
+
+    # As in a read-only image: what lies beside the source is used, whatever is writable.
+    assert start(tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "other")).communicate()[0] == "20 0\n"
+
+    (tmp_path / "inner.py").write_text(INNER.format(2))
+    assert start(tmp_path).communicate()[0] == "30 1\n"

@@ -1,0 +1,32 @@
+"""The wheel, away from the checkout, on a real study; and the demo."""
+
+import re
+import sys
+
+import pandas as pd
+from support.command import CHECKOUT, ENVIRONMENT, TABLES, command, peaksift
+
+
+def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
+    python, site = [sys.executable, "-m"], tmp_path / "site"
+    command(*python, "build", "--wheel", "--no-isolation", "--outdir", tmp_path, CHECKOUT)
+    (wheel,) = tmp_path.glob("*.whl")
+    command(*python, "pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
+    words = [site / "bin/peaksift", "run", data / "sacurine/samples.tsv", "-o", "out"]
+    command(*words, cwd=tmp_path, env=ENVIRONMENT | {"PYTHONPATH": str(site)})
+
+    out = tmp_path / "out"
+    (log,) = out.glob(".snakemake/log/*")
+    assert str(site) in log.read_text() and f"{CHECKOUT}/Snakefile" not in log.read_text()
+    assert any(site.glob("peaksift/detect/__pycache__/*.nbi")), "the jobs used another library"
+    assert all((out / name).stat().st_size for name in [*TABLES, "report.html", "provenance.json"])
+    features, areas = pd.read_csv(out / "features.csv"), pd.read_csv(out / "areas.csv")
+    assert areas.shape == (len(features), 37) and features["keep"].sum() > 500
+    assert pd.read_csv(out / "stats/univariate.csv")["q"].notna().sum() > 500
+
+
+def test_the_demo_finds_most_of_its_truth(tmp_path):
+    printed = peaksift("demo", cwd=tmp_path)
+    found, false, areas = map(float, re.findall(r"^ +([\d.]+)% of", printed, re.M))
+    assert found > 95 and false < 5 and areas > 95
+    assert (tmp_path / "peaksift-demo/report.html").is_file()
