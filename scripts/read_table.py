@@ -1,10 +1,10 @@
 """Read another tool's feature table in place of measuring runs."""
 
 from peaksift.io.records import save_record
-from peaksift.io.results import write_csv, write_parquet
+from peaksift.io.results import write_areas, write_parquet
 from peaksift.io.sample_table import read_samples
 from peaksift.io.tables.feature_table import read_feature_table
-from peaksift.io.tables.for_stats import area_table, areas_of, metrics_of, ready_for_stats
+from peaksift.io.tables.for_stats import areas_of, metrics_of, ready_for_stats
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
@@ -12,7 +12,7 @@ with Job(snakemake) as job:
     samples = read_samples(snakemake.input.samples)
     table = read_feature_table(snakemake.params.file, samples, settings["table"]["time_unit"])
     table = ready_for_stats(table, settings["rt_range"])
-    write_csv(snakemake.output.table, area_table(table))
+    write_areas(snakemake.output.table, areas_of(table))
     save_record(snakemake.output.areas, areas_of(table))
     write_parquet(snakemake.output.metrics, metrics_of(table))
     job.facts.update(format=table.format, features=len(table.boxes), time_unit=table.time_unit)

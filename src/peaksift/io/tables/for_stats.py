@@ -45,13 +45,6 @@ def areas_of(table: FeatureTable) -> Areas:
     return Areas(table.boxes.ids, table.samples, table.values, table.detected)
 
 
-def area_table(table: FeatureTable) -> pd.DataFrame:
-    """`feature`, then a column a sample."""
-    areas = pd.DataFrame(table.values, columns=pd.Index(table.samples))
-    areas.insert(0, "feature", pd.Series(table.boxes.ids, dtype=str))
-    return areas
-
-
 def metrics_of(table: FeatureTable) -> pd.DataFrame:
     """`feature`, then the positions and scores that the table has."""
     order = ("mz", "rt", *(name for name in COORDINATES if "_" in name))

@@ -48,7 +48,9 @@ def _check_parts(data: bytes, source: str) -> None:
         uncalculated = False
         for name in archive.namelist():
             with archive.open(name) as part:
-                while block := part.read(_BLOCK_BYTES) + part.peek(256)[:256]:
+                block = b""
+                while more := part.read(_BLOCK_BYTES):
+                    block = block[-256:] + more  # what is sought may span two blocks
                     if b"<!DOCTYPE" in block.replace(b"\0", b""):  # in UTF-16 too
                         raise InputError(f"{source} defines XML entities, and is not read.")
                     uncalculated |= bool(_UNCALCULATED.search(block))
