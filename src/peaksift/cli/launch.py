@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -95,7 +95,8 @@ def _snakemake(arguments: list[str], target: str | None) -> tuple[int, bool]:
             # The limit is for clusters, and its timer would hold up the exit by a second.
             args.max_jobs_per_timespan = None
             args.cores = args.cores or args.jobs or available_cpu_count()
-        return 0 if args_to_api(args, parser) else 1, args.dryrun
+        with chdir("."):  # Snakemake would leave this process in the results folder
+            return 0 if args_to_api(args, parser) else 1, args.dryrun
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1, True
 
