@@ -32,7 +32,7 @@ def open_page(target, width=1280, height=900):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         visit = Visit(browser.new_page(viewport={"width": width, "height": height}))
-        visit.page.set_default_timeout(120_000)
+        visit.page.set_default_timeout(60_000)
         _watch(visit, url)
         visit.page.goto(url)
         if isinstance(target, Path):

@@ -7,6 +7,23 @@ import pandas as pd
 
 from peaksift.report.words import rounded
 
+_MEANINGS = {
+    "detect.ppm": "m/z tolerance of a point (ppm)",
+    "detect.peak_width": "narrowest and widest peak (s)",
+    "detect.prefilter": "points needed, and their least intensity",
+    "detect.snr": "least signal-to-noise ratio",
+    "detect.noise": "least intensity of a point",
+    "group.bandwidth": "time tolerance between runs (s)",
+    "group.ppm": "m/z tolerance between runs (ppm)",
+    "group.mz_bin": "m/z range of a feature's peaks",
+    "group.min_fraction": "least share of a group with a peak",
+    "group.min_samples": "least number of runs with a peak",
+    "classifier.threshold": "least probability",
+    "filters.blank.quantile": "quantile of the blanks' noise",
+    "filters.missing.max_share": "largest share of samples missing",
+    "filters.icc.min": "least intra-class correlation",
+}
+
 
 def estimate_values(provenance: dict[str, Any]) -> dict[str, list[Any]]:
     """For each dotted key, its estimates: one a run, or one for the study."""
@@ -30,6 +47,7 @@ def estimates_table(provenance: dict[str, Any]) -> pd.DataFrame:
     rows = []
     for key, values in estimate_values(provenance).items():
         low, high = (rounded(summary(values, statistic)) for statistic in (np.min, np.max))
-        rows.append((key, rounded(summary(values)), "" if low == high else f"{low} to {high}"))
-    table = pd.DataFrame(rows, columns=["Setting", "Value (median)", "Range over runs"])
+        spread = "" if low == high else f"{low} to {high}"
+        rows.append((key, _MEANINGS.get(key, ""), rounded(summary(values)), spread))
+    table = pd.DataFrame(rows, columns=["Setting", "Meaning", "Value (median)", "Range over runs"])
     return table.loc[:, (table != "").any()]

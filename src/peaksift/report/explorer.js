@@ -165,6 +165,15 @@ function runAreas(row) {
   });
 }
 
+function fiveNumbers(values) {
+  const sorted = Floats.from(values).sort();
+  return [0, 0.25, 0.5, 0.75, 1].map((share) => {
+    const place = share * (sorted.length - 1);
+    const [low, high] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+    return low + (high - low) * (place % 1);
+  });
+}
+
 function areaLayers(row) {
   const points = areas.values ? runAreas(row) : [];
   const place = areas.values ? row : areas.rows.indexOf(row);
@@ -172,9 +181,7 @@ function areaLayers(row) {
   const boxes = data.classes.flatMap((name, index) => {
     const from = (place * data.classes.length + index) * 5;
     const own = points.filter((point) => point.by === name).map((point) => point.y);
-    const five = areas.values
-      ? vega.quantiles(own, [0, 0.25, 0.5, 0.75, 1])
-      : areas.quantiles.subarray(from, from + 5);
+    const five = areas.values ? fiveNumbers(own) : areas.quantiles.subarray(from, from + 5);
     return Number.isFinite(five[0]) ? [{ x: name, by: name, five }] : [];
   });
   const span = (names, low, high) =>
@@ -208,11 +215,12 @@ function select(row) {
     value(key, row) === null ? [] : [before + cellText(columns[key], row) + after];
   part("title").textContent = [
     value("feature", row),
+    value("name", row),
     ...stated("mz", "m/z "),
     ...stated("rt", "", " s"),
     ...stated("probability", "probability "),
     ...stated("reason", ""),
-  ].join(" · ");
+  ].filter(Boolean).join(" · ");
   drawing = drawing.then(async () => {
     if (row !== state.selected) return;
     if (traces) await fill("traces", data.traceChart, traceLayers(row));
@@ -259,6 +267,6 @@ part("remark").textContent = data.remark;
 part("traces").style.display = traces ? "" : "none";
 part("which").querySelector("[value=significant]").disabled = !columns.q;
 drawHead();
-if (columns.q) sortBy("q", 1);
+if (everyRow.some(SUBSETS.significant)) sortBy("q", 1);
 else if (columns.probability) sortBy("probability", -1);
 listAndSelect();

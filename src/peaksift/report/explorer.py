@@ -16,19 +16,22 @@ from peaksift.report.results import Results
 # Heading and decimals; text has none, and a negative number counts significant digits.
 _COLUMNS: dict[str, tuple[str, int | None]] = {
     "feature": ("Feature", None),
+    "name": ("Name", None),
     "mz": ("m/z", 4),
     "rt": ("Time (s)", 1),
     "probability": ("Probability", 2),
     "med_cor": ("Shape", 2),
     "med_SNR": ("SNR", 1),
     "reason": ("Status", None),
+    "saturated": ("Detector", None),
     "label": ("Label", None),
     "compound": ("Compound", None),
     "ion": ("Ion", None),
     "q": ("q", -2),
     "pattern": ("Pattern", None),
 }
-_SIZE: dict[str, Any] = {"height": 230}
+_HEIGHT = 230
+_LARGE = 1e6  # makes an axis show large values as powers of ten
 
 
 def add_explorer(page: Page, results: Results) -> None:
@@ -60,7 +63,11 @@ def _legend(results: Results) -> str:
 
 def _columns(results: Results) -> list[dict[str, Any]]:
     table = results.features.assign(reason=results.features["reason"].replace("", "kept"))
+    if "saturated" in table:
+        table["saturated"] = np.where(table["saturated"].isin([True]), "saturated", "")
     present = [name for name in _COLUMNS if name == "reason" or results.has(name)]
+    if "saturated" in present and not table["saturated"].any():
+        present.remove("saturated")
     if results.groups:
         tests = results.statistics["univariate"].set_index("feature").reindex(table["feature"])
         table = table.assign(
@@ -88,11 +95,11 @@ def _trace_chart(results: Results) -> Chart:
     """One row a class stands in for the data that the script puts into each layer."""
     colors = results.classes.colors
     layers = [
-        Rectangles(0, 0, x2=1, y2=1, color=GREY, opacity=0.18),
+        Rectangles(0, 0, x2=1, y2=_LARGE, color=GREY, opacity=0.18),
         Lines(0, 0, by=list(colors), names="", width=1.2, opacity=0.8),
     ]
     x, y = Axis("Aligned retention time (s)"), Axis("Intensity")
-    return Chart(layers, x, y, colors=colors, width=450, **_SIZE)
+    return Chart(layers, x, y, colors=colors, width=450, height=_HEIGHT)
 
 
 def _area_chart(results: Results) -> Chart:
@@ -100,11 +107,11 @@ def _area_chart(results: Results) -> Chart:
     names, width = list(colors), 400
     box = min(30, 0.6 * width / len(names))
     layers = [
-        Intervals(names, 0, y2=1, by=names, names="", width=1),
+        Intervals(names, 0, y2=_LARGE, by=names, names="", width=1),
         Intervals(names, 0, y2=1, by=names, names="", width=box, opacity=0.25),
         Points(names, 0, by=names, names="", spread=0, size=26, opacity=0.85),
         Points(names, 0, by=names, names="", spread=0, size=22, hollow=True),
         Points(names, 0, names="", color=BLACK, shape="stroke", size=box**2, hollow=True),
     ]
     x, y = Axis(categories=names), Axis(results.area_label)
-    return Chart(layers, x, y, legend=None, colors=colors, width=width, **_SIZE)
+    return Chart(layers, x, y, legend=None, colors=colors, width=width, height=_HEIGHT)

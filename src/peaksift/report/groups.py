@@ -8,12 +8,14 @@ from peaksift.report import patterns
 from peaksift.report.document import Document
 from peaksift.report.kit.chart import Axis, Bars, Boxplots, Chart, Labels, Panels, Points
 from peaksift.report.kit.palette import BLUE
+from peaksift.report.ordination import nmds_chart, subset_title
 from peaksift.report.results import Results
 from peaksift.report.words import counted
 from peaksift.stats.settings import SIGNIFICANCE
 
 _TOP_ROWS, _TOP_PLOTS = 15, 4
 _MOST_CLOCK_GROUPS = 12
+_GOLDEN_RATIO = 0.618034  # its multiples spread points evenly, with no randomness
 _SUMMARY_HEADINGS = {
     "subset": "Subset",
     "features": "Features",
@@ -48,17 +50,11 @@ def add_groups(page: Document, results: Results) -> None:
     _add_ordinations(page, results)
 
 
-def subset_title(subset: str) -> str:
-    """A subset of `multivariate.csv`, in words."""
-    named = {"kept": "Kept features", "good": "Labelled Good"}
-    return named.get(subset, subset.replace("probability>=", "Probability ≥ "))
-
-
 def _verdict(results: Results, tests: pd.DataFrame, kept: pd.Series) -> str:
     differ, tested = int((tests["q"] < SIGNIFICANCE).sum()), int(tests["p"].notna().sum())
     words = (
-        f"Of {counted(tested, 'kept feature')} tested, {differ:,} "
-        f"{'differs' if differ == 1 else 'differ'} between the {len(results.groups)} groups at a "
+        f"Of {counted(tested, 'kept feature')} tested, {f'{differ:,}' if differ else 'none'} "
+        f"{'differ' if differ > 1 else 'differs'} between the {len(results.groups)} groups at a "
         f"false discovery rate of {SIGNIFICANCE:.0%}."
     )
     if np.isfinite(kept["r2"]):
@@ -77,7 +73,11 @@ def _add_responses(page: Document, results: Results, tests: pd.DataFrame) -> Non
     differing = tests["pattern"][tests["q"] < SIGNIFICANCE]
     if len(groups) == 2:
         flat = (tests["p"].notna() & tests[f"log2fc_{groups[1]}_vs_{groups[0]}"].isna()).sum()
-        remark = f"Left out for a mean of zero: {counted(flat, 'feature')}. " if flat else ""
+        remark = (
+            f"Along the edges, as one group's mean is zero: {counted(flat, 'feature')}. "
+            if flat
+            else ""
+        )
         remark += "It stands in for the clock plot, which needs three groups."
         page.show("volcano", patterns.volcano_chart(tests, groups, colors), remark)
     elif len(groups) <= _MOST_CLOCK_GROUPS:
@@ -99,14 +99,16 @@ def _add_top_features(page: Document, results: Results, tests: pd.DataFrame) -> 
     rows = pd.Index(results.features["feature"]).get_indexer(top["feature"])
     features = results.features.iloc[rows]
     table = pd.DataFrame({"Feature": top["feature"].to_numpy()})
-    for key, heading, form in ("mz", "m/z", "{:.4f}"), ("rt", "Time (s)", "{:.1f}"):
+    for key, heading, decimals in ("mz", "m/z", 4), ("rt", "Time (s)", 1):
         if results.has(key):
-            table[heading] = features[key].map(form.format, na_action="ignore").to_numpy()
-    for key, heading in ("compound", "Compound"), ("ion", "Ion"):
+            table[heading] = features[key].round(decimals).to_numpy()
+    for key, heading in ("name", "Name"), ("compound", "Compound"), ("ion", "Ion"):
         if results.has(key):
             table[heading] = features[key].to_numpy()
-    for key, heading in ("H", "H"), ("p", "p"), ("q", "q"), ("pattern", "Pattern"):
-        table[heading] = top[key].to_numpy()
+    table["H"] = top["H"].round(1).to_numpy()
+    for key in "p", "q":
+        table[key] = top[key].map("{:.2g}".format).to_numpy()
+    table["Pattern"] = top["pattern"].to_numpy()
     page.heading("Top features")
     page.html('<div class="picks">')
     page.table(table, "Click a row to see the feature. stats/univariate.csv has all the tests.")
@@ -121,8 +123,11 @@ def _boxplots(results: Results, row: int) -> Chart:
     ]
     groups, areas = results.classes.names[runs], results.normalized[row, runs]
     x, y = Axis(categories=results.groups), Axis(results.area_label)
+    spread = np.arange(len(runs)) * _GOLDEN_RATIO % 1 - 0.5
+    names = [results.samples[run].name for run in runs]
+    points = Points(groups, areas, by=groups, names=names, spread=spread, size=16, opacity=0.8)
     return Chart(
-        [Boxplots(groups, areas, by=groups)],
+        [Boxplots(groups, areas, by=groups, opacity=0.4, outliers=False), points],
         x,
         y,
         results.features["feature"].iloc[row],
@@ -168,34 +173,11 @@ def _add_ordinations(page: Document, results: Results) -> None:
         return
     drawn = summary[summary["subset"].isin(points)]
     side = 380 if len(drawn) == 1 else 265
-    charts = [_ordination(results, row, points[row["subset"]], side) for _, row in drawn.iterrows()]
+    class_of = dict(zip((s.name for s in results.samples), results.classes.names, strict=True))
+    charts = [
+        nmds_chart(row, points[row["subset"]], class_of, results.classes.colors, side)
+        for _, row in drawn.iterrows()
+    ]
     absent = [subset_title(name) for name in summary["subset"] if name not in points]
     remark = f"Too few features or samples for: {', '.join(absent)}." if absent else ""
     page.show("nmds", Panels(charts), remark)
-
-
-def _ordination(results: Results, summary: pd.Series, points: pd.DataFrame, side: int) -> Chart:
-    class_of = dict(zip((s.name for s in results.samples), results.classes.names, strict=True))
-    x, y = points["nmds1"], points["nmds2"]
-    reach = 0.56 * (max(np.ptp(x), np.ptp(y)) or 1)  # one scale for both axes: distances matter
-    across, up = (
-        Axis(label, limits=(middle - reach, middle + reach))
-        for label, middle in (
-            ("NMDS 1", (x.min() + x.max()) / 2),
-            ("NMDS 2", (y.min() + y.max()) / 2),
-        )
-    )
-    figures = [counted(summary["features"], "feature"), f"stress {summary['nmds_stress']:.3f}"]
-    if np.isfinite(summary["r2"]):
-        figures.insert(1, f"R² {summary['r2']:.3f}")
-    by, size = points["sample"].map(class_of), 44 if len(points) < 200 else 14
-    return Chart(
-        [Points(x, y, by=by, names=points["sample"], size=size, opacity=0.85)],
-        across,
-        up,
-        subset_title(summary["subset"]),
-        ", ".join(figures),
-        colors=results.classes.colors,
-        width=side,
-        height=side,
-    )

@@ -1,8 +1,6 @@
 """Part 5: a methods paragraph, written from the settings that were really used."""
 
-import json
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -11,7 +9,7 @@ from peaksift.report.kit.page import Page
 from peaksift.report.methods_features import feature_sentences
 from peaksift.report.overview import filter_rules, filter_steps, headline_counts, study_summary
 from peaksift.report.results import Results
-from peaksift.report.words import counted, joined
+from peaksift.report.words import counted, flattened, joined
 from peaksift.stats.settings import SIGNIFICANCE
 
 _MODELS = {
@@ -43,7 +41,7 @@ def add_methods(page: Page, results: Results) -> None:
     )
     rows = [
         (key, value, "given" if key in provenance["given"] else "default")
-        for key, value in _flattened(results.settings)
+        for key, value in flattened(results.settings)
     ]
     with page.folded("Every setting"):
         page.table(pd.DataFrame(rows, columns=["Setting", "Value", "Source"]))
@@ -97,8 +95,8 @@ def _filtering(results: Results) -> Iterator[str]:
     counts = headline_counts(results)
     if len(steps):
         yield f"This left {counted(counts['features kept'], 'feature')}."
-    if counts.get("compounds among them"):
-        compounds = counted(counts["compounds among them"], "putative compound")
+    if counts.get("compounds"):
+        compounds = counted(counts["compounds"], "putative compound")
         yield f"Grouping of isotopes and adducts assigned them to {compounds}."
 
 
@@ -145,11 +143,3 @@ def _multivariate(results: Results) -> Iterator[str]:
     yield f"{_DISTANCES[facts['distance']]} distances of {scaled} were used {joined(uses)}."
     if thresholds := [name.split(">=")[1] for name in summary["subset"] if ">=" in name]:
         yield f"These analyses were repeated at probability thresholds of {joined(thresholds)}."
-
-
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in settings.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value if isinstance(value, str) else json.dumps(value)

@@ -25,8 +25,11 @@ _ALIGNERS = {
     "obiwarp": "by an implementation of Obiwarp (Prince and Marcotte 2006)",
 }
 _GROUPERS = {
-    "consensus": "by peaksift's consensus grouping",
-    "density": "by the density of their retention times (Smith et al. 2006)",
+    "consensus": ("by consensus on one set of bounds", "Every run, with or without a peak, was"),
+    "density": (
+        "by the density of their retention times (Smith et al. 2006)",
+        "Where a run had no peak in a feature, its raw signal was",
+    ),
 }
 _PHRASES = {
     "detect.ppm": "m/z tolerance {} ppm",
@@ -35,6 +38,7 @@ _PHRASES = {
     "detect.snr": "signal-to-noise ratio at least {}",
     "detect.noise": "points under intensity {} ignored",
     "group.bandwidth": "bandwidth {} s",
+    "group.ppm": "m/z tolerance {} ppm",
     "group.mz_bin": "m/z bin {}",
     "group.min_fraction": "least fraction of a group {}",
     "group.min_samples": "least number of runs {}",
@@ -88,12 +92,9 @@ def _grouping(results: Results, features: str) -> Iterator[str]:
     if len(results.samples) == 1:
         yield f"They gave {features}."
         return
-    method = _GROUPERS[results.facts("group")["method"]]
-    yield f"Peaks were grouped across runs {method}{_stated(results, 'group')}, giving {features}."
-    yield (
-        "Where a run had no peak in a feature, its raw signal was integrated within the feature's "
-        f"bounds{_stated(results, 'fill')}."
-    )
+    how, integration = _GROUPERS[results.facts("group")["method"]]
+    yield f"Peaks were grouped across runs {how}{_stated(results, 'group')}, giving {features}."
+    yield f"{integration} integrated within the feature's bounds{_stated(results, 'fill')}."
 
 
 def _stated(results: Results, section: str, extras: list[str] | None = None) -> str:
@@ -103,8 +104,8 @@ def _stated(results: Results, section: str, extras: list[str] | None = None) -> 
     for key, phrase in _PHRASES.items():
         if not key.startswith(f"{section}.") or key in _unused(results):
             continue
-        value = results.settings[section][key.removeprefix(f"{section}.")]
-        if value != "auto" and (value or key == "detect.snr"):
+        value = results.settings[section].get(key.removeprefix(f"{section}."), "auto")
+        if value != "auto" and (value or key != "detect.noise"):
             given.append(phrase.format(*(f"{number:,.10g}" for number in _numbers(value))))
         elif key in estimates and (median := summary(estimates[key])):
             chosen.append(phrase.format(*map(rounded, _numbers(median))))

@@ -59,10 +59,10 @@ def headline_counts(results: Results) -> dict[str, int]:
     if results.has("compound"):
         compounds = results.features["compound"][results.kept]
         alone = int((compounds == "").sum())
-        counts["compounds among them"] = compounds[compounds != ""].nunique() + alone
+        counts["compounds"] = compounds[compounds != ""].nunique() + alone
     if results.groups:
         q = results.statistics["univariate"]["q"]
-        counts[f"features differ (q < {SIGNIFICANCE})"] = int((q < SIGNIFICANCE).sum())
+        counts[f"differ at q < {SIGNIFICANCE}"] = int((q < SIGNIFICANCE).sum())
     return counts
 
 

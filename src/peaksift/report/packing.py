@@ -14,6 +14,7 @@ from peaksift.report.results import Results
 # Before base64 adds a third. With the table and charts of 20,000 features, the page is under 25 MB.
 TRACE_BYTES = 6_500_000
 AREA_BYTES = 4_800_000
+_FEW_TRACES = 3
 _QUANTILES = np.linspace(0, 1, 5)
 
 
@@ -58,11 +59,14 @@ def pack_traces(results: Results, budget: int = TRACE_BYTES) -> Packed:
 
 
 def _trace_counts(results: Results, traces: Traces, budget: int) -> Ints:
-    """Kept features get twice as many as rejected ones; if not all can have one, the best do."""
+    """Rejected features give way first, down to a few; if not all can have one, the best do."""
     features, stored, points = traces.levels.shape
     room = budget // (points + 6)
-    for most in range(2 * stored, 0, -1):
-        counts = np.minimum(np.where(results.kept, most, (most + 1) // 2), stored)
+    few = min(_FEW_TRACES, stored)
+    offers = [(stored, rejected) for rejected in range(stored, few, -1)]
+    offers += [(kept, min(kept, few)) for kept in range(stored, 0, -1)]
+    for kept, rejected in offers:
+        counts = np.where(results.kept, kept, rejected)
         if counts.sum() <= room:
             return counts
     return np.isin(np.arange(features), _by_merit(results)[:room]).astype(np.int64)
@@ -88,7 +92,9 @@ def _trace_remark(results: Results, counts: Ints, stored: int) -> str:
     if counts.min() == stored:
         return f"A feature has the traces of {stored} of the {runs:,} runs."
     shown = f"{counts.max()} of the {runs:,} runs"
-    if counts.min() < counts.max():
+    if counts.max() == runs:
+        shown = f"{counts.min()} of the {runs} runs for a rejected feature"
+    elif counts.min() < counts.max():
         shown += f" ({counts.min()} for a rejected feature)"
     return (
         f"To keep this file small, traces are capped at {shown}: the strongest of each group in "

@@ -26,7 +26,7 @@ ERROR_COLORS = {
 }
 _MOST_PATTERNS = 16
 _MOST_POINTS = 20_000
-_NO_DIFFERENCE = f"q ≥ {SIGNIFICANCE}"
+_NO_DIFFERENCE = f"None (q ≥ {SIGNIFICANCE})"
 
 
 def pattern_chart(patterns: pd.Series, title: str, errors: pd.Series | None = None) -> Chart:
@@ -87,13 +87,18 @@ def clock_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str,
 
 
 def volcano_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str, str]) -> Chart:
-    """The tested features of two groups."""
+    """The tested features of two groups. One that a group lacks wholly lies at the edge."""
     tests, (first, second) = _drawn(tests), groups
     height = -np.log10(tests["p"].clip(lower=np.finfo(float).tiny))
-    points = _points(tests, groups, tests[f"log2fc_{second}_vs_{first}"].round(3), height.round(3))
+    change = tests[f"log2fc_{second}_vs_{first}"]
+    edge = np.fmax(change.abs().max(), 1) * 1.15
+    change = change.fillna(edge * np.sign(tests[f"mean_{second}"] - tests[f"mean_{first}"]))
+    points = _points(tests, groups, change.round(3), height.round(3))
     x, y = Axis(f"log₂ of {second} / {first}"), Axis("-log₁₀ p")
     colors = {**colors, _NO_DIFFERENCE: GREY}
-    return Chart([points], x, y, "Volcano plot", legend="Higher in", colors=colors)
+    return Chart(
+        [points], x, y, "Volcano plot", legend="Higher in", colors=colors, width=480, height=300
+    )
 
 
 def _drawn(tests: pd.DataFrame) -> pd.DataFrame:

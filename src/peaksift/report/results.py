@@ -14,7 +14,7 @@ from peaksift.core.features import Areas, Traces
 from peaksift.core.quality import RunQuality
 from peaksift.core.samples import Sample
 from peaksift.io.records import load_record
-from peaksift.io.results import read_csv
+from peaksift.io.results import TEXT_COLUMNS, read_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.report.classes import RunClasses, run_classes
 
@@ -86,7 +86,7 @@ def load_results(folder: Path) -> Results:
     if _normalizes(provenance):
         normalized = read_csv(folder / "normalized.csv", ()).iloc[:, 1:].to_numpy(np.float64)
     labels = pd.read_parquet(intermediate / "probability.parquet").get("label")
-    features = read_csv(folder / "features.csv")
+    features = read_csv(folder / "features.csv", (*TEXT_COLUMNS, "name"))
     return Results(
         folder,
         read_samples(folder / "samples.csv"),

@@ -14,6 +14,7 @@ from peaksift.report.words import rounded
 
 OUTLYING_Z = 3.5  # Iglewicz and Hoaglin's limit for a score made of medians
 FEWEST_PEERS = 5
+_FEWEST_ALIKE = 3
 _MOST_FEATURES = 2000
 _FEWEST_FEATURES = 10
 _MAD_TO_SD = 1.4826
@@ -27,7 +28,7 @@ class _Check:
     """A run is named if, on this `scale`, it is also more than `least` from its peers' median."""
 
     words: str
-    scale: Callable[[Floats], Floats]
+    scale: Callable[[float], float]
     least: float
     sides: tuple[int, ...] = (-1, 1)
 
@@ -35,9 +36,9 @@ class _Check:
 _CHECKS = {
     PEAKS: _Check("number of peaks", np.log1p, np.log(2)),
     SIGNAL: _Check("relative signal", lambda ratios: np.log(np.maximum(ratios, 1e-6)), np.log(2)),
-    LIKENESS: _Check("likeness to the typical run", np.asarray, 0.15, sides=(-1,)),
-    SHIFT: _Check("largest time shift in seconds", np.asarray, 10, sides=(1,)),
-    MASS_ERROR: _Check("mass error in ppm", np.asarray, 3),
+    LIKENESS: _Check("likeness to the typical run", float, 0.15, sides=(-1,)),
+    SHIFT: _Check("largest time shift in seconds", float, 10, sides=(1,)),
+    MASS_ERROR: _Check("mass error in ppm", float, 3),
 }
 
 
@@ -87,30 +88,30 @@ def can_judge(results: Results) -> bool:
 
 
 def outlying_runs(results: Results, measures: pd.DataFrame) -> dict[str, list[str]]:
-    """The study samples and QCs that are unlike their peers, each with the ways in which it is.
-
-    A run's peers are its class, so that a real difference between groups names nobody; in a class
-    too small for that, they are all samples and QCs.
-    """
-    judged, classes = _judged(results), results.classes.names
+    """The study samples and QCs that are unlike their peers, each with the ways in which it is."""
+    if not can_judge(results):
+        return {}
+    peers = pd.DataFrame([(s.type, s.batch) for s in results.samples], columns=["type", "batch"])
+    peers = peers.assign(kind=results.classes.names)[_judged(results)]
     found: dict[int, list[str]] = {}
-    for name in dict.fromkeys(classes[judged]) if can_judge(results) else ():
-        members = judged & (classes == name)
-        peers = members if members.sum() >= FEWEST_PEERS else judged
-        for column in measures.columns.intersection(list(_CHECKS)):
-            values, check = measures[column].to_numpy(np.float64), _CHECKS[column]
-            usual = rounded(float(row_medians(values[None, peers])[0]))
-            for run in np.flatnonzero(_stands_out(values, peers, members, check)):
-                words = f"{check.words} {rounded(float(values[run]))} (usually {usual})"
-                found.setdefault(int(run), []).append(words)
+    for column, check in _CHECKS.items():
+        if column in measures:
+            values = measures[column][peers.index].astype(float)
+            usual = rounded(float(values.dropna().median()))
+            for run in peers.index[_stands_out(values.map(check.scale), peers, check)]:
+                words = f"{check.words} {rounded(float(values[run]))} (study's median {usual})"
+                found.setdefault(run, []).append(words)
     return {results.samples[run].name: found[run] for run in sorted(found)}
 
 
-def _stands_out(values: Floats, peers: Flags, members: Flags, check: _Check) -> Flags:
-    scaled = check.scale(values)
-    apart = scaled - row_medians(scaled[None, peers])
-    spread = _MAD_TO_SD * row_medians(np.abs(apart)[None, peers])
-    far = np.abs(apart) > np.maximum(OUTLYING_Z * spread, check.least)
-    if members.sum() > 2:  # a small group that differs as a whole is a finding, not a fault
-        far &= np.abs(scaled - row_medians(scaled[None, members])) > check.least
-    return members & far & np.isin(np.sign(apart), check.sides)
+def _stands_out(values: pd.Series, peers: pd.DataFrame, check: _Check) -> pd.Series:
+    """A class or batch that differs as a whole names nobody; QCs have a spread of their own."""
+    apart = values - values.dropna().median()
+    for key in "kind", "batch":
+        alike = apart.groupby(peers[key])
+        apart -= alike.transform("median").where(alike.transform("count") >= _FEWEST_ALIKE, 0)
+    sizes = apart.abs().groupby(peers["type"])
+    enough = sizes.transform("count") >= FEWEST_PEERS
+    spread = _MAD_TO_SD * sizes.transform("median").where(enough, apart.abs().dropna().median())
+    far = apart.abs() > np.maximum(OUTLYING_Z * spread, check.least)
+    return far & np.sign(apart).isin(check.sides)

@@ -29,6 +29,7 @@ from peaksift.report.sampling import evenly
 
 _MOST_CURVES = 60
 _USUAL_RSD_PERCENT = 30
+_NOTABLE_DRIFT = 1.25
 _WIDTH = 400
 
 
@@ -174,7 +175,7 @@ def _add_drift(page: Document, results: Results) -> None:
         _drift(results, signal, y, f"Signal drift{stage}") for stage, signal in signals.items()
     ]
     qcs = of_type(results.samples, "qc")
-    page.show("drift", Panels(charts, 2), "" if qcs else "This study has no pooled QCs.")
+    page.show("drift", Panels(charts, 2), _drift_remark(results, [*signals.values()][-1][qcs]))
     if len(qcs) > 1:
         kept = np.ix_(results.kept, qcs)
         charts = [
@@ -182,6 +183,15 @@ def _add_drift(page: Document, results: Results) -> None:
         ]
         fitted = "These QCs also guided any normalisation by QCs, which flatters it."
         page.show("qc_rsd", Panels(charts, 2), fitted if results.is_normalized else "")
+
+
+def _drift_remark(results: Results, qc_signal: Floats) -> str:
+    if not len(qc_signal):
+        return "This study has no pooled QCs."
+    lowest, highest = np.fmin.reduce(qc_signal), np.fmax.reduce(qc_signal)
+    if results.is_normalized or not highest > _NOTABLE_DRIFT * lowest:
+        return ""
+    return f"Here they run from {lowest:.2f} to {highest:.2f}: consider normalize.method=qc-drift."
 
 
 def _drift(results: Results, signal: Floats, y: Axis, title: str) -> Chart:

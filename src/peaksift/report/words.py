@@ -1,6 +1,7 @@
 """Numbers and lists in sentences."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 
@@ -19,10 +20,19 @@ def joined(items: Iterable[str]) -> str:
 def rounded(value: Any) -> str:
     """A setting's value, with numbers to three significant digits."""
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(rounded, value)) + "]"
+        return "[" + ", ".join(rounded(item).replace(",", "") for item in value) + "]"
     if isinstance(value, bool) or value is None:
         return {True: "true", False: "false", None: "null"}[value]
     if isinstance(value, float):
         short = float(f"{value:.3g}")
         return f"{short:,.0f}" if abs(short) >= 1000 else f"{short:g}"
     return str(value)
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Nested settings as dotted keys, each with its value as `--set` takes it."""
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value if isinstance(value, str) else json.dumps(value)

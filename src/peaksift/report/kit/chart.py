@@ -104,6 +104,8 @@ class Band(Layer):
 class Boxplots(Layer):
     """Tukey's box of the numeric column for each category (and each value of `by`)."""
 
+    outliers: bool = True
+
 
 @dataclass(frozen=True, kw_only=True)
 class Labels(Layer):

@@ -6,6 +6,12 @@ from peaksift.report.kit import chart
 
 Spec = dict[str, Any]
 
+_BOXPLOT = {
+    "type": "boxplot",
+    "median": {"color": "black"},
+    "rule": {"color": "#555"},
+}
+
 
 def mark_of(layer: chart.Layer) -> Spec:
     """The mark's type and fixed properties."""
@@ -33,7 +39,7 @@ def _shape(layer: chart.Layer) -> Spec:
         case chart.Band():
             return {"type": "area"}
         case chart.Boxplots():
-            return {"type": "boxplot", "median": {"color": "black"}, "outliers": {"size": 10}}
+            return _BOXPLOT | {"outliers": layer.outliers and {"size": 10}}
         case chart.Labels():
             dx, dy = layer.offset
             return {

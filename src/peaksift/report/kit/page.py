@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _ASSETS = Path(__file__).parent
 _SCROLLING_ROWS = 16
+_MOST_DECIMALS = 4
 
 
 class Page:
@@ -61,10 +62,11 @@ class Page:
         self.html('<div class="tiles">{}</div>', Markup().join(tiles))
 
     def table(self, table: "pd.DataFrame", caption: str = "") -> None:
-        """The columns, not the index. Numbers get four significant digits."""
+        """The columns, not the index. Numbers get four significant digits, unless rounded."""
         numeric = [dtype.kind in "iuf" for dtype in table.dtypes]
         head = _row("th", table.columns, numeric)
-        body = Markup().join(_row("td", row, numeric) for row in table.itertuples(index=False))
+        rows = zip(*(_column_texts(column) for _, column in table.items()), strict=True)
+        body = Markup().join(_row("td", row, numeric) for row in rows)
         self.html(
             '<div class="table"><div class="{}"><table><thead>{}</thead><tbody>{}</tbody></table>'
             '</div><p class="caption">{}</p></div>',
@@ -143,6 +145,15 @@ def cell_text(value: Any) -> str:
             return ""
         return f"{number:,.0f}" if 1e3 <= abs(number) < 1e6 else f"{number:.4g}"
     return "" if value is None or type(value).__name__ == "NAType" else str(value)
+
+
+def _column_texts(column: "pd.Series") -> list[str]:
+    """A column that was rounded keeps its decimals in every cell, so that they line up."""
+    if column.dtype.kind == "f" and (numbers := column.dropna()).abs().lt(1e6).all():
+        for decimals in range(_MOST_DECIMALS + 1):
+            if numbers.eq(numbers.round(decimals)).all():
+                return [cell_text(value) and f"{value:z.{decimals}f}" for value in column]
+    return [cell_text(value) for value in column]
 
 
 def _row(tag: str, cells: Iterable[Any], numeric: list[bool]) -> Markup:

@@ -12,7 +12,7 @@ from peaksift.report.kit.rows import is_text
 
 _LETTER_PIXELS = 6.5
 _TICK_LABEL = (
-    "datum.value != 0 && (abs(datum.value) >= 1e5 || abs(datum.value) < 1e-3)"
+    "datum.value != 0 && (abs(datum.value) >= {} || abs(datum.value) < 1e-3)"
     " ? replace(format(datum.value, '.3~e'), '+', '') : format(datum.value, '.7~r')"
 )
 
@@ -42,7 +42,9 @@ def _categorical(
 
 def _numeric(axis: Axis, values: np.ndarray, pixels: int) -> tuple[Spec, Spec]:
     scale: Spec = {"type": "log" if axis.log else "linear", "nice": False}
-    guide: Spec = {"labelExpr": _TICK_LABEL, "tickCount": max(2, pixels // 55)}
+    powers_from = 1e3 if np.abs(values).max(initial=0) >= 1e5 else 1e6  # one style on an axis
+    ticks = min(10, max(2, pixels // 50))
+    guide: Spec = {"labelExpr": _TICK_LABEL.format(powers_from), "tickCount": ticks}
     if axis.limits is not None:
         scale |= {"domain": [float(limit) for limit in axis.limits], "zero": False}
     elif len(values) and values.min() == 0 and not axis.log:

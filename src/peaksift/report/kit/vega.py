@@ -25,6 +25,8 @@ from peaksift.report.kit.scales import color_scale, position
 
 MANY_ROWS = 4000  # more are drawn on a canvas in a page, and thinned in a file
 
+_OWN_OFFSETS = {"scale": {"xOffset": "independent", "yOffset": "independent"}}
+
 STYLE = {
     "aria": False,
     "font": "Helvetica, Arial, sans-serif",
@@ -60,7 +62,9 @@ def specification(figure: Figure, *, interactive: bool) -> Spec:
         for index, (chart, layers) in enumerate(zip(charts, drawn, strict=True))
     ]
     spec = (
-        {"concat": panels, "columns": figure.columns} if isinstance(figure, Panels) else panels[0]
+        {"concat": panels, "columns": figure.columns, "resolve": _OWN_OFFSETS}
+        if isinstance(figure, Panels)
+        else panels[0]
     )
     large = sum(len(rows["x"]) for rows in tables) > MANY_ROWS
     return spec | {"config": STYLE, "usermeta": {"renderer": "canvas" if large else "svg"}}

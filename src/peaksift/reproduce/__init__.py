@@ -1,0 +1,1 @@
+"""What the published tables allow of Kumler et al. 2023, beside the paper's figures."""

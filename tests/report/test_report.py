@@ -1,0 +1,192 @@
+import base64
+import json
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from scipy.stats import spearmanr
+from support.browser import open_page
+from support.made_up import made_up_areas, sheet, write_results
+
+from peaksift.report.build import build_report
+from peaksift.report.captions import CAPTIONS
+from peaksift.report.citations import cited_in
+from peaksift.report.methods import methods_paragraph
+from peaksift.report.overview import filter_steps, headline_counts
+from peaksift.report.packing import pack_areas, pack_traces
+from peaksift.report.patterns import clock_positions, labelled_patterns
+from peaksift.report.results import load_results
+from peaksift.report.run_measures import LIKENESS, outlying_runs, run_measures
+
+TAGGED = "<b>A</b></script><img src=x onerror=alert(1)>"
+
+
+def results_of(folder, samples, count=60, labelled=False):
+    return load_results(write_results(folder, samples, made_up_areas(samples, count), labelled))
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    return results_of(tmp_path_factory.mktemp("out"), sheet((TAGGED, "B", "C")), labelled=True)
+
+
+def decoded(text, dtype):
+    return np.frombuffer(base64.b64decode(text), dtype)
+
+
+def test_counts_add_up(results):
+    counts, steps = headline_counts(results), filter_steps(results)
+    assert (counts["features"], counts["features kept"]) == (60, 45)
+    assert counts["compounds"] == 30
+    assert steps[["Filter", "Removed", "Left"]].values.tolist() == [
+        ["probability", 15, 45],
+        ["blank", 0, 45],
+    ]
+
+
+def test_report_is_repeatable_and_writes_its_figures(results, tmp_path):
+    report = build_report(results)
+    assert report.render() == build_report(load_results(results.folder)).render()
+    report.write_figures(tmp_path)
+    drawn = {path.stem for path in tmp_path.glob("*.svg") if ElementTree.parse(path)}
+    assert set(CAPTIONS) - drawn == {"volcano"}
+
+
+def test_page_works_offline_and_shows_tags_as_text(results):
+    build_report(results).write(results.folder / "report.html")
+    with open_page(results.folder / "report.html") as visit:
+        page = visit.page
+
+        def listed():
+            return page.locator("#explorer tbody td:first-child").all_inner_texts()
+
+        def shows(feature):
+            return page.wait_for_selector(f'#explorer-charts[data-feature="{feature}"]')
+
+        page.fill("#explorer-search", "101.6235")  # F3, which is rejected, within 10 ppm
+        assert listed() == ["F3"] and shows("F3")
+        assert "rejected: probability" in page.inner_text("#explorer-title")
+        assert page.locator("#explorer-traces .mark-line path").count() == len(results.samples)
+        assert TAGGED in page.locator("#explorer-traces text").all_text_contents()[-5:]
+        page.fill("#explorer-search", "f5")
+        assert sorted(listed())[:2] == ["F5", "F50"]
+        page.fill("#explorer-search", "")
+        for first in ("F0", "F59"):
+            page.click("#explorer th:has-text('m/z')")
+            assert listed()[0] == first
+        page.click("#explorer tbody tr:nth-child(2)")
+        assert shows("F58")
+        top = page.locator(".picks td").first
+        top.click()
+        assert shows(top.inner_text()) and int(top.inner_text()[1:]) % 5 == 0
+        assert TAGGED in page.inner_text("#methods")
+        assert page.locator("img, main b:has-text('A')").count() == 0
+        assert visit.errors == visit.requests == []
+
+
+@pytest.mark.parametrize(
+    ("samples", "count", "reason"),
+    [
+        (sheet(("A",), 1, 0, 0), 20, "there is only one"),
+        (sheet((None,), 6, 0, 0), 20, "No groups were compared"),
+        (sheet(("A", "B"), 2, 0, 0), 20, "no kept feature differs"),
+        (sheet(("QC", "B"), 3), 0, "No feature was found"),
+    ],
+)
+def test_empty_parts_say_why(tmp_path, samples, count, reason):
+    html = build_report(results_of(tmp_path, samples, count)).render()
+    assert reason in html and html.count("<h2 id=") == 5
+
+
+def test_a_failed_and_a_swapped_run_are_named_but_a_group_that_differs_is_not(results):
+    values = made_up_areas(results.samples, 60)
+    values[:, :6] *= 5
+    values[:, 7] /= 10
+    values[:, 13] = values[::-1, 13]
+    odd = replace(results, areas=replace(results.areas, values=values))
+    measures = run_measures(odd)
+    outliers = outlying_runs(odd, measures)
+    assert list(outliers) == ["B1", "C1"]
+    assert "relative signal" in outliers["B1"][0] and "likeness" in outliers["C1"][-1]
+    kept = values[results.kept]
+    expected = spearmanr(kept[:, 13], np.median(kept[:, :-1], axis=1)).statistic
+    assert measures[LIKENESS][13] == pytest.approx(expected)
+
+
+def test_clock_points_at_the_highest_group():
+    places, axes = clock_positions(
+        np.array([[0.8, 0.35, 0.35], [0.5, 0.5, 0.5], [0.2, 0.65, 0.65]])
+    )
+    assert places == pytest.approx(np.array([[0, 0.45], [0, 0], [0, -0.45]]))
+    assert axes[1, 0] > 0
+
+
+def test_labelled_patterns_include_rejected_features(results):
+    table, labels = labelled_patterns(results), results.features["label"]
+    assert (table["error"] == "Good, missed").sum() == (labels[3::4] == "Good").sum() > 0
+    assert (table["error"] == "Bad, found").sum() == (labels[results.kept] == "Bad").sum()
+    planted = table["pattern"][table.index % 5 == 0]
+    assert planted.str.startswith(TAGGED + " > ").all()
+
+
+def test_capped_traces_cover_the_groups_and_say_so(results):
+    packed = pack_traces(results, budget=70 * (45 * 6 + 15 * 3))
+    first, runs = decoded(packed.data["first"], "<u4"), decoded(packed.data["run"], "<u2")
+    assert np.diff(first).tolist() == np.where(results.kept, 6, 3).tolist()
+    assert set(results.classes.names[runs[:6]]) == set(results.classes.colors)
+    assert "6 of the 24 runs (3 for a rejected feature)" in packed.remark
+    assert pack_traces(results).remark == ""
+    assert "7 of the 24 runs for a rejected" in pack_traces(results, 70 * (45 * 24 + 15 * 7)).remark
+    few = pack_traces(results, budget=70 * 45)
+    assert np.diff(decoded(few.data["first"], "<u4")).tolist() == results.kept.tolist()
+
+
+def test_capped_areas_are_each_class_s_quartiles(results):
+    values = results.normalized.copy()
+    values[0, 1] = np.nan
+    packed = pack_areas(replace(results, normalized=values), budget=45 * 100)
+    assert decoded(packed.data["rows"], "<u4").tolist() == np.flatnonzero(results.kept).tolist()
+    expected = np.nanquantile(values[0, :6], [0, 0.25, 0.5, 0.75, 1])
+    assert decoded(packed.data["quantiles"], "<f4")[:5] == pytest.approx(expected, rel=1e-6)
+    assert "45 best features" in packed.remark
+
+
+def test_methods_follow_the_settings_used(results):
+    plain = methods_paragraph(results)
+    assert "peaksift 1.2.3" in plain and "with medians: m/z tolerance 5 ppm" in plain
+    assert "19 permutations" in plain and "centWave" not in plain
+    provenance = json.loads(json.dumps(results.provenance))
+    provenance["settings"]["detect"] |= {"method": "centwave", "ppm": 12.5, "peak_width": [20, 80]}
+    provenance["facts"]["align"]["method"] = "obiwarp"
+    provenance["facts"]["normalize"]["methods"] = ["bmis", "pqn"]
+    text = methods_paragraph(replace(results, provenance=provenance))
+    assert "m/z tolerance 12.5 ppm, peak width 20 to 80 s" in text and "5 ppm" not in text.replace(
+        "12.5", ""
+    )
+    assert (
+        text.index("Tautenhahn")
+        < text.index("Prince")
+        < text.index("Boysen")
+        < text.index("Dieterle")
+    )
+    assert len(cited_in(text)) == len(set(re.findall(r"\w+(?: et al\.)? (?:19|20)\d\d\b", text)))
+
+
+def test_a_thousand_runs_and_twenty_thousand_features_fit_in_25_mb(tmp_path):
+    small = results_of(tmp_path, sheet(qcs=50), 20_000)
+    more = sheet(qcs=981)
+    columns = np.r_[:18, np.arange(981) % 50 + 18, 68]
+    areas = small.areas.values[:, columns]
+    quality = {key: np.asarray(value)[columns] for key, value in vars(small.quality).items()}
+    large = replace(
+        small,
+        samples=tuple(more),
+        areas=replace(small.areas, values=areas),
+        normalized=areas,
+        quality=replace(small.quality, **quality),
+    )
+    html = build_report(large).render()
+    assert len(html.encode()) < 25e6
+    assert "traces are capped at" in html and "of 1,000 runs are drawn" in html
