@@ -1,12 +1,11 @@
 """Normalise the areas of every feature."""
 
+from dataclasses import replace
 from pathlib import Path
-
-import pandas as pd
 
 from peaksift.core.features import Areas
 from peaksift.io.records import load_record
-from peaksift.io.results import TEXT_COLUMNS, read_csv, write_csv
+from peaksift.io.results import TEXT_COLUMNS, read_csv, write_areas, write_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.io.tables.standards import read_standards
 from peaksift.normalize.methods import normalize
@@ -25,6 +24,5 @@ with Job(snakemake) as job:
     Path(snakemake.output.tables).mkdir(exist_ok=True)
     for name, table in result.tables.items():
         write_csv(Path(snakemake.output.tables, f"{name}.csv"), table)
-    table = pd.DataFrame(result.values, pd.Index(areas.features, name="feature"), areas.samples)
-    write_csv(snakemake.output.normalized, table.reset_index())
+    write_areas(snakemake.output.normalized, replace(areas, values=result.values))
     job.facts = result.facts

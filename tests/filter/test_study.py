@@ -119,3 +119,33 @@ def test_the_columns_of_the_feature_table():
     table = feature_table(metrics, scores, {"probability": np.array([True])}, last)
     assert " ".join(table) == "feature mz rt probability keep reason med_cor icc ion"
     assert table.probability[0] == 0.7
+
+
+def test_a_cautious_classifier_lowers_the_bar_for_stand_ins():
+    probability = np.repeat([0.95, 0.85, 0.75, 0.01], [5, 60, 60, 200])
+    quality = known_quality(pd.DataFrame({"probability": probability}), 1)
+    assert (quality.sure, (quality.training.high | quality.held_out.high).sum()) == (0.8, 65)
+
+
+def test_a_cutoff_that_cannot_be_learnt_costs_no_good_feature(study):
+    result, said = filtered(*study, {"label": LABELS[::-1]}, apply=["missing"])
+    assert result.features.keep.all()
+    assert "'missing' removes nothing" in said
+
+
+def test_learnt_cutoffs_spare_features_that_are_plainly_usable():
+    rng = np.random.default_rng(0)
+    spread = np.where(np.arange(28) < 20, 1, np.where(GOOD, 0.01, 0.1)[:, None])
+    detected = GOOD[:, None] | (np.arange(28) > 1)
+    values, scores = np.exp(10 + spread * rng.normal(size=(600, 28))), {"label": LABELS}
+    result, _ = filtered(values, SAMPLES, detected, scores, apply=["missing", "icc"])
+    assert list(result.facts["estimates"].values()) == [0.2, 0.8]
+
+
+def test_a_feature_that_a_whole_batch_lacks_fails_a_learnt_cutoff(study):
+    values, samples, detected = study
+    lacking = np.arange(600) % 3 == 0
+    detected = detected & ~lacking[:, None]
+    result, _ = filtered(values, samples, detected, {"label": LABELS}, apply=["missing"])
+    assert not result.features.keep[lacking].any()
+    assert result.features.keep[GOOD & ~lacking].mean() > 0.9

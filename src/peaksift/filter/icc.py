@@ -12,6 +12,8 @@ from peaksift.filter.quality import choose_cutoff, learn_upper_limit
 from peaksift.filter.settings import FilterSettings
 
 PAPER_CUTOFF = 0.43
+# However the examples lie, a feature whose variance is so largely biological is of use.
+STRICTEST_LEARNT = 0.8
 # The likelihood can have two maxima, so a grid of log variance ratios comes before the search.
 _GRID_STEP = 1.0
 _GRID = np.arange(-12, 24 + _GRID_STEP, _GRID_STEP)
@@ -24,6 +26,7 @@ def icc_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     icc = np.min([reml_icc(values, fit) for fit in replicate_sets(evidence.samples)], axis=0)
     examples = evidence.examples
     learnt = -learn_upper_limit(-icc, examples) if examples.enough else np.nan
+    learnt = float(np.minimum(learnt, STRICTEST_LEARNT))
     cutoff, source = choose_cutoff("filters.icc.min", settings.min_icc, learnt, PAPER_CUTOFF)
     replicates = "replicates of each subject" if has_replicates(evidence.samples) else "pooled QCs"
     rule = f"with an ICC of at least {cutoff:.3g}, from the {replicates}"

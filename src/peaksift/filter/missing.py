@@ -11,6 +11,7 @@ from peaksift.filter.quality import choose_cutoff, learn_upper_limit
 from peaksift.filter.settings import FilterSettings
 
 PAPER_CUTOFF = 0.68
+STRICTEST_LEARNT = 0.2  # however the examples lie, four samples in five are enough
 RESCUE_QUANTILE = 0.01  # "the one hundredth percentile of the p-value distribution"
 RESCUE_LEVEL = 0.05
 SMALLEST_BATCH = 3
@@ -28,7 +29,10 @@ def missing_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     rescued = _rescued(p, evidence.remaining)
 
     examples = evidence.examples
-    learnt = learn_upper_limit(share, examples) if examples.enough else np.nan
+    # A learnt cut-off never passes a feature that a whole batch lacks.
+    undecided = np.where((share < 1) & ~rescued, share, np.nan)
+    learnt = learn_upper_limit(undecided, examples) if examples.enough else np.nan
+    learnt = float(np.maximum(learnt, STRICTEST_LEARNT))
     cutoff, source = choose_cutoff(
         "filters.missing.max_share", settings.max_missing, learnt, PAPER_CUTOFF
     )

@@ -1,6 +1,6 @@
 """Features of known quality, and the cut-offs that they teach."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,10 @@ from peaksift.core.arrays import Flags, Floats
 from peaksift.core.notes import note
 
 HELD_OUT_SHARE = 0.4  # Schiffman 2019, "Example datasets"
-SURE_PROBABILITY = 0.9
+# A cautious classifier seldom reaches 0.9, so the bar falls until there are enough stand-ins.
+SURE_PROBABILITIES, ENOUGH_STAND_INS = (0.9, 0.8, 0.7), 50
 FEWEST_EXAMPLES = 6  # of each quality, in training: ten before the split
-HIGH_QUALITY_TO_KEEP = 0.9
+HIGH_QUALITY_TO_KEEP = 0.85  # the costliest of the paper's steps kept this share
 
 
 @dataclass(frozen=True)
@@ -37,28 +38,35 @@ class Examples:
 
 @dataclass(frozen=True)
 class Quality:
-    """The examples, split in two. `source` is `labels`, `classifier` or `none`."""
+    """The examples, split in two.
+
+    `source` is `labels`, `none`, or `classifier` for features that it is at least `sure` of.
+    """
 
     source: str
     training: Examples
     held_out: Examples
+    sure: float | None = None
 
 
 def known_quality(scores: pd.DataFrame, seed: int) -> Quality:
     """From the user's labels if there are enough, else from what the classifier is sure of."""
     absent = pd.Series(np.nan, scores.index)
-    label, probability = scores.get("label", absent), scores.get("probability", absent)
-    label, probability = label.fillna("").to_numpy(object), probability.to_numpy(np.float64)
+    label = scores.get("label", absent).astype(object).fillna("").to_numpy()
+    probability = scores.get("probability", absent).to_numpy(np.float64)
     good, bad = label == "Good", label == "Bad"
     labelled = _split("labels", good, bad, seed)
     if labelled.training.enough:
         return labelled
     unlabelled = label == ""
-    high = good | (unlabelled & (probability >= SURE_PROBABILITY))
-    low = bad | (unlabelled & (1 - probability >= SURE_PROBABILITY))
+    for sure in SURE_PROBABILITIES:
+        high = good | (unlabelled & (probability >= sure))
+        low = bad | (unlabelled & (1 - probability >= sure))
+        if min(high.sum(), low.sum()) >= ENOUGH_STAND_INS:
+            break
     if not ((high | low) & unlabelled).any():
         return labelled if (good | bad).any() else _split("none", good, bad, seed)
-    return _split("classifier", high, low, seed)
+    return replace(_split("classifier", high, low, seed), sure=sure)
 
 
 def _split(source: str, high: Flags, low: Flags, seed: int) -> Quality:
@@ -73,8 +81,8 @@ def _split(source: str, high: Flags, low: Flags, seed: int) -> Quality:
 def learn_upper_limit(values: Floats, examples: Examples) -> float:
     """The limit that best separates the examples and still passes most high-quality ones.
 
-    Of equally good limits the most lenient is taken, halfway to the next example. NaN if no
-    example has a value.
+    Of equally good limits the most lenient is taken, halfway to the next example. A value of NaN
+    marks a feature whose fate no limit changes; if all high-quality ones have it, so has the limit.
     """
     high, low = (
         np.sort(values[rows & ~np.isnan(values)]) for rows in (examples.high, examples.low)
@@ -82,9 +90,9 @@ def learn_upper_limit(values: Floats, examples: Examples) -> float:
     if not len(high):
         return np.nan
     levels = np.unique(np.concatenate([high, low]))
-    kept_high = np.searchsorted(high, levels, "right") / len(high)
-    kept_low = np.searchsorted(low, levels, "right") / max(len(low), 1)
-    gain = np.where(kept_high >= HIGH_QUALITY_TO_KEEP, kept_high - kept_low, -np.inf)
+    kept_high, kept_low = (np.searchsorted(part, levels, "right") for part in (high, low))
+    gain = kept_high / examples.high.sum() - kept_low / examples.low.sum()
+    gain[kept_high < HIGH_QUALITY_TO_KEEP * len(high)] = -np.inf
     best = np.flatnonzero(gain >= gain.max() - 1e-12)[-1]
     return float(levels[best : best + 2].mean() if best + 1 < len(levels) else np.nanmax(values))
 

@@ -10,14 +10,20 @@ import pandas as pd
 
 from peaksift.core.arrays import Flags
 from peaksift.core.features import Areas
-from peaksift.core.notes import StudyWarning, note
+from peaksift.core.notes import StudyWarning, note, warn
 from peaksift.core.samples import Sample
 from peaksift.filter.evidence import Evidence
 from peaksift.filter.methods import ADAPTIVE, TRADITIONAL, Chain, apply_filters
 from peaksift.filter.preflight import lacking
-from peaksift.filter.quality import SURE_PROBABILITY, Quality, known_quality
+from peaksift.filter.quality import Quality, known_quality
 from peaksift.filter.settings import FilterSettings
 from peaksift.filter.tables import comparison_table, feature_table, values_table
+
+_LEARNT = {
+    "blank": "filters.blank.quantile",
+    "missing": "filters.missing.max_share",
+    "icc": "filters.icc.min",
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ def filter_study(
     quality = known_quality(scored.scores, seed)
     evidence = Evidence(areas, samples, np.ones(len(areas.features), bool), quality.training)
     applied = apply_filters(_possible(settings.apply, samples), evidence, settings)
-    _note_stand_ins(applied, quality)
+    _explain_learning(applied, quality)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StudyWarning)  # these filters decide nothing
         others = {
@@ -82,13 +88,6 @@ def filter_study(
     return Filtering(features, tables, facts)
 
 
-_LEARNT = {
-    "blank": "filters.blank.quantile",
-    "missing": "filters.missing.max_share",
-    "icc": "filters.icc.min",
-}
-
-
 def _possible(names: Sequence[str], samples: Sequence[Sample]) -> list[str]:
     """A filter that the user asked for and cannot have was refused before any job."""
     needs = {name: lacking(name, samples) for name in names}
@@ -105,11 +104,18 @@ def _probability_check(scored: Scored) -> dict[str, Flags]:
     return {"probability": ~(scored.scores["probability"].to_numpy(np.float64) < scored.threshold)}
 
 
-def _note_stand_ins(applied: Chain, quality: Quality) -> None:
+def _explain_learning(applied: Chain, quality: Quality) -> None:
     learnt = [name for name, verdict in applied.items() if verdict.source == "learnt"]
-    if learnt and quality.source == "classifier":
+    if learnt and quality.sure is not None:
         note(
             f"For lack of labels, the cut-offs of the filters ({', '.join(learnt)}) were learnt "
             "from features that the classifier is sure of, standing in for labelled ones "
-            f"(probability from {SURE_PROBABILITY:g} up, or from {1 - SURE_PROBABILITY:g} down)."
+            f"(probability from {quality.sure:g} up, or from {1 - quality.sure:g} down)."
         )
+    for name in learnt:
+        if name != "blank" and applied[name].passed.all():
+            warn(
+                f"The filter '{name}' removes nothing: no cut-off separates low-quality features "
+                "from high-quality ones without losing many of those.",
+                f"Look at its plot in the report, and set {_LEARNT[name]} if you want one.",
+            )

@@ -1,5 +1,6 @@
 """The filters' diagnostic plots, after figures 3 to 8 of Schiffman 2019."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,7 +27,7 @@ from peaksift.report.kit.palette import BLACK, GREY, LABEL_COLORS, SERIES
 
 _HIGH, _LOW, _UNKNOWN = "High quality", "Low quality", "Unknown quality"
 _COLORS = {_HIGH: LABEL_COLORS["Good"], _LOW: LABEL_COLORS["Bad"], _UNKNOWN: GREY}
-_MOST_POINTS = 1500  # in one chart
+_MOST_POINTS = 500  # of each quality in one chart
 _MOST_BATCHES = 4
 _SOURCES = {
     "labels": "High and low quality are the labels Good and Bad.",
@@ -92,20 +93,26 @@ def _mean_difference(folder: Path, values: pd.DataFrame) -> tuple[Panels, str]:
     caption = (
         "Left: the clusters, by the number of blanks in which a feature was detected. Right: "
         "black lines are the cut-offs, one for each fifth of the last cluster and a dashed one "
-        "for each other cluster. Features with no signal on one side lie along the edge."
+        "for each other cluster. Features with no signal in the blanks lie along the top edge, "
+        "and those with none in the samples along the bottom."
     )
     if len(batches) > _MOST_BATCHES:
         caption += f" Shown are {_MOST_BATCHES} of {len(batches)} batches."
-    if any(len(rows) > _MOST_POINTS for _, rows in batches[:_MOST_BATCHES]):
-        caption += f" A chart shows at most {_MOST_POINTS:,} features, evenly picked."
+    if any(len(_thinned(rows)) < len(rows) for _, rows in batches[:_MOST_BATCHES]):
+        caption += f" A chart shows at most {_MOST_POINTS} features of each quality."
     return Panels(charts, columns=2), caption
+
+
+def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
+    """An even pick of each quality, in the order of drawing."""
+    parts = (rows[rows["quality"] == kind] for kind in (_UNKNOWN, _LOW, _HIGH))
+    return pd.concat([part.iloc[:: max(1, math.ceil(len(part) / _MOST_POINTS))] for part in parts])
 
 
 def _batch_charts(rows: pd.DataFrame, title: str) -> list[Chart]:
     finite = rows["difference"][np.isfinite(rows["difference"])]
     edges = min([-1, *finite]) - 1, max([2, *finite]) + 1
-    shown = rows.iloc[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_POINTS)).astype(int)]
-    shown = shown.sort_values("quality", ascending=False, kind="stable")  # the unknown at the back
+    shown = _thinned(rows)
     x, y = shown["mean"], shown["difference"].clip(*edges)
     size = 12 if len(shown) > 200 else 30
     clusters = {
@@ -194,7 +201,7 @@ def _comparison(steps: pd.DataFrame) -> Panels:
                 Axis("Held-out features left (%)", limits=(0, 100)),
                 title=str(approach).capitalize(),
                 colors={kind: _COLORS[kind] for kind in (_HIGH, _LOW)},
-                width=230,
+                width=50 + 60 * len(rows),
             )
         )
     return Panels(charts)
