@@ -9,9 +9,11 @@ from peaksift.align.curve import MAX_SHIFT_SHARE, Drift, fit_drift
 from peaksift.align.study import StudyRun
 from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.kernel import kernel
+from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
 
-MZ_BIN = 0.1
+MZ_BIN = 0.1  # Kumler 2023
+NOMINAL_BIN = 1.0005  # for unit resolution; the usual step between nominal masses
 MAX_ROWS = 2500  # longer runs are thinned, since the cost grows with the square
 GAP_OPENING = 0.3  # in standard deviations of the scores
 GAP_EXTENSION = 2.4
@@ -35,7 +37,7 @@ class _Profile:
 
     def moments(self, bins: int) -> tuple[Floats, Floats]:
         """Each row's sum, and its length once centred over `bins` columns."""
-        total = np.bincount(self.row, self.value, len(self.times))
+        total = np.bincount(self.row, self.value, len(self.times)).astype(np.float64)
         squares = np.bincount(self.row, self.value.astype(np.float64) ** 2, len(self.times))
         return total, np.sqrt(np.maximum(squares - total**2 / bins, 0))
 
@@ -43,12 +45,19 @@ class _Profile:
 def aligner(reference: StudyRun) -> Callable[[StudyRun], Drift | None]:
     """A function that gives a run's drift from `reference`, or None if too little is shared."""
     step = max(reference.scan_seconds, reference.seconds / MAX_ROWS)
-    centre = _profile(reference.scans(), step)
+    mz_bin = _mz_bin(reference.peaks())
+    centre = _profile(reference.scans(), step, mz_bin)
     max_shift = MAX_SHIFT_SHARE * reference.seconds
-    return lambda run: _drift(_profile(run.scans(), step), centre, step, max_shift)
+    return lambda run: _drift(_profile(run.scans(), step, mz_bin), centre, step, max_shift)
 
 
-def _profile(run: Run, step: float) -> _Profile:
+def _mz_bin(peaks: Peaks) -> float:
+    """Wide bins if an ion's points would stray over several narrow ones."""
+    strays = len(peaks) and np.median(peaks.mz_max - peaks.mz_min) > MZ_BIN
+    return NOMINAL_BIN if strays else MZ_BIN
+
+
+def _profile(run: Run, step: float, mz_bin: float) -> _Profile:
     """The scan nearest each step of time, binned.
 
     Square roots keep a few great ions from deciding alone. Each bin's median over the run is
@@ -59,7 +68,7 @@ def _profile(run: Run, step: float) -> _Profile:
     counts = np.diff(run.offsets)[scans]
     row = np.repeat(np.arange(len(scans)), counts)
     points = np.arange(len(row)) + np.repeat(run.offsets[scans + 1] - np.cumsum(counts), counts)
-    bins = np.rint(run.mz[points] / MZ_BIN).astype(np.int64)
+    bins = np.rint(run.mz[points] / mz_bin).astype(np.int64)
     first = np.flatnonzero(np.diff(row, prepend=-1) | np.diff(bins, prepend=-1))
     row, bins = row[first], bins[first]
     value = np.sqrt(np.add.reduceat(run.intensity[points], first))
@@ -159,7 +168,7 @@ def matched_scans(scores: Singles) -> tuple[Ints, Ints]:
     _fill_totals(scores, totals, moves)
     row, column = len(totals) - 1, int(np.argmax(totals[-1]))
     if totals[:, -1].max() > totals[row, column]:
-        row, column = int(np.argmax(totals[:, -1])), totals.shape[1] - 1
+        row, column = int(np.argmax(totals[:, -1])), len(totals[0]) - 1
     anchors = []
     while (move := int(moves[row, column])) != _START:
         if move == _MATCH:

@@ -21,7 +21,7 @@ def vote_on_drift(pairs: Pairs, start: float, stop: float, window_seconds: float
     bin_seconds = (stop - start) / TIME_BINS
     step = window_seconds / _LEVELS_PER_WINDOW
     reach = int(np.abs(pairs.shift).max() / step) + _LEVELS_PER_WINDOW + 1
-    levels = np.arange(-reach, reach + 1) * step
+    levels: Floats = np.arange(-reach, reach + 1, dtype=np.float64) * step
     row = np.clip((pairs.time - start) // bin_seconds, 0, TIME_BINS - 1).astype(np.int64)
     column = np.rint(pairs.shift / step).astype(np.int64) + reach
     votes = _votes(pairs)
@@ -31,7 +31,7 @@ def vote_on_drift(pairs: Pairs, start: float, stop: float, window_seconds: float
         np.add.at(tally, (row, column + offset), votes * support)
     # Chance clusters of votes grow with the root of their number.
     cost = _SLOPE_COST * np.sqrt(max(1.0, votes.sum() / TIME_BINS)) * step / bin_seconds
-    centres = start + (np.arange(TIME_BINS) + 0.5) * bin_seconds
+    centres = np.linspace(start + bin_seconds / 2, stop - bin_seconds / 2, TIME_BINS)
     return Drift(centres, levels[_best_path(tally, cost)], {})
 
 
