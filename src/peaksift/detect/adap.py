@@ -21,6 +21,7 @@ from peaksift.detect.settings import DetectSettings
 SCALES = 10
 MIN_RIDGE_LENGTH = 7
 MAX_RIDGE_GAPS = 2
+MIN_POINTS = 4
 _GAUSSIAN_RATIO = (5 / 6) ** 1.5  # coefficient x sqrt(scale) / area, at a Gaussian's best scale
 
 
@@ -40,7 +41,7 @@ def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
             right = _nearest_minimum(bridged, ridge.position, round(ridge.scale))
             inside = intensity[left : right + 1]
             height = inside.max()
-            if height < min_height or np.count_nonzero(inside) < narrowest / 2:
+            if height < min_height or np.count_nonzero(inside) < max(MIN_POINTS, narrowest / 2):
                 continue
             if coefficient_over_area(ridge, inside) < adap.coefficient_over_area:
                 continue

@@ -9,13 +9,16 @@ from peaksift.core.run import Run
 from peaksift.detect.chromatogram import PeakList, chromatograms
 from peaksift.detect.settings import DetectSettings
 
+_FEWEST_SCANS = 4
+
 
 def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     """The pieces between an EIC's local minima that are long, high and steep enough."""
     own = settings.local_minimum
     narrowest, widest = sorted(settings.peak_width)
-    search_seconds = float(own.search_seconds or narrowest / 2)
-    shortest, longest = sorted(own.duration or (narrowest / 2, 4 * widest))
+    briefest = max(narrowest / 2, _FEWEST_SCANS * run.scan_seconds)
+    search_seconds = float(own.search_seconds or briefest)
+    shortest, longest = sorted(own.duration or (briefest, 4 * widest))
     min_height = settings.prefilter[1] if own.min_height is None else own.min_height
     peaks = PeakList(run)
     for trace in chromatograms(run, eics, margin_scans=0):

@@ -82,7 +82,7 @@ detect:
         search_seconds:
           description: >-
             An EIC is cut at each point that is the lowest within this time either side; `auto` is
-            half the narrowest peak width.
+            half the narrowest peak width, and at least four scans.
           anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
           default: auto
         min_height:
@@ -102,8 +102,8 @@ detect:
           default: 2
         duration:
           description: >-
-            `[shortest, longest]` peak, in seconds; `auto` is half the narrowest to four times the
-            widest peak width.
+            `[shortest, longest]` peak, in seconds; `auto` is from half the narrowest peak width (at
+            least four scans) to four times the widest.
           anyOf:
             - const: auto
             - {type: array, items: {type: number, minimum: 0}, minItems: 2, maxItems: 2}
