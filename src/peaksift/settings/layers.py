@@ -87,7 +87,9 @@ def _checked(layer: Layer, problems: list[str]) -> dict[str, Any]:
 def _flattened(values: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
         key = prefix + str(name).strip().lower()
-        if isinstance(value, Mapping) and value and key not in (*leaves(), *STUDY_KEYS):
+        # `table` is both a path and a section.
+        is_value = key in (*leaves(), *STUDY_KEYS) and not _section(key)
+        if isinstance(value, Mapping) and value and not is_value:
             yield from _flattened(value, key + ".")
         elif not (_section(key) and value in (None, "", {})):  # all its lines commented out
             yield key, value

@@ -6,10 +6,9 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from peaksift import __version__
 from peaksift.core.resources import PACKAGE
 from peaksift.workflow.plan import Plan
-from peaksift.workflow.provenance import named_inputs
+from peaksift.workflow.provenance import named_inputs, software
 
 
 def file_stamp(path: str | Path | None) -> list[int] | None:
@@ -21,8 +20,9 @@ def file_stamp(path: str | Path | None) -> list[int] | None:
 
 
 def code_digest(*packages: str) -> str:
-    """A digest of the source and data of `core` and the named packages of the library."""
-    return digest([__version__, *map(_package_digest, sorted({"core", *packages}))])
+    """A digest of `core`, the named packages of the library, and the versions that they run on."""
+    versions = software() | {"torch": ""}  # installing the extra need not redo a study
+    return digest([versions, *map(_package_digest, sorted({"core", *packages}))])
 
 
 def plan_digest(plan: Plan) -> str:

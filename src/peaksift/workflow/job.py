@@ -12,6 +12,7 @@ from typing import Any
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.io.atomic import write_json, write_text
+from peaksift.workflow.usage import usage_line
 
 INPUT_ERROR = "Input error: "
 
@@ -25,7 +26,8 @@ class Job:
     def __init__(self, snakemake: Any) -> None:
         self.facts: dict[str, Any] = {}
         self._rule = snakemake.rule
-        self._inputs = [str(path) for path in getattr(snakemake, "input", ())]
+        self._inputs = [str(path) for path in snakemake.input]
+        self._requested_mb = snakemake.resources.mem_mb
         self._log = Path(snakemake.log[0])
         self._notes = Path(snakemake.output.notes)
         self._catcher = warnings.catch_warnings(record=True)
@@ -41,7 +43,7 @@ class Job:
         self._catcher.__exit__(None, None, None)
         lines = [f"{caught.category.__name__}: {caught.message}\n" for caught in self._caught]
         if error is None:
-            write_text(self._log, "".join(lines) + "Done.\n")
+            write_text(self._log, "".join(lines) + usage_line(self._requested_mb))
             notes = [
                 note | {"message": self._with_real_names(note["message"])}
                 for note in as_notes(self._caught)

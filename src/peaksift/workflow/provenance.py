@@ -4,6 +4,7 @@ import json
 import os
 import platform
 from collections.abc import Iterable, Mapping
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -21,10 +22,11 @@ STAGES = (
     *("classify", "compounds", "filter", "normalize", "statistics"),
 )
 # The libraries whose version can change a number.
-LIBRARIES = ("snakemake", "numpy", "numba", "scipy", "pandas", "scikit-learn", "scikit-bio")
+LIBRARIES = ("snakemake", "numpy", "numba", "scipy", "pandas", "scikit-learn")
 LIBRARIES += ("pyteomics", "pyarrow", "torch")
 
 
+@cache
 def software() -> dict[str, str]:
     """The versions of peaksift, Python and those of `LIBRARIES` that are installed."""
     versions = {"peaksift": __version__, "python": platform.python_version()}

@@ -31,7 +31,7 @@ def start_counting() -> None:
 
 def usage_line(requested_mb: int) -> str:
     """The line for this process."""
-    used = f"{time.process_time() - _earlier_cpu_seconds:.2f} s of CPU, {_peak_mb()} MB"
+    used = f"{time.process_time() - _earlier_cpu_seconds:.2f} s of CPU, {peak_mb()} MB"
     return f"Done: {used} of the {requested_mb} MB requested.\n"
 
 
@@ -41,7 +41,8 @@ def read_usage(log: Path) -> Usage | None:
     return Usage(float(found[1]), int(found[2]), int(found[3])) if found else None
 
 
-def _peak_mb() -> int:
+def peak_mb() -> int:
+    """The most memory that this process has held since counting started."""
     if sys.platform == "linux":  # where `ru_maxrss` starts from the parent's size
         status = Path("/proc/self/status").read_text(errors="replace")
         if found := re.search(r"VmHWM:\s*(\d+)", status):

@@ -3,7 +3,6 @@
 import gc
 import json
 import os
-import resource
 import runpy
 import signal
 import sys
@@ -11,7 +10,9 @@ import threading
 import traceback
 from queue import SimpleQueue
 
-RETIRE_ABOVE_KB = 1 << 20  # a large job's memory goes back to the system with its process
+from peaksift.workflow.usage import peak_mb, start_counting
+
+RETIRE_ABOVE_MB = 1000  # a large job's memory goes back to the system with its process
 
 
 def serve(warm_kernels: bool) -> None:
@@ -25,7 +26,7 @@ def serve(warm_kernels: bool) -> None:
         _start_numba()
     while True:
         status = _run(*json.loads(requests.get()))
-        print(json.dumps([status, status == 0 and _peak_kb() < RETIRE_ABOVE_KB]), file=answers)
+        print(json.dumps([status, status == 0 and peak_mb() < RETIRE_ABOVE_MB]), file=answers)
         gc.collect(1)
 
 
@@ -47,6 +48,7 @@ def _start_numba() -> None:
 
 
 def _run(folder: str, script: str) -> int:
+    start_counting()
     search_path = sys.path.copy()
     try:
         os.chdir(folder)
@@ -61,11 +63,6 @@ def _run(folder: str, script: str) -> int:
     finally:
         sys.path[:] = search_path
     return 0
-
-
-def _peak_kb() -> int:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak // 1024 if sys.platform == "darwin" else peak
 
 
 if __name__ == "__main__":
