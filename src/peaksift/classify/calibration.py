@@ -6,12 +6,12 @@ from peaksift.classify.logistic import Estimate, fit_logistic
 from peaksift.core.arrays import Flags, Floats
 
 _SUREST_LOG_ODDS = 15.0
+_RIDGE = 0.05
 
 
 def calibration(log_odds: Floats, good: Flags) -> Estimate:
-    """Fit the line to held-out scores. Targets stop short of 0 and 1, so it is always finite."""
-    targets = np.where(good, 1 - 0.5 / (good.sum() + 1), 0.5 / ((~good).sum() + 1))
-    return fit_logistic(bounded(log_odds)[:, None], targets, ridge=1e-3)
+    """Fit the line to held-out scores. A faint ridge keeps it finite if they make no error."""
+    return fit_logistic(bounded(log_odds)[:, None], good, _RIDGE)
 
 
 def bounded(log_odds: Floats) -> Floats:

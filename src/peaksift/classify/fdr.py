@@ -12,7 +12,8 @@ from peaksift.classify.scorers import logit, sigmoid
 from peaksift.classify.study import Study
 from peaksift.core.arrays import Floats
 
-_DRAWS = 400
+_LINES = 400
+_DRAWS = 4000
 NOTHING_KEPT = float(np.nextafter(1.0, 2.0))
 
 
@@ -30,9 +31,9 @@ class Estimate:
 
     def __str__(self) -> str:
         text = (
-            f"At the threshold {self.threshold:.3g}, an estimated {self.fdr:.1%} of the features "
-            f"are noise (95 % interval {self.low:.1%} to {self.high:.1%}). This rests on "
-            f"{self.basis}."
+            f"At the threshold {self.threshold:.3g}, an estimated {self.fdr:.1%} of the kept "
+            f"features are noise (95 % interval {self.low:.1%} to {self.high:.1%}). This rests "
+            f"on {self.basis}."
         )
         if sample := self.random_sample:
             text += (
@@ -56,46 +57,42 @@ class Errors:
         self._study, self._probability = study.take(order), probability[order]
         self._seed = seed
         decided, log_odds = self._study.decided, bounded(logit(self._probability))
-        self._bad = decided & ~self._study.good
-        self._design = with_intercept(log_odds)
-        self._lines = np.array([[0.0, 1.0]])
+        self._design, self._bad = with_intercept(log_odds), decided & ~self._study.good
         self.calibrated = self._study.rarer >= LEAST_OF_A_CLASS
+        self._line, self._covariance = np.array([0.0, 1.0]), np.zeros((2, 2))
         if self.calibrated:
             line = calibration(log_odds[decided], self._study.good[decided])
-            self._lines = np.random.default_rng(seed).multivariate_normal(
-                line.values, line.covariance, _DRAWS, method="cholesky"
-            )
+            self._line, self._covariance = line.values, line.covariance
+        self._noise = np.where(decided, self._bad, sigmoid(-self._design @ self._line))
 
     def threshold_for(self, target: float) -> float:
         """The lowest threshold whose estimated FDR is within the target, or `NOTHING_KEPT`."""
-        noise = sum(sigmoid(-self._design @ line) for line in self._lines) / len(self._lines)
-        expected = np.where(self._study.decided, self._bad, noise).cumsum()
-        fdr = (expected + self._allowance) / np.arange(1, len(expected) + 1)
+        fdr = self._noise.cumsum() / np.arange(1, len(self._noise) + 1)
         ends_tie = np.diff(self._probability, append=-1) < 0
         within = np.flatnonzero((fdr <= target) & ends_tie)
         if not len(within):
             return NOTHING_KEPT
         return float(self._probability[within[-1] : within[-1] + 2].mean())
 
-    @property
-    def _allowance(self) -> float:
-        """Half an error more than was counted (Jeffreys' prior): a clean run of labels is luck."""
-        return 0.5 if self.calibrated else 0.0
-
     def at(self, threshold: float) -> Estimate | None:
         """The estimate at a threshold; None if no feature reaches it."""
-        kept, decided = self._probability >= threshold, self._study.decided
+        kept = self._probability >= threshold
         if not kept.any():
             return None
-        unknown, random = self._design[kept & ~decided], np.random.default_rng(self._seed)
-        expected = np.array([sigmoid(-unknown @ line).sum() for line in self._lines])
-        counted = self._bad[kept].sum() + self._allowance
-        draws = random.poisson(np.resize(expected, 10 * _DRAWS))
-        draws = draws + random.gamma(counted, size=len(draws))
-        shares = np.r_[expected.mean() + counted, np.quantile(draws, [0.025, 0.975])] / kept.sum()
-        fdr, low, high = map(float, np.minimum(shares, 1))
-        labels = int(decided.sum())
-        return Estimate(threshold, fdr, low, high, self._basis(), labels, self._sample(kept))
+        fdr = float(self._noise[kept].mean())
+        low, high = np.quantile(self._noise_counts(kept), [0.025, 0.975]) / kept.sum()
+        interval = float(min(low, fdr)), float(np.clip(high, fdr, 1))
+        labels = int(self._study.decided.sum())
+        return Estimate(threshold, fdr, *interval, self._basis(), labels, self._sample(kept))
+
+    def _noise_counts(self, kept: np.ndarray) -> Floats:
+        """Draws that allow for the doubt in the calibration, and for chance in both counts."""
+        random, decided = np.random.default_rng(self._seed), self._study.decided
+        unknown = self._design[kept & ~decided]
+        lines = random.multivariate_normal(self._line, self._covariance, _LINES)
+        expected = np.resize([sigmoid(-unknown @ line).sum() for line in lines], _DRAWS)
+        counted = self._bad[kept].sum() + 0.5 * decided[kept].any()  # Jeffreys' prior
+        return random.poisson(expected) + random.gamma(counted, size=_DRAWS)
 
     def _basis(self) -> str:
         labels = self._study.decided.sum()

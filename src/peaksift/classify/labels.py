@@ -156,7 +156,7 @@ def with_labels(features: pd.DataFrame, labels: pd.DataFrame, source: str) -> pd
 
 def report_matches(labels: pd.DataFrame, rows: Ints, features: pd.DataFrame, source: str) -> None:
     """Warn of the labels that have no feature, and of those that were matched by name."""
-    if len(labels) and not (_placed(labels).all() and _placed(features).any()):
+    if len(labels) and len(features) and not (_placed(labels).all() and _placed(features).any()):
         warn(
             f"{source}: for want of m/z and time, labels were matched by the feature's name.",
             "Make sure that they were given to this very table: names change from run to run.",

@@ -13,7 +13,7 @@ from peaksift.classify.study import Study
 PATIENCE = 10
 MOST_EPOCHS = 200
 _LEAST_GAIN = 1e-3
-_LEAST_BATCHES = 8  # an epoch of a few hundred labels must still be several steps
+_LEAST_BATCHES = 24  # with fewer steps an epoch, patience runs out on the first plateau
 _MOST_SHIFT = 3
 
 

@@ -62,8 +62,8 @@ def _summary(page: Page, training: Training, notes: Sequence[str]) -> None:
             "Good and Bad labels": len(held.good),
             "AUC": f"{auc(held.probability, held.good):.3f}",
             "FDR at 0.5": "none kept" if np.isnan(counts["FDR"]) else f"{counts['FDR']:.1%}",
-            "good features found at 0.5": f"{counts['GFF']:.1%}",
-            "found at 5 % FDR": f"{best_at_fdr(held.probability, held.good)[1]:.1%}",
+            "GFF at 0.5": f"{counts['GFF']:.1%}",
+            "GFF at 5 % FDR": f"{best_at_fdr(held.probability, held.good)[1]:.1%}",
         }
     )
     page.text(

@@ -41,7 +41,7 @@ function showLegend(plot) {
     entry.append(swatch, name);
     return entry;
   });
-  const shown = plot && `(${plot.lines.length} of ${plot.runs} runs drawn)`;
+  const shown = plot && `(${plot.lines.length} of ${plot.runs} runs; the others have less signal here, or none)`;
   element("legend").replaceChildren(...(plot ? [...entries, shown] : []));
 }
 

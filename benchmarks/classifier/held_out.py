@@ -1,0 +1,40 @@
+"""AUC with each study held out in turn.
+
+python -m benchmarks.classifier.held_out DATA/peakdetective/traces.csv forest kantz-network+search
+"""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from peaksift.classify.fit import Task
+from peaksift.classify.measures import auc
+from peaksift.classify.recipes import RECIPES, choose_predictors, fit_task
+from peaksift.classify.sources import read_studies
+from peaksift.classify.study import Study, pooled
+
+
+def held_out_aucs(choice: str, studies: Sequence[Study], seed: int = 1) -> list[float]:
+    """One AUC a study. `choice` is a model's name, perhaps with `+search`."""
+    name, _, search = choice.partition("+")
+    predictors, aucs = choose_predictors(name, studies), []
+    for i, study in enumerate(studies):
+        others, test = pooled([*studies[:i], *studies[i + 1 :]]).examples(), study.examples()
+        model, _ = fit_task(name, Task(others, predictors, seed, search=bool(search)))
+        aucs.append(auc(model.probability(test.table, test.images), test.good))
+    return aucs
+
+
+def compare(paths: Sequence[Path], choices: Sequence[str]) -> None:
+    """Print each model's AUCs and their mean."""
+    studies = read_studies(paths, [RECIPES[c.partition("+")[0]].predictors for c in choices])
+    print(*(f"{s.name}: {s.good.sum()} Good of {s.decided.sum()}" for s in studies), sep="\n")
+    for choice in choices:
+        aucs = held_out_aucs(choice, studies)
+        print(f"{choice:22} {np.round(aucs, 3)} mean {np.mean(aucs):.3f}", flush=True)
+
+
+if __name__ == "__main__":
+    compare([Path(sys.argv[1])], sys.argv[2:])

@@ -1,0 +1,97 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.ensemble import GradientBoostingClassifier, RandomForestClassifier
+from sklearn.neural_network import MLPClassifier
+from support.labelled import metrics_table
+
+from peaksift.classify.model import Input, Model, matrix
+from peaksift.classify.names import FITTED, TRAINABLE, model_file
+from peaksift.classify.predictors import prepared
+from peaksift.classify.recipes import RECIPES
+from peaksift.classify.scorers import Blend, Layer, Logistic, Network
+from peaksift.classify.store import load_model, save_model
+from peaksift.classify.trees import plain_boosted, plain_forest
+from peaksift.core.errors import InputError
+from peaksift.settings.schema import schema
+
+
+def plain_dense(fitted):
+    return Network(tuple(map(Layer, fitted.coefs_, fitted.intercepts_)))
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize(
+    ("estimator", "plain"),
+    [
+        (RandomForestClassifier(20, random_state=0), plain_forest),
+        (GradientBoostingClassifier(n_estimators=20, random_state=0), plain_boosted),
+        (MLPClassifier((6, 4), max_iter=20, random_state=0), plain_dense),
+    ],
+)
+def test_a_stored_model_predicts_as_scikit_learn_does(tmp_path, estimator, plain):
+    table, new = metrics_table(), metrics_table(seed=1)
+    inputs = prepared(table, ["med_cor", "med_SNR", "sd_rt"], tails=0.05)
+    estimator.fit(matrix(inputs, table), table["label"] == "Good")
+    scorer = Blend(0.0, np.array([1.0]), (plain(estimator),))
+    save_model(tmp_path / "model.json", Model("m", inputs, scorer))
+    expected = estimator.predict_proba(matrix(inputs, new))[:, 1]
+    assert load_model(tmp_path / "model.json").probability(new) == pytest.approx(
+        expected, abs=1.1e-4
+    )
+
+
+def test_applying_a_model_imports_no_learning_library():
+    code = (
+        "import sys, peaksift.classify.job\n"
+        "print({'sklearn', 'torch', 'scipy', 'numba'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_names_agree_everywhere():
+    assert tuple(RECIPES) == TRAINABLE
+    assert tuple(schema()["properties"]["classifier"]["properties"]["model"]["names"]) == TRAINABLE
+    assert all(load_model(model_file(name)).inputs for name in FITTED)
+
+
+def test_a_metric_that_the_study_lacks_is_refused_by_name_unless_optional():
+    table = pd.DataFrame({"med_cor": [1.0, np.nan], "smp_to_blk": np.nan})
+    scorer = Logistic(0.0, np.array([1.0, 1.0]))
+    with pytest.raises(InputError, match=r"'m' needs smp_to_blk \(from blanks\)"):
+        Model("m", (Input("med_cor"), Input("smp_to_blk")), scorer).probability(table)
+    lenient = Model("m", (Input("med_cor", 5), Input("smp_to_blk", 2, optional=True)), scorer)
+    assert lenient.log_odds(table).tolist() == [3, 7]
+
+
+LOOP = {"column": [0], "value": [9.0], "left": [0], "right": [0]}
+FAR = {
+    "column": [0, -1, 7, -1, -1],
+    "value": [9, 1, 0, 0, 1],
+    "left": [1, 0, 3, 0, 0],
+    "right": [2, 0, 4, 0, 0],
+}
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"format_version": 2}, "newer peaksift"),
+        ({"format": "other"}, "did not write it"),
+        ({"code": "import os"}, "no part of the format"),
+        ({"scorer": {"kind": "pickle"}}, "pickle"),
+        ({"scorer": {"kind": "logistic", "intercept": 0, "coefficients": [1]}}, "does not fit"),
+        ({"scorer": {"kind": "logistic", "intercept": np.nan, "coefficients": [1, 1]}}, "finite"),
+        ({"scorer": {"kind": "forest", "trees": [LOOP]}}, "out of order"),
+        ({"scorer": {"kind": "forest", "trees": [FAR]}}, "does not fit"),
+    ],
+)
+def test_a_damaged_model_is_refused(tmp_path, change, cause):
+    path = tmp_path / "model.json"
+    path.write_text(json.dumps(json.loads(model_file("two-parameter").read_text()) | change))
+    with pytest.raises(InputError, match=f"model.json cannot be read.*{cause}"):
+        load_model(path)

@@ -1,0 +1,97 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.labelled import write_results
+
+from peaksift.core.errors import InputError
+from peaksift.core.notes import StudyWarning
+from peaksift.io.results import write_csv
+from peaksift.label.sitting import Sitting
+
+
+def answer(sitting, features, count):
+    rows = []
+    for _ in range(count):
+        rows.append(sitting.state()["plots"][0]["row"])
+        sitting.label(rows[-1], features["label"][rows[-1]])
+    return rows
+
+
+def test_doubtful_features_come_first_and_the_random_sample_has_no_gaps(tmp_path):
+    features = write_results(tmp_path, 200)
+    answer(Sitting(tmp_path, 1), features, 60)
+    saved = pd.read_csv(tmp_path / "labels.csv").set_index("feature")
+    drawn = saved.index[saved["chosen"] == "random"]
+    shuffle = features["feature"].to_numpy()[np.random.default_rng(1).permutation(200)]
+    assert len(drawn) > 15
+    assert set(drawn) == set(shuffle[: len(drawn)])
+    margin = (
+        features.set_index("feature").eval("(med_cor - 0.55) / 0.15 + (med_SNR - 7.5) / 2")
+    ).abs()
+    assert margin[saved.index[saved["chosen"] == "informative"]].median() < margin.median() / 2
+
+
+def test_undo_restores_the_file_and_offers_the_feature_again(tmp_path):
+    features, sitting = write_results(tmp_path), Sitting(tmp_path, 1)
+    answer(sitting, features, 3)
+    before = (tmp_path / "labels.csv").read_bytes()
+    rows = answer(sitting, features, 2)
+    sitting.undo()
+    assert [plot["row"] for plot in sitting.undo()["plots"][:2]] == rows
+    assert (tmp_path / "labels.csv").read_bytes() == before
+
+
+def test_labels_carry_over_to_a_rerun_and_none_is_lost(tmp_path):
+    features = write_results(tmp_path, 4)
+    (tmp_path / "labels.csv").write_text(
+        "feature;m/z;rt;label;remark\nold;101,0002;103;bad;=tail\ngone;500,5;9;Good;\nx;7;7;;later\n"
+    )
+    with pytest.warns(StudyWarning, match="1 of 2 labels match no feature"):
+        sitting = Sitting(tmp_path, 1)
+    assert sorted(answer(sitting, features, 3)) == [0, 2, 3]
+    assert sitting.progress()["unmatched"] == 1
+    saved = pd.read_csv(tmp_path / "labels.csv", keep_default_na=False)
+    assert saved[["feature", "mz", "label", "remark"]][:3].values.tolist() == [
+        ["old", 101.0002, "Bad", "'=tail"],
+        ["gone", 500.5, "Good", ""],
+        ["x", 7, "", "later"],
+    ]
+
+
+def test_two_sittings_keep_each_others_labels(tmp_path):
+    features = write_results(tmp_path)
+    first, second = Sitting(tmp_path, 1), Sitting(tmp_path, 1)
+    second.state()
+    [row] = answer(first, features, 1)
+    with pytest.raises(InputError, match="labelled elsewhere"):
+        second.label(row, "Ambiguous")
+    answer(second, features, 1)
+    answer(first, features, 1)
+    assert pd.read_csv(tmp_path / "labels.csv")["feature"].nunique() == 3
+
+
+def test_a_comparison_is_served_whole_shuffled_and_blind(tmp_path):
+    features, sitting = write_results(tmp_path, 12, table="sample.csv"), Sitting(tmp_path, 1)
+    assert not any(word in json.dumps(sitting.state()) for word in ("only-", "lobe", "FT0"))
+    rows = answer(sitting, features, 12)
+    assert rows != sorted(rows) == list(range(12))
+    assert sitting.state()["plots"] == []
+
+
+def test_the_models_opinion_is_not_sent(tmp_path):
+    write_results(tmp_path)
+    sent = json.dumps(Sitting(tmp_path, 1).state())
+    assert not any(word in sent for word in ("0.87654", "0.12345", "random", "informative"))
+
+
+def test_folders_that_cannot_be_labelled(tmp_path):
+    with pytest.raises(InputError, match="no folder of `peaksift run`"):
+        Sitting(tmp_path, 1)
+    write_csv(tmp_path / "features.csv", write_results(tmp_path)[1:])
+    with pytest.raises(InputError, match="not of the features"):
+        Sitting(tmp_path, 1)
+    (tmp_path / "traces.npz").unlink()
+    with pytest.raises(InputError, match="needs the results of raw runs"):
+        Sitting(tmp_path, 1)
