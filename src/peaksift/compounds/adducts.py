@@ -3,15 +3,20 @@
 import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from peaksift.compounds.calibration import quantile
 from peaksift.compounds.chemistry import Adduct
-from peaksift.compounds.evidence import ACCEPTED_LOG_ODDS, ADDUCT, Judge
+from peaksift.compounds.evidence import ACCEPTED_LOG_ODDS, ADDUCT, Judge, Links, Relation
 from peaksift.compounds.isotopes import Patterns
 
 _STRONGER_THAN_BASE = 0.7  # log odds lost for each e-fold by which an ion outdoes its base ion
+_COMMON_PRIOR = 0.05
+_SURE_LOG_ODDS = 4.0
+_FEWEST_PAIRS = 8
+_LEAST_SCATTER = 0.015
 
 
 @dataclass(frozen=True)
@@ -68,22 +73,51 @@ def find_readings(judge: Judge, patterns: Patterns, adducts: Sequence[Adduct]) -
 
 
 def _candidates(judge: Judge, patterns: Patterns, adducts: Sequence[Adduct]) -> list[Reading]:
-    ions, rows, strength = judge.ions, judge.finder.rows, judge.ions.strength
-    is_lightest = patterns.lightest == np.arange(len(ions))
-    fits = {z: is_lightest & ((patterns.charge == 0) | (patterns.charge == z)) for z in (1, 2)}
+    search, strength = _Search(judge, patterns), judge.ions.strength
+    relation = _measured_relation(judge, search, adducts)
     readings = []
     for base in (adduct for adduct in adducts if adduct.base_prior):
-        bases = rows[fits[base.charge][rows]]
         members: dict[int, list[Member]] = {}
         for adduct in (adduct for adduct in adducts if adduct is not base):
-            links = judge.links(bases, adduct.mz(base.mass(ions.mz[bases])), adduct.prior, ADDUCT)
+            links = search.links(base, adduct, relation)
             excess = np.maximum(strength[links.other] - strength[links.one], 0)
             log_odds = links.log_odds - _STRONGER_THAN_BASE * excess
-            for link in np.flatnonzero(
-                fits[adduct.charge][links.other] & (log_odds > ACCEPTED_LOG_ODDS)
-            ):
+            for link in np.flatnonzero(log_odds > ACCEPTED_LOG_ODDS):
                 member = Member(float(log_odds[link]), int(links.other[link]), adduct)
                 members.setdefault(int(links.one[link]), []).append(member)
         prior = math.log(base.base_prior)
         readings += [Reading(Member(prior, row, base), found) for row, found in members.items()]
     return readings
+
+
+class _Search:
+    """Links the lightest ions of isotope patterns whose charges fit two adducts."""
+
+    def __init__(self, judge: Judge, patterns: Patterns) -> None:
+        self._judge = judge
+        lightest = patterns.lightest == np.arange(len(judge.ions))
+        self._fits = {1: lightest & (patterns.charge != 2), 2: lightest & (patterns.charge != 1)}
+        if judge.calibration.unit_resolution:  # steps of half an m/z merge: charge 2 looks like 1
+            self._fits[2] = lightest
+
+    def links(self, base: Adduct, adduct: Adduct, relation: Relation) -> Links:
+        judge = self._judge
+        rows = judge.finder.rows[self._fits[base.charge][judge.finder.rows]]
+        links = judge.links(rows, adduct.mz(base.mass(judge.ions.mz[rows])), adduct.prior, relation)
+        fit = self._fits[adduct.charge][links.other]
+        return Links(links.one[fit], links.other[fit], links.log_odds[fit])
+
+
+def _measured_relation(judge: Judge, search: _Search, adducts: Sequence[Adduct]) -> Relation:
+    """An adduct's yield varies with each sample's salts. Ask the pairs that are sure without it."""
+    base, *others = adducts
+    blind = replace(ADDUCT, area_scatter=math.inf)
+    scatter = []
+    for adduct in (adduct for adduct in others if adduct.prior >= _COMMON_PRIOR):
+        links = search.links(base, adduct, blind)
+        sure = links.log_odds > _SURE_LOG_ODDS
+        scatter += judge.area_scatter(links.one[sure], links.other[sure]).tolist()
+    if len(scatter) < _FEWEST_PAIRS:
+        return ADDUCT
+    # Under the median, as some of the pairs are two compounds.
+    return replace(ADDUCT, area_scatter=max(quantile(np.array(scatter), 0.4), _LEAST_SCATTER))

@@ -10,12 +10,13 @@ from peaksift.compounds.pairs import Finder
 from peaksift.core.arrays import Floats, Ints
 
 _REACH_MZ = 0.3
-_DECOY_SHIFT = 7.02  # no common isotope, adduct or change of formula
+_DECOY_SHIFT = 7.003  # no common isotope, adduct or change of formula
 _PAIRS_PER_BIN = 40
 _MOST_BINS = 8
 _PRIOR_PAIRS = 2
 _UNIT_RESOLUTION_MZ = 0.015
 _SIGMA_QUANTILE = 0.68
+_LEAST_PPM = 1.0  # an Orbitrap's strong ions pull their weak neighbours aside by this much
 
 
 @dataclass(frozen=True)
@@ -61,20 +62,19 @@ def mass_unit(mz: Floats, unit_resolution: bool) -> Floats:
 def calibrate(ions: Ions, finder: Finder) -> Calibration:
     """Measure the 13C pairs, if there are clearly more than chance gives."""
     one, other, miss = _plain_pairs(ions, finder, CARBON.shift)
-    chance = len(_plain_pairs(ions, finder, _DECOY_SHIFT)[0])
-    if len(one) < 5 + 2 * chance:
-        one, other, miss = one[:0], other[:0], miss[:0]
+    clear = np.abs(miss) <= _clear_reach(miss, _plain_pairs(ions, finder, _DECOY_SHIFT)[2])
+    one, other, miss = one[clear], other[clear], miss[clear]
     unit_resolution = bool(len(miss) and quantile(np.abs(miss), 0.5) > _UNIT_RESOLUTION_MZ)
     errors = np.abs(miss) / mass_unit(ions.mz[other], unit_resolution)
     late = np.abs(ions.rt[other] - ions.rt[one]) / ions.width[one]
     weaker = ions.strength[other]
-    true = errors <= 5 * _curve(weaker, errors, 0.5, least=0.5, usual=np.nan).at(weaker)
+    true = errors <= 5 * _curve(weaker, errors, 0.5, _LEAST_PPM, usual=np.nan).at(weaker)
     one, other, errors, late, weaker = (part[true] for part in (one, other, errors, late, weaker))
     shapes = ions.shape_distance(one, other) if ions.outlines else late[:0]
     return Calibration(
         len(one),
         unit_resolution,
-        _curve(weaker, errors, _SIGMA_QUANTILE, least=0.5, usual=100 if unit_resolution else 3),
+        _curve(weaker, errors, _SIGMA_QUANTILE, _LEAST_PPM, usual=100 if unit_resolution else 3),
         _curve(weaker, late, _SIGMA_QUANTILE, least=0.02 if ions.outlines else 0.04, usual=0.1),
         _spread(weaker, ions.area_distance(one, other), least=0.015, usual=0.05),
         _spread(weaker[: len(shapes)], shapes, least=0.015, usual=0.05),
@@ -84,6 +84,14 @@ def calibrate(ions: Ions, finder: Finder) -> Calibration:
 def quantile(values: Floats, share: float) -> float:
     """The nearest rank. `np.quantile` would import `numpy.ma`, which takes longer than this job."""
     return float(np.sort(values)[round(share * (len(values) - 1))])
+
+
+def _clear_reach(misses: Floats, decoy_misses: Floats) -> float:
+    """Twice the miss within which true pairs outnumber decoys most surely; -1 if they do not."""
+    reaches = _REACH_MZ / 2.0 ** np.arange(10)[::-1]
+    found, chance = (np.searchsorted(np.sort(np.abs(m)), reaches) for m in (misses, decoy_misses))
+    sureness = (found - 2 * chance) / np.sqrt(found + 4 * chance + 1)
+    return 2 * float(reaches[sureness.argmax()]) if sureness.max() >= 2 else -1.0
 
 
 def _plain_pairs(ions: Ions, finder: Finder, shift: float) -> tuple[Ints, Ints, Floats]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.compounds.calibration import Spread, calibrate, mass_unit, quantile
+from peaksift.compounds.calibration import calibrate, mass_unit, quantile
 from peaksift.compounds.ions import Ions
 from peaksift.compounds.pairs import Finder
-from peaksift.core.arrays import Floats, Ints
+from peaksift.core.arrays import Floats, Ints, Singles
 
 ACCEPTED_LOG_ODDS = 1.0
 
@@ -15,7 +15,10 @@ _MASS_REACH_IN_SIGMAS = 6.0
 _WIDEST_REACH_MZ = 0.3
 _OCCUPIED_MZ = 0.25  # of each unit of m/z, the part where organic ions of one size lie
 _AREA_EVIDENCE = (-9.0, 6.0)
-_SHAPE_EVIDENCE = (-3.0, 2.5)
+_SHAPE_EVIDENCE = (-4.0, 2.5)
+_LEAST_SIGMA = 0.35
+
+_LogNormal = tuple[Floats | float, float]  # a median, and the standard deviation of the logarithm
 
 
 @dataclass(frozen=True)
@@ -24,14 +27,16 @@ class Relation:
 
     Its errors are `slack` times as large. `rivals` is the number of other compounds, for each
     peak width of time, that have the very same mass difference, as relatives in a pathway do.
+    `area_scatter` is the area distance that is added as the ion's yield varies from run to run.
     """
 
     slack: float
     rivals: float
+    area_scatter: float
 
 
-ISOTOPE = Relation(slack=1.0, rivals=0.0003)
-ADDUCT = Relation(slack=1.3, rivals=0.003)
+ISOTOPE = Relation(slack=1.0, rivals=0.0003, area_scatter=0.0)
+ADDUCT = Relation(slack=1.3, rivals=0.003, area_scatter=0.04)
 
 
 @dataclass(frozen=True)
@@ -52,9 +57,7 @@ class Judge:
         self.calibration = calibrate(ions, self.finder)
         self._strength = ions.strength
         self._crowding = self.finder.crowding() / _OCCUPIED_MZ
-        mean_pattern = ions.roots[self.finder.rows].sum(axis=0) / max(len(self.finder.rows), 1)
-        own = 1 - 2 * (ions.roots @ mean_pattern) + mean_pattern @ mean_pattern
-        self._oddness = np.maximum(own.astype(np.float64), 1e-6)
+        self._oddness = _oddness(ions.roots, self.finder.rows)
         one, other = self._unrelated_pairs()
         self._unrelated_area = _unrelated(
             ions.area_distance(one, other) / self._usual_area_distance(one, other), usual=1.0
@@ -90,19 +93,29 @@ class Judge:
         drift = 1e-6 * max(3.0, curve.value.min()) * np.abs(mz - own)
         return np.hypot(relation.slack * ppm * unit, drift)
 
+    def area_scatter(self, one: Ints, other: Ints) -> Floats:
+        """The part of these pairs' area distance that 13C pairs of their strength do not have."""
+        noise = self.calibration.area.centre.at(
+            np.minimum(self._strength[one], self._strength[other])
+        )
+        return np.sqrt(np.maximum(self.ions.area_distance(one, other) ** 2 - noise**2, 0))
+
     def _likeness(self, stronger: Ints, fainter: Ints, relation: Relation) -> Floats:
         ions, total = self.ions, np.zeros(len(stronger))
-        weaker = self._strength[fainter]
+        weaker, slack = self._strength[fainter], relation.slack
         if ions.has_pattern:
-            centre, sigma = self._unrelated_area
-            unrelated = centre * self._usual_area_distance(stronger, fainter), sigma
-            distance = ions.area_distance(stronger, fainter)
-            found = _log_ratio(distance, self.calibration.area, weaker, relation, *unrelated)
+            area, (centre, sigma) = self.calibration.area, self._unrelated_area
+            found = _log_ratio(
+                ions.area_distance(stronger, fainter),
+                (np.hypot(area.centre.at(weaker), relation.area_scatter), slack * area.sigma),
+                (centre * self._usual_area_distance(stronger, fainter), sigma),
+            )
             total += np.clip(found, *_AREA_EVIDENCE)
         if ions.outlines:
-            distance = ions.shape_distance(stronger, fainter)
+            shape = self.calibration.shape
+            related = slack * shape.centre.at(weaker), slack * shape.sigma
             found = _log_ratio(
-                distance, self.calibration.shape, weaker, relation, *self._unrelated_shape
+                ions.shape_distance(stronger, fainter), related, self._unrelated_shape
             )
             total += np.clip(found, *_SHAPE_EVIDENCE)
         return total
@@ -119,6 +132,15 @@ class Judge:
         return rows[:-apart][sparse], rows[apart:][sparse]
 
 
+def _oddness(roots: Singles, rows: Ints) -> Floats:
+    """How far each feature's areas lie from the mean pattern of `rows`, squared."""
+    count = max(len(rows), 2)
+    weights = np.bincount(rows, minlength=len(roots)).astype(np.float32) / count
+    mean = np.einsum("f,fr->r", weights, roots).astype(np.float64)
+    squared = 1 - 2 * np.einsum("fr,r->f", roots, mean) + mean @ mean
+    return np.maximum(squared * count / (count - 1), 1e-6)
+
+
 def _unrelated(distances: Floats, usual: float) -> tuple[float, float]:
     """The median of unrelated pairs' distances, and the scale of their logarithm's lower tail."""
     if len(distances) < 20:
@@ -127,22 +149,16 @@ def _unrelated(distances: Floats, usual: float) -> tuple[float, float]:
     return median, max(float(np.log(median / low)) / 2.1, 0.1)
 
 
-def _log_ratio(
-    distance: Floats,
-    related: Spread,
-    weaker: Floats,
-    relation: Relation,
-    unrelated_centre: Floats | float,
-    unrelated_sigma: float,
-) -> Floats:
-    """The evidence of a distance, which falls from the one centre to the other."""
-    far = np.log(unrelated_centre)
-    near = np.minimum(np.log(relation.slack * related.centre.at(weaker)), far)
-    seen = np.clip(np.log(np.maximum(distance, 1e-9)), near, far + unrelated_sigma)
-    sigma = relation.slack * related.sigma
+def _log_ratio(distance: Floats, related: _LogNormal, unrelated: _LogNormal) -> Floats:
+    """The evidence of a distance, which falls from the one median to the other."""
+    far, unrelated_sigma = np.log(unrelated[0]), unrelated[1]
+    near = np.minimum(np.log(related[0]), far)
+    # However loosely one compound's ions agree, they hardly ever look wholly unrelated.
+    sigma = np.clip((far - near) / 3.5, _LEAST_SIGMA, related[1])
+    seen = np.maximum(np.log(np.maximum(distance, 1e-9)), near)
     if_related = -0.5 * ((seen - near) / sigma) ** 2 - np.log(sigma * np.sqrt(2 * np.pi))
     if_unrelated = np.log(_student(np.minimum(seen - far, 0), unrelated_sigma))
-    # Where the two centres meet, the distance tells nothing, whatever their spreads.
+    # Where the two medians meet, the distance tells nothing, whatever their spreads.
     return (if_related - if_unrelated) * np.minimum((far - near) / sigma, 1)
 
 

@@ -46,23 +46,33 @@ def group_ions(ions: Ions, polarity: str) -> Grouping:
     compound = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
     return Grouping(
         compound,
-        _labels(patterns, found[best], polarity),
+        _labels(ions, patterns, found[best], polarity),
         _main_ions(ions, patterns, compound),
         polarity,
         judge.calibration,
     )
 
 
-def _labels(patterns: Patterns, readings: list[Reading], polarity: str) -> list[str]:
+def _labels(ions: Ions, patterns: Patterns, readings: list[Reading], polarity: str) -> list[str]:
     adducts = {
-        member.row: member.adduct.name
+        member.row: member.adduct
         for reading in readings
         for member in (reading.base, *reading.members)
     }
     sign = _SIGNS[polarity]
     unexplained = {0: "", 1: f"[M+?]{sign}", 2: f"[M+?]2{sign}"}
-    rows = zip(patterns.lightest.tolist(), patterns.charge.tolist(), patterns.heavy, strict=True)
-    return [f"{adducts.get(root, unexplained[z])} {heavy}".strip() for root, z, heavy in rows]
+    labels = []
+    for row, (root, heavy) in enumerate(
+        zip(patterns.lightest.tolist(), patterns.heavy, strict=True)
+    ):
+        charge, adduct = int(patterns.charge[row]), adducts.get(root)
+        misread = adduct and (
+            adduct.charge != charge or ("41K" in heavy and "K" not in adduct.name)
+        )
+        if heavy and adduct and misread:
+            heavy = f"M+{round((ions.mz[row] - ions.mz[root]) * adduct.charge)}"
+        labels.append(f"{adduct.name if adduct else unexplained[charge]} {heavy}".strip())
+    return labels
 
 
 def _main_ions(ions: Ions, patterns: Patterns, compound: Ints) -> Flags:

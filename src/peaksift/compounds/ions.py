@@ -113,8 +113,8 @@ def _outlines(traces: Traces, bounds: Floats) -> tuple[Outlines, Floats, Floats]
     count, runs, points = traces.levels.shape
     summed = np.empty((count, points), np.float32)
     for rows in _chunks(count, runs * points):
-        top = np.nan_to_num(traces.top[rows, None, :])
-        summed[rows] = (top @ traces.levels[rows].astype(np.float32))[:, 0]
+        top = np.nan_to_num(traces.top[rows])
+        summed[rows] = np.einsum("fr,frp->fp", top, traces.levels[rows].astype(np.float32))
     summed[:, 1:-1] = (summed[:, :-2] + 2 * summed[:, 1:-1] + summed[:, 2:]) / 4
     summed -= summed.min(axis=1, keepdims=True)
     step = np.maximum(np.nan_to_num(traces.stop - traces.start), 1e-6) / (points - 1)
@@ -122,7 +122,8 @@ def _outlines(traces: Traces, bounds: Floats) -> tuple[Outlines, Floats, Floats]
     times = start[:, None] + step[:, None] * np.arange(points)
     inside = ~((times < bounds[:, :1] - step[:, None]) | (times > bounds[:, 1:] + step[:, None]))
     highest = np.argmax(summed * inside, axis=1)[:, None]
-    summed /= np.maximum(np.take_along_axis(summed * inside, highest, 1), 1e-30)
+    height = np.take_along_axis(summed * inside, highest, 1)
+    summed /= np.where(height > 0, height, np.inf)
     stretch = np.cumsum(summed <= _TOP_SHARE, axis=1)
     on_top = inside & (stretch == np.take_along_axis(stretch, highest, 1))
     weights = np.maximum(summed - _TOP_SHARE, 0) * on_top

@@ -41,7 +41,9 @@ def find_patterns(judge: Judge) -> Patterns:
     for child in judge.finder.rows.tolist():
         for step in sorted(steps.get(child, ()), key=lambda step: -step.log_odds):
             root = lightest[step.parent]
-            if charge[root] in (0, step.charge):
+            # Only a step of half an m/z shows that a pattern has charge 2.
+            shows_charge = step.charge == 1 or step.isotope.shift < 1.5
+            if charge[root] == step.charge or (shows_charge and not charge[root]):
                 lightest[child], charge[root] = root, step.charge
                 atoms[child] = (*atoms[step.parent], step.isotope)
                 break
@@ -73,11 +75,11 @@ def _ratio_evidence(ratio: Floats, isotope: Isotope, mass: Floats) -> Floats:
     above = np.maximum(log_ratio - np.log(isotope.most), 0)
     below = np.maximum(np.log(isotope.least) - log_ratio, 0)
     within = np.log(_UNRELATED_LOG_RATIOS / (1 + np.log(isotope.most / isotope.least)))
-    return within - 0.5 * (above / 0.25) ** 2 - 2 * below
+    return within - 0.5 * (above / 0.2) ** 2 - 2 * below
 
 
 def _label(atoms: tuple[Isotope, ...]) -> str:
     if not all(atom.name for atom in atoms):
         return f"M+{round(sum(atom.shift for atom in atoms))}"
-    counts = Counter(sorted(atoms, key=ISOTOPES.index))
-    return " ".join(f"{atom.name}{n if n > 1 else ''}" for atom, n in counts.items())
+    counts = Counter(atom.name for atom in sorted(atoms, key=ISOTOPES.index))
+    return " ".join(f"{name}{n if n > 1 else ''}" for name, n in counts.items())
