@@ -14,8 +14,6 @@ from peaksift.io.runs.scan_kinds import Kind, scan_kinds
 from peaksift.io.runs.scans import ScanCollector, Scans
 from peaksift.io.runs.spectrum import Spectrum
 
-_COVERED_SHARE = 0.8
-
 
 def one_scan_a_cycle(scans: Scans, name: str) -> Scans:
     """The run's survey scans. They must be tidy and in order of time."""
@@ -44,13 +42,29 @@ def _side_by_side(kind: Kind, other: Kind) -> bool:
 
 
 def _survey_kinds(kinds: Sequence[Kind]) -> list[Kind]:
-    """Of the kinds that are scanned often, the widest, and those that add to its window."""
+    """Of the kinds that are scanned often, the foremost, and those that add to its window."""
     often = [kind for kind in kinds if not any(_is_rare(kind, other) for other in kinds)]
+    widest = max(kind.high - kind.low for kind in often)
+
+    def precedence(kind: Kind) -> tuple[bool, int, str, float]:
+        """Narrow windows last; function 1 before function 2, and FTMS before ITMS."""
+        width = kind.high - kind.low
+        return width < widest / 3, len(kind.source), kind.source, -width
+
     kept: list[Kind] = []
-    for kind in sorted(often, key=_precedence):
-        if _covered(kind, [other for other in kept if other.interleaves(kind)]) < _COVERED_SHARE:
+    for kind in sorted(often, key=precedence):
+        if not _is_second_view(kind, [other for other in kept if other.interleaves(kind)]):
             kept.append(kind)
     return kept
+
+
+def _is_second_view(kind: Kind, others: Sequence[Kind]) -> bool:
+    """Whether a kind adds next to no m/z to the others, or shares most of another source's."""
+    return _covered(kind, others) >= 0.95 or any(
+        max(_covered(kind, [other]), _covered(other, [kind])) > 0.5
+        for other in others
+        if other.source != kind.source
+    )
 
 
 def _is_rare(kind: Kind, other: Kind) -> bool:
@@ -58,11 +72,6 @@ def _is_rare(kind: Kind, other: Kind) -> bool:
     ratio = 10 if kind.source == other.source else 2.5
     strewn = 2 * kind.among(other) >= len(kind.scans)
     return strewn and len(other.scans) > ratio * len(kind.scans)
-
-
-def _precedence(kind: Kind) -> tuple[float, int, str, int]:
-    """Wider windows first; then function 1 before function 2, and FTMS before ITMS."""
-    return kind.low - kind.high, len(kind.source), kind.source, -len(kind.scans)
 
 
 def _covered(kind: Kind, others: Sequence[Kind]) -> float:

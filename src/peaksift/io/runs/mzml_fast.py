@@ -10,15 +10,15 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 
 from peaksift.io.runs import limits
-from peaksift.io.runs.faults import incomplete
+from peaksift.io.runs.faults import RunFault, incomplete
 from peaksift.io.runs.mzml_layout import MOST_MARKUP_BYTES, Layout, Unusual, read_groups
 from peaksift.io.runs.spectrum import Spectrum
-from peaksift.io.runs.xml_guard import spectrum_too_large
+from peaksift.io.runs.xml_guard import GuardedParser, spectrum_too_large
 
 _END = b"</spectrum>"
 _BINARY = b"<binary>"
 _FIRST_RECORD = re.compile(rb"<spectrum[\s>]|<chromatogramList")
-_TAIL = re.compile(rb"\s*+(?:</spectrumList>|<chromatogramList)")
+_TAIL = re.compile(rb"\s*+(?:</spectrumList>|(?=<chromatogramList))")
 _LAYOUTS_KEPT = 32
 _MOST_ARRAYS = 100
 
@@ -38,11 +38,7 @@ def read_spectra(blocks: Iterable[bytes]) -> Iterator[Spectrum]:
             layouts[len(parts)].appendleft(layout := Layout(parts, groups))
         yield layout.spectrum(parts, binaries)
         piece = following
-    if b"</mzML" not in piece:
-        raise incomplete()
-    closing = b"</indexedmzML>" if b"<indexedmzML" in head else b"</mzML>"
-    if not piece.rstrip().endswith(closing) or not _TAIL.match(piece):
-        raise Unusual
+    _check_tail(piece, b"</indexedmzML>" if b"<indexedmzML" in head else b"</mzML>")
 
 
 def _split(blocks: Iterable[bytes]) -> Iterator[bytes]:
@@ -69,6 +65,19 @@ def _head_and_rest(piece: bytes) -> tuple[bytes, bytes]:
     if not first or head.rfind(b"<!") > head.rfind(b"-->"):
         raise Unusual
     return head.removeprefix(codecs.BOM_UTF8).lstrip(), piece[first.start() :]
+
+
+def _check_tail(tail: bytes, closing: bytes) -> None:
+    """What follows the spectra must end the document, and hold only chromatograms and the index."""
+    end, start = tail.find(b"</mzML"), _TAIL.match(tail)
+    if end < 0:
+        raise incomplete()
+    if not start or not tail.rstrip().endswith(closing):
+        raise Unusual
+    try:
+        GuardedParser(encoding="latin-1").feed(b"<mzML><run>" + tail[start.end() : end])
+    except RunFault:
+        raise Unusual from None
 
 
 def _parts(spectrum: bytes) -> tuple[list[bytes], list[bytes]]:

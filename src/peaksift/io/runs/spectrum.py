@@ -52,4 +52,4 @@ def number(text: str | None, what: str) -> float:
 def whole_number(text: str | None, what: str) -> int:
     """A stated count, or 0 where none is stated."""
     value = number(text, what)
-    return int(value) if abs(value) < 2**53 else 0
+    return 0 if math.isnan(value) else int(max(min(value, 2**53), -(2**53)))

@@ -1,0 +1,104 @@
+"""Real files of many vendors and converters."""
+
+import argparse
+import csv
+import json
+import re
+import warnings
+
+import numpy as np
+import pytest
+from support.run_files import read_with_pyteomics
+
+from peaksift.cli import inspect
+from peaksift.core.errors import InputError
+from peaksift.detect.methods import detect_peaks
+from peaksift.io.runs.formats import read_spectra
+from peaksift.io.runs.header import check_runs
+from peaksift.io.runs.load import load_run
+from peaksift.settings.schema import defaults
+
+COUNTS = ("ms1_scans", "ms2_scans", "positive_scans", "negative_scans", "points")
+
+
+@pytest.fixture(scope="module")
+def rows(data):
+    with open(data / "formats/expected.tsv", encoding="utf-8") as file:
+        listed = list(csv.DictReader(file, delimiter="\t"))
+    assert listed
+    return [(data / "formats" / row["file"], row) for row in listed]
+
+
+def test_inspect_gives_the_expected_values(rows, capsys):
+    for path, row in rows:
+        arguments = argparse.Namespace(file=path, json=True)
+        if row["outcome"] == "reads":
+            assert inspect.main(arguments) == 0
+        else:
+            with pytest.raises(InputError) as refusal:
+                inspect.main(arguments)
+            assert row["outcome"].removeprefix("refused: ") in str(refusal.value)
+        shown = json.loads(capsys.readouterr().out)
+        assert [shown[key] for key in COUNTS] == [int(row[key]) for key in COUNTS], path
+        assert (shown["mode"] or "") == row["mode"], path
+        assert shown["intensity_sum"] == pytest.approx(float(row["intensity_sum"]), rel=1e-6), path
+        for key in ("rt_first", "rt_last"):
+            assert shown[key] == (pytest.approx(float(row[key]), abs=1e-3) if row[key] else None)
+
+
+def refusal_of(row):
+    if row["outcome"] != "reads":
+        return "no MS1 spectra"
+    if "ion mobility" in row["shows"]:
+        return "ion-mobility frames.*msconvert"
+    profile = row["mode"] == "profile" or "profile data" in row["shows"]
+    return "profile data.*msconvert" if profile and "holds centroids" not in row["shows"] else None
+
+
+def test_centroided_runs_are_analysed_and_the_others_refused(rows):
+    for path, row in rows:
+        polarity = "positive" if int(row["positive_scans"]) else "auto"
+        if cause := refusal_of(row):
+            with pytest.raises(InputError, match=f"{path.name}.*{cause}"):
+                load_run(path, polarity)
+            continue
+        assert check_runs([path], polarity) == []
+        with warnings.catch_warnings(action="ignore"):
+            run, _ = load_run(path, polarity)
+            peaks = detect_peaks(run, defaults()["detect"]).peaks
+        lock_mass_scans = path.name == "waters_no_polarity.mzML"
+        assert len(run.times) == (
+            int(row["positive_scans"]) or int(row["ms1_scans"]) - lock_mass_scans
+        )
+        assert np.isfinite(peaks.area).all()
+
+
+def test_inspect_tells_a_person_what_to_do(data, capsys):
+    inspect.main(argparse.Namespace(file=data / "formats/sciex_mode_unstated.mzML", json=False))
+    shown = capsys.readouterr().out
+    assert "262" in shown and "msconvert sciex_mode_unstated.mzML" in shown
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "lb12hl/LB12HL_AB.mzML.gz",
+        "formats/agilent_qtof_dda.mzML",
+        "formats/thermo_encoding_varies.mzML",
+        "formats/zlib_64bit_lowercase.mzxml",
+    ],
+)
+def test_points_equal_those_of_pyteomics(data, name):
+    ours = read_spectra(data / name, fast_only=True)
+    for one, (level, seconds, mz, intensity) in zip(
+        ours, read_with_pyteomics(data / name), strict=True
+    ):
+        assert (one.scan.level, one.scan.seconds) == (level, pytest.approx(seconds))
+        assert np.array_equal(one.mz, mz) and np.array_equal(one.intensity, intensity)
+
+
+def test_numpress_masses_are_those_that_the_converter_noted(data):
+    path = data / "formats/numpress_linear_zlib_two_terms.mzML"
+    noted = re.findall(r'name="highest observed m/z" value="([^"]+)"', path.read_text())
+    highest = [spectrum.mz[-1] for spectrum in read_spectra(path)]
+    np.testing.assert_allclose(highest, np.array(noted, float), rtol=1e-7)
