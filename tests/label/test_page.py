@@ -38,8 +38,8 @@ def test_labelling_in_the_browser(tmp_path):
         assert page.locator("#legend span").all_inner_texts() == [
             "<b>wild</b>",
             "mutant",
-            "QCs",
-            "Blanks",
+            "QC",
+            "Blank",
         ]
         for key, labelled in zip("gbaubs", (1, 2, 3, 2, 3, 4), strict=True):
             press(key, labelled)

@@ -95,3 +95,11 @@ def test_folders_that_cannot_be_labelled(tmp_path):
     (tmp_path / "traces.npz").unlink()
     with pytest.raises(InputError, match="needs the results of raw runs"):
         Sitting(tmp_path, 1)
+
+
+@pytest.mark.parametrize("table", ["features.csv", "sample.csv"])
+def test_twins_at_one_place_keep_their_own_labels(tmp_path, table):
+    features = write_results(tmp_path, 6, table=table).assign(mz=100.0, rt=100.0)
+    write_csv(tmp_path / table, features.drop(columns="label"))
+    first = answer(Sitting(tmp_path, 1), features, 3)
+    assert sorted(first + answer(Sitting(tmp_path, 1), features, 3)) == list(range(6))

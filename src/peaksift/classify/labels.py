@@ -96,14 +96,16 @@ def _texts(grid: Grid, name: str) -> list[str]:
     return [""] * len(grid) if column is None else grid.texts(column)
 
 
-def match_labels(labels: pd.DataFrame, features: pd.DataFrame) -> Ints:
+def match_labels(labels: pd.DataFrame, features: pd.DataFrame, lasting_names: bool = False) -> Ints:
     """For each label, the row of its feature or `UNMATCHED`. No two labels get the same row.
 
     A label takes the nearest feature within reach, and of rival labels the nearest wins (the
-    later, on a tie). Names count only where the label or the features have no m/z and time.
+    later, on a tie). Names decide only between features at one place, where m/z and time are
+    wanting, or if they are `lasting_names`, which no rerun changes.
     """
     rows, costs = _nearest(labels, features)
     by_name = ~_placed(labels) | ~_placed(features).any()
+    by_name |= lasting_names & (labels["feature"] != "").to_numpy()
     row_of = {name: row for row, name in enumerate(features["feature"])}
     rows[by_name] = [row_of.get(name, UNMATCHED) for name in labels["feature"][by_name]]
     best_first = np.lexsort((-np.arange(len(rows)), costs))
@@ -128,6 +130,7 @@ def _nearest(labels: pd.DataFrame, features: pd.DataFrame) -> tuple[Ints, np.nda
     mz, rt, width = _centre(features, "mz"), _centre(features, "rt"), _width(features, "rt")
     own_mz, own_rt, own_width = _centre(labels, "mz"), _centre(labels, "rt"), _width(labels, "rt")
     mz_reach = np.fmax(own_mz * TOLERANCE_PPM * 1e-6, _width(labels, "mz") / 2)
+    names, own_names = features["feature"].to_numpy(), labels["feature"].to_numpy()
     box_only = np.isnan(numbers(labels, "rt"))
     order = np.argsort(mz, kind="stable")
     first, last = np.searchsorted(mz[order], [own_mz - mz_reach, own_mz + mz_reach])
@@ -139,7 +142,8 @@ def _nearest(labels: pd.DataFrame, features: pd.DataFrame) -> tuple[Ints, np.nda
         apart = np.abs(rt[near] - own_rt[i]) / np.fmax(slack, TOLERANCE_SECONDS)
         cost = np.where(apart <= 1, np.hypot(apart, (mz[near] - own_mz[i]) / mz_reach[i]), np.inf)
         if np.isfinite(cost).any():
-            rows[i], costs[i] = near[cost.argmin()], cost.min()
+            best = np.lexsort((names[near] != own_names[i], cost))[0]
+            rows[i], costs[i] = near[best], cost[best]
     return rows, costs
 
 

@@ -22,8 +22,8 @@ UNDO_STEPS = 200
 class Book:
     """The file's rows, and the feature that each stands for."""
 
-    def __init__(self, path: Path, features: pd.DataFrame) -> None:
-        self._path, self._features = path, features
+    def __init__(self, path: Path, features: pd.DataFrame, lasting_names: bool) -> None:
+        self._path, self._features, self._lasting_names = path, features, lasting_names
         self._history: deque[tuple[Ask, pd.DataFrame, Ints]] = deque(maxlen=UNDO_STEPS)
         self._read()
 
@@ -78,7 +78,7 @@ class Book:
             table = labelling.read_label_rows(self._path)
         given = (table["label"] != "").to_numpy()
         rows = np.full(len(table), UNMATCHED)
-        rows[given] = labelling.match_labels(table[given], self._features)
+        rows[given] = labelling.match_labels(table[given], self._features, self._lasting_names)
         labelling.report_matches(table[given], rows[given], self._features, str(self._path))
         self._table, self._rows, self._seen = table, rows, seen
 

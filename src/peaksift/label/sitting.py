@@ -9,15 +9,13 @@ import pandas as pd
 from peaksift.classify.labels import LABELS
 from peaksift.classify.sources import load_traces
 from peaksift.core.errors import InputError
-from peaksift.core.samples import Sample
 from peaksift.io.results import read_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.label.book import Book
 from peaksift.label.order import Ask, Order
-from peaksift.report.kit.palette import BLACK, GREY, colors_for
+from peaksift.report.classes import run_classes
 
 ENOUGH_LABELS = 200
-_TYPE_NAMES = {"sample": "Samples", "qc": "QCs", "blank": "Blanks", "standard": "Standards"}
 
 
 class Sitting:
@@ -30,9 +28,12 @@ class Sitting:
         self.is_comparison = not (folder / "features.csv").exists()
         self._features = _read_features(folder, self.is_comparison)
         self._traces = load_traces(folder, self._features)
-        self._series, self._colors = _series(read_samples(folder / "samples.csv"))
+        samples = read_samples(folder / "samples.csv")
+        classes = run_classes(samples, "group")
+        self._series = dict(zip((s.name for s in samples), classes.names.tolist(), strict=True))
+        self._colors = list(classes.colors.items())
         self._order = Order(self._features, seed, only_random=self.is_comparison)
-        self._book = Book(folder / "labels.csv", self._features)
+        self._book = Book(folder / "labels.csv", self._features, lasting_names=self.is_comparison)
         self._upcoming: list[Ask] = []
 
     def progress(self) -> dict[str, Any]:
@@ -107,18 +108,3 @@ def _read_features(folder: Path, is_comparison: bool) -> pd.DataFrame:
         if name not in features or features[name].isna().any():
             raise InputError(f"{table} lacks values in its column '{name}'.")
     return features
-
-
-def _series(samples: tuple[Sample, ...]) -> tuple[dict[str, str], list[tuple[str, str]]]:
-    """Each run's legend entry, its group or else its type, and the entries' colours."""
-    series = {
-        sample.name: sample.group
-        if sample.group and sample.type == "sample"
-        else _TYPE_NAMES[sample.type]
-        for sample in samples
-    }
-    fixed = {
-        name: color for name, color in (("QCs", GREY), ("Blanks", BLACK)) if name in series.values()
-    }
-    colors = colors_for(name for name in series.values() if name not in fixed) | fixed
-    return series, list(colors.items())
