@@ -69,7 +69,8 @@ def calibrate(ions: Ions, finder: Finder) -> Calibration:
     late = np.abs(ions.rt[other] - ions.rt[one]) / ions.width[one]
     weaker = ions.strength[other]
     true = errors <= 5 * _curve(weaker, errors, 0.5, _LEAST_PPM, usual=np.nan).at(weaker)
-    one, other, errors, late, weaker = (part[true] for part in (one, other, errors, late, weaker))
+    one, other = one[true], other[true]
+    errors, late, weaker = errors[true], late[true], weaker[true]
     shapes = ions.shape_distance(one, other) if ions.outlines else late[:0]
     return Calibration(
         len(one),

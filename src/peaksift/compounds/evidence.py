@@ -75,11 +75,12 @@ class Judge:
         ions, weaker = self.ions, np.minimum(self._strength[one], self._strength[other])
         sigma = self._mass_sigma(one, ions.mz[other], weaker, relation)
         beyond = np.maximum(np.abs(miss) - spread_mz, 0)
-        mass = _student(beyond, sigma) / (1 + 2 * spread_mz * _student(0 * sigma, sigma))
+        exact = _student(0 * sigma, sigma)
+        mass = _student(beyond, sigma) / (1 + 2 * spread_mz * exact)
         stronger = np.where(self._strength[one] >= self._strength[other], one, other)
         late = (ions.rt[other] - ions.rt[one]) / ions.width[stronger]
         time = _student(late, relation.slack * self.calibration.time_error.at(weaker))
-        log_odds = np.log(prior * mass * time / (self._crowding[one] + relation.rivals * mass))
+        log_odds = np.log(prior * mass * time / (self._crowding[one] + relation.rivals * exact))
         hopeful = log_odds > ACCEPTED_LOG_ODDS - _AREA_EVIDENCE[1] - _SHAPE_EVIDENCE[1]
         stronger, fainter = stronger[hopeful], (one + other - stronger)[hopeful]
         log_odds = log_odds[hopeful] + self._likeness(stronger, fainter, relation)

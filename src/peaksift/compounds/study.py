@@ -36,12 +36,8 @@ def find_compounds(
     count = len(areas.features)
     if count and not np.isfinite(places["mz"] + places["rt"]).any():
         note("Ions were not grouped into compounds, as the table gives no m/z or no times.")
-        blank = {
-            "compound": [""] * count,
-            "ion": [""] * count,
-            "main_ion": np.ones(count, np.bool_),
-        }
-        return Compounds({"feature": areas.features, **blank}, {})
+        blank = [""] * count
+        return Compounds(_columns(areas.features, blank, blank, np.ones(count, np.bool_)), {})
     by_name = sorted(range(len(areas.samples)), key=areas.samples.__getitem__)
     bounds = np.column_stack([places["rt_min"], places["rt_max"]])
     ions = describe_ions(places["mz"], places["rt"], areas.values[:, by_name], traces, bounds)
@@ -53,13 +49,14 @@ def find_compounds(
             "To be sure, set `polarity`.",
         )
     digits = len(str(count))
-    columns: dict[str, Sequence[str] | Flags] = {
-        "feature": areas.features,
-        "compound": [f"C{number + 1:0{digits}}" for number in grouping.compound.tolist()],
-        "ion": grouping.ion,
-        "main_ion": grouping.main_ion,
-    }
-    return Compounds(columns, _facts(grouping))
+    ids = [f"C{number + 1:0{digits}}" for number in grouping.compound.tolist()]
+    return Compounds(
+        _columns(areas.features, ids, grouping.ion, grouping.main_ion), _facts(grouping)
+    )
+
+
+def _columns(*values: Sequence[str] | Flags) -> dict[str, Sequence[str] | Flags]:
+    return dict(zip(("feature", "compound", "ion", "main_ion"), values, strict=True))
 
 
 def _facts(grouping: Grouping) -> dict[str, Any]:

@@ -26,13 +26,13 @@ def decode(text: bytes | bytearray | str, encoding: Encoding, stated_values: int
     """The stored values. Writers get the stated count wrong, so it is only a hint."""
     if stated_values > limits.ARRAY_VALUES:
         raise _too_long()
-    data = _from_base64(text)
+    data: bytes | bytearray = _from_base64(text)
     if data and encoding.zlib:
         data = _inflated(data, max(stated_values, 0) * 8 + 16)
     if not data:
         return NO_POINTS
     if encoding.numpress:
-        values = encoding.numpress(data)
+        values = encoding.numpress(bytes(data))
     elif len(data) % encoding.dtype.itemsize:
         raise damaged("an array stops within a value")
     else:
@@ -53,7 +53,7 @@ def _from_base64(text: bytes | bytearray | str) -> bytes:
         raise damaged("an array is not base64 text") from None
 
 
-def _inflated(data: bytes, likely_most_bytes: int) -> bytes:
+def _inflated(data: bytes | bytearray, likely_most_bytes: int) -> bytes | bytearray:
     try:
         return deflate.zlib_decompress(data, likely_most_bytes)
     except deflate.DeflateError:

@@ -82,7 +82,8 @@ def _check_tail(tail: bytes, closing: bytes) -> None:
 
 def _parts(spectrum: bytes) -> tuple[list[bytes], list[bytes]]:
     """A spectrum's markup, split at its quotes, and the text that was cut out of its arrays."""
-    markup, binaries, position = [], [], 0
+    binaries: list[bytes] = []
+    markup, position = [], 0
     while (start := spectrum.find(_BINARY, position)) >= 0:
         stop = spectrum.find(b"<", start + 1)
         text = spectrum[start + len(_BINARY) : stop]

@@ -39,7 +39,7 @@ def _unpacked(file: BinaryIO) -> Generator[bytes, None, None]:
                 yield block
     except EOFError:
         raise incomplete() from None
-    except (igzip.BadGzipFile, isal_zlib.error) as error:
+    except (igzip.BadGzipFile, isal_zlib.error) as error:  # type: ignore[misc]
         raise damaged(f"its gzip data do not unpack ({error})") from error
 
 

@@ -30,14 +30,15 @@ def in_time_order(scans: Scans, name: str) -> Scans:
 def without_repeats(scans: Scans, name: str) -> Scans:
     """The scans, less those that copy the time and points of the one before."""
     tied = (np.flatnonzero(np.diff(scans.times) < _SAME_SECONDS) + 1).tolist()
-    copies = [
-        scan
-        for scan in tied
-        if all(map(np.array_equal, scans.points(scan), scans.points(scan - 1)))
-    ]
+    copies = [scan for scan in tied if _repeats_previous(scans, scan)]
     if copies:
         warn(f"{name}: left out {len(copies)} scan(s) that repeat the one before.", _ADVICE)
     return scans.take(np.delete(np.arange(len(scans)), copies))
+
+
+def _repeats_previous(scans: Scans, scan: int) -> bool:
+    (mz, intensity), (last_mz, last_intensity) = scans.points(scan), scans.points(scan - 1)
+    return np.array_equal(mz, last_mz) and np.array_equal(intensity, last_intensity)
 
 
 def with_distinct_times(scans: Scans, name: str) -> Scans:
