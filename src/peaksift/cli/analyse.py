@@ -8,6 +8,7 @@ from pathlib import Path
 
 from peaksift.cli.messages import format_note, say
 from peaksift.settings.layers import Layer
+from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.lock import lock_folder
 from peaksift.workflow.plan import save_plan
 from peaksift.workflow.prepare import make_plan
@@ -34,8 +35,9 @@ def analyse(
         if not passed_on:  # which might send the jobs elsewhere, or run none
             workers.warm(min(cores or all_cores(), len(plan.runs)))
         # Snakemake takes over a second to import, in which the workers get ready.
-        from peaksift.cli.launch import launch, snakemake_arguments
-        from peaksift.cli.summary import summary
+        with lasting_imports():
+            from peaksift.cli.launch import launch, snakemake_arguments
+            from peaksift.cli.summary import summary
 
         with workers.serving_snakemake():
             outcome = launch(plan, snakemake_arguments(plan, cores, passed_on), target, log)

@@ -95,6 +95,8 @@ def _snakemake(arguments: list[str], target: str | None) -> tuple[int, bool]:
             # The limit is for clusters, and its timer would hold up the exit by a second.
             args.max_jobs_per_timespan = None
             args.cores = args.cores or args.jobs or available_cpu_count()
+            # Otherwise every waiting job is weighed again each time that one ends.
+            args.scheduler_subsample = args.scheduler_subsample or args.cores + 2
         with chdir("."):  # Snakemake would leave this process in the results folder
             return 0 if args_to_api(args, parser) else 1, args.dryrun
     except SystemExit as stop:

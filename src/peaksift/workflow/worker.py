@@ -10,6 +10,7 @@ import threading
 import traceback
 from queue import SimpleQueue
 
+from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.usage import peak_mb, start_counting
 
 RETIRE_ABOVE_MB = 1000  # a large job's memory goes back to the system with its process
@@ -39,12 +40,10 @@ def _listen(requests: SimpleQueue[str]) -> None:
 
 def _start_numba() -> None:
     """Do what the first call of any kernel would, while Snakemake is still starting."""
-    gc.disable()
-    from numba.core.registry import cpu_target
+    with lasting_imports():
+        from numba.core.registry import cpu_target
 
-    cpu_target.target_context.refresh()
-    gc.freeze()
-    gc.enable()
+        cpu_target.target_context.refresh()
 
 
 def _run(folder: str, script: str) -> int:
