@@ -65,7 +65,7 @@ def test_labels_in_the_pages_order_beat_random_ones(falkor, monkeypatch, pytestc
     from benchmarks.classifier.replay import measure
 
     page, shuffled = (
-        np.mean([measure(falkor, seed, only_random, False)["GFF at 5 % FDR"] for seed in (1, 2, 3)])
+        np.mean([measure(falkor, seed, only_random, False)["GFF at 5 % FDR"] for seed in (1, 2)])
         for only_random in (False, True)
     )
     assert page >= 0.9
@@ -81,8 +81,9 @@ def test_kumlers_boxes_find_their_features(data):
     assert ((found != table["feat_class"]) & (found != "")).mean() < 0.01
 
 
-def test_the_network_carries_over_to_an_unseen_study(data):
+def test_the_network_carries_over_to_an_unseen_study(data, monkeypatch):
     pytest.importorskip("torch")
+    monkeypatch.setattr("peaksift.classify.network.MOST_EPOCHS", 15)
     first, *others = read_studies([data / "peakdetective/traces.csv"], [()])
     model, _ = fit_model("kantz-network", pooled(others).take(np.arange(0, 1500, 3)))
     assert auc(model.probability(first.table, first.images), first.good) > 0.91

@@ -32,7 +32,7 @@ def all_metrics(table: pd.DataFrame) -> tuple[str, ...]:
     """
     measured = [name for name in table if name in KUMLER or name.startswith("peak_")]
     others = table.select_dtypes("number").columns.difference(
-        [*PLACE_COLUMNS, *GROUP_PARAMETERS, "feature", "probability"], sort=False
+        [*PLACE_COLUMNS, *GROUP_PARAMETERS, "feature", "probability", "icc"], sort=False
     )
     return tuple(measured or others)
 

@@ -149,7 +149,8 @@ class Blend:
 
     def log_odds(self, inputs: Floats) -> Floats:
         pairs = zip(self.weights, self.members, strict=True)
-        return self.intercept + sum(weight * member.log_odds(inputs) for weight, member in pairs)
+        parts = (weight * member.log_odds(inputs) for weight, member in pairs)
+        return sum(parts, np.full(len(inputs), self.intercept))
 
 
 KINDS: dict[str, type] = {

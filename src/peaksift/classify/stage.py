@@ -50,7 +50,7 @@ def table_scores(models: list[Model], study: Study) -> Scores:
             raise InputError("The table's column 'probability' has values outside 0 to 1.")
         return Scores(probability, probability, None, "table")
     for model in models:
-        if len(study) and not model.lacking(study.table):
+        if all(has_values(study.table, name) for name in model.predictors):
             return applied_scores(model, study)
     note(
         "The table has no probabilities or peak-shape metrics, so no feature is dropped as noise.",

@@ -57,7 +57,8 @@ def train(name: str, studies: Sequence[Study], seed: int = 1, search: bool = Fal
     """Fit and cross-validate on all studies together; with several, also hold each out in turn."""
     whole = pooled(studies)
     examples = whole.examples()
-    require_labels(examples)
+    for study in (examples, *(study for study in studies if not study.decided.any())):
+        require_labels(study)
     task = Task(examples, choose_predictors(name, studies), seed, search=search)
     model, fit = fit_task(name, replace(task, explain=True))
     _caution(name, fit, examples)
@@ -128,9 +129,9 @@ def _random_part(whole: Trial) -> list[Trial]:
     rows = whole.random
     if whole.validation == RESUBSTITUTION or rows.all() or not rows.any():
         return []
-    columns = whole.probability, whole.good, whole.random, whole.operating_point
+    columns = whole.probability[rows], whole.good[rows], rows[rows], whole.operating_point[rows]
     test = f"{whole.test} (random sample)"
-    return [Trial(whole.model, whole.train, test, whole.validation, *(c[rows] for c in columns))]
+    return [Trial(whole.model, whole.train, test, whole.validation, *columns)]
 
 
 def _thresholds(part: Trial) -> list[tuple[str, float | Floats]]:

@@ -134,7 +134,8 @@ def violins(examples: Study, metrics: Sequence[str]) -> Panels:
     charts = []
     for name in metrics:
         values = numbers(examples.table, name)
-        grid = np.linspace(*np.quantile(values[np.isfinite(values)], [0.005, 0.995]), 48)
+        low, high = np.quantile(values[np.isfinite(values)], [0.005, 0.995])
+        grid = np.linspace(low, high, 48)
         layers: list[Layer] = []
         for place, (label, rows) in enumerate(((BAD, ~examples.good), (GOOD, examples.good))):
             if len(own := values[rows & np.isfinite(values)]):
