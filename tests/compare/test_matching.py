@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binomtest
 
-from peaksift.compare.lobes import clopper_pearson, draw_sample, lobe_table, with_lobes
+from peaksift.compare.lobes import clopper_pearson, draw_sample, lobe_table, near_misses, with_lobes
 from peaksift.compare.matching import match_peaks
 
 crowds = st.lists(st.tuples(st.integers(0, 2), st.integers(0, 8), st.integers(0, 8)), max_size=25)
@@ -80,3 +80,16 @@ def test_sample_follows_its_seed_and_grows_without_changing():
     peaks = three_results()
     small, large, other = (set(draw_sample(peaks, *how).index) for how in [(5, 1), (9, 1), (5, 2)])
     assert small < large and small != other
+
+
+def test_near_misses_are_unmatched_peaks_within_another_s_bounds():
+    rows = [
+        ("a", 200, 50, 9),
+        ("b", 200, 55, 2),
+        ("b", 300, 50, 9),
+        ("a", 400, 50, 9),
+        ("b", 400, 50, 9),
+    ]
+    peaks = pd.DataFrame(rows, columns=["result", "mz", "rt", "reach"]).assign(sample="one")
+    peaks = peaks.assign(rt_min=peaks["rt"] - peaks["reach"], rt_max=peaks["rt"] + peaks["reach"])
+    assert near_misses(with_lobes(peaks, ["a", "b"])) == (1, 3)

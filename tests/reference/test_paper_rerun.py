@@ -2,18 +2,22 @@ import pandas as pd
 import pytest
 
 from peaksift.cli.main import main
+from peaksift.reproduce import falkor
+from peaksift.reproduce.falkor_page import confusion_findings
 
 
-def test_rerun_gives_the_paper_s_counts_and_r_s_statistics(data, tmp_path, capsys):
+def test_rerun_gives_the_paper_s_counts_and_r_s_statistics(data, tmp_path, capsys, monkeypatch):
+    # The penalised models and the forest take most of the time, and have tests of their own.
+    monkeypatch.setattr(falkor, "MODELS", {name: falkor.MODELS[name] for name in falkor.FOLLOWED})
+    monkeypatch.setattr(falkor, "REPEATS", 2)
     assert main(["reproduce", str(data), "-o", str(tmp_path)]) == 0
     counts = ["TP", "TN", "FP", "FN"]
     published = pd.read_csv(data / "kumler/table_s2_confusion.csv").query(
         "train == test == 'FT2040'"
     )
     ours = pd.read_csv(tmp_path / "table_s2.csv").query("source == 'peaksift'")
-    apart = abs(ours[counts].to_numpy() - published[counts].to_numpy()).max(axis=1)
-    assert not apart[:3].any() and apart.max() <= 5
-    assert f"{(apart == 0).sum()} of 7 models give exactly" in capsys.readouterr().out
+    assert ours[counts].values.tolist() == published[counts].values[:3].tolist()
+    assert "3 of 3 models give exactly" in capsys.readouterr().out
 
     expected = pd.read_csv(data / "mesoscope-areas/expected_multivariate.csv").iloc[0]
     depth = pd.read_csv(tmp_path / "table_1.csv").iloc[0]
@@ -27,3 +31,15 @@ def test_a_folder_without_the_tables_is_refused(tmp_path, capsys):
     assert main(["reproduce", str(tmp_path), "-o", str(tmp_path / "out")]) == 2
     assert "none of the authors' tables" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_count_that_differs_from_the_paper_s_is_stated():
+    rows = [
+        ("full", "paper", 220),
+        ("full", "peaksift", 220),
+        ("lasso", "paper", 228),
+        ("lasso", "peaksift", 225),
+    ]
+    table = pd.DataFrame(rows, columns=["model", "source", "TP"]).assign(TN=1, FP=1, FN=1)
+    exact, other = confusion_findings(table)
+    assert "1 of 2 models" in exact and "lasso model differs, by up to 3 features" in other

@@ -72,6 +72,10 @@ def test_svg_is_repeatable_and_keeps_text_as_text():
     assert not [element for element in tree.iter() if re.search("img|script", element.tag)]
 
 
+def test_a_name_that_javascript_reserves_is_drawn():
+    assert "constructor" in to_svg(Chart([Bars(["constructor"], [1])], title="toString"))
+
+
 @pytest.mark.parametrize(
     ("value", "text"),
     [(np.True_, "yes"), (12345, "12,345"), (0.123456, "0.1235"), (np.nan, ""), (pd.NA, "")],

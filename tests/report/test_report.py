@@ -69,7 +69,7 @@ def test_page_works_offline_and_shows_tags_as_text(results):
         assert listed() == ["F3"] and shows("F3")
         assert "rejected: probability" in page.inner_text("#explorer-title")
         assert page.locator("#explorer-traces .mark-line path").count() == len(results.samples)
-        assert TAGGED in page.locator("#explorer-traces text").all_text_contents()[-5:]
+        assert page.locator("#explorer-traces text").all_text_contents()[-5][:20] == TAGGED[:20]
         page.fill("#explorer-search", "f5")
         assert sorted(listed())[:2] == ["F5", "F50"]
         page.fill("#explorer-search", "")

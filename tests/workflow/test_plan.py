@@ -105,3 +105,9 @@ def test_a_provenance_is_a_config_and_changes_are_reported(folder):
     record["format_version"] = 2
     with pytest.raises(InputError, match="newer peaksift"):
         plan_of(folder, sheet, earlier)
+
+
+def test_a_name_in_another_encoding_is_refused(folder):
+    (folder / "a.mzML").rename(folder / "batch1/caf\udce9.mzML")
+    with pytest.raises(InputError, match=r"caf\?\.mzML is not valid UTF-8"):
+        plan_of(folder, "", samples="batch1")

@@ -69,6 +69,16 @@ def run_file(wildcards):
     return {"path": str(path), "stamp": file_stamp(path)}
 
 
+def chunk_files(kind):
+    return lambda wildcards: [
+        f"intermediate/runs/{run}.{kind}.npz" for _, run in CHUNKS[wildcards.chunk]
+    ]
+
+
+def chunk_runs(wildcards):
+    return [index for index, _ in CHUNKS[wildcards.chunk]]
+
+
 def all_notes(wildcards):
     """The notes of every job before the provenance."""
     names = ["samples", "classify", "compounds", "filter", "normalize", "statistics"]

@@ -7,16 +7,6 @@ CHUNKS = {
 }
 
 
-def chunk_files(kind):
-    return lambda wildcards: [
-        f"intermediate/runs/{run}.{kind}.npz" for _, run in CHUNKS[wildcards.chunk]
-    ]
-
-
-def chunk_runs(wildcards):
-    return [index for index, _ in CHUNKS[wildcards.chunk]]
-
-
 rule measure:
     input:
         scans=chunk_files("scans"),

@@ -13,8 +13,6 @@ NEEDS_TORCH = "The model 'kantz-network' needs PyTorch to train: pip install 'pe
 
 def model_file(choice: str) -> Path:
     """The file of a built-in model's name, of a model folder, or the file itself."""
-    if choice == "default" and not (BUILTIN / "default.json").exists():
-        choice = "two-parameter"
     if choice in FITTED:
         return BUILTIN / f"{choice}.json"
     return Path(choice) if Path(choice).is_file() else Path(choice) / "model.json"

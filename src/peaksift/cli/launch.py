@@ -123,25 +123,28 @@ def _explain_failure(plan: Plan, progress: Progress, snakemake_log: str) -> int:
         say(f"Error: {message}")
     if logs and len(refusals) == len(logs):
         return 2
-    for path, text in logs.items():
-        if text and INPUT_ERROR not in text:
-            say(f"Error: a job failed. From {Path(plan.results, path)}:\n{_tail(text)}")
-    if not logs or not all(logs.values()):
-        say(f"Error: {_cause(plan, snakemake_log)}")
+    crashes = {path: text for path, text in logs.items() if text and INPUT_ERROR not in text}
+    if cause := _known_cause(plan, snakemake_log):
+        say(cause)
+    elif crashes:
+        path, text = next(iter(crashes.items()))
+        say(f"Error: a job failed. From {Path(plan.results, path)}:\n{_tail(text)}")
+    else:
+        say(f"Error: Snakemake stopped:\n{_tail(snakemake_log)}")
     say("Finished jobs are kept: the same command goes on from here.")
     return 1
 
 
-def _cause(plan: Plan, snakemake_log: str) -> str:
-    """Why the run stopped, where no job could say."""
+def _known_cause(plan: Plan, snakemake_log: str) -> str | None:
+    """The failures that a job cannot put into words."""
     is_full = any(os.strerror(code) in snakemake_log for code in (errno.ENOSPC, errno.EDQUOT))
-    if is_full or shutil.disk_usage(plan.results).free < 2**20:
-        return f"The disk that holds {plan.results} is full. Free some space."
-    if "Terminating processes on user request" in snakemake_log:
+    if is_full or shutil.disk_usage(plan.results).free < 2**16:
+        return f"Error: the disk that holds {plan.results} is full. Free some space."
+    if "user request" in snakemake_log or "Will exit after finishing" in snakemake_log:
         return "Interrupted."
     if "SIGKILL" in snakemake_log:
-        return "A job was killed, most likely for want of memory. Try fewer --cores."
-    return f"Snakemake stopped:\n{_tail(snakemake_log)}"
+        return "Error: a job was killed, most likely for want of memory. Try fewer --cores."
+    return None
 
 
 def _read(path: Path) -> str:

@@ -32,6 +32,9 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 if done, 2 if the input is at fault, and 1 otherwise."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if os.name != "posix":
+        say("Error: peaksift needs Linux or macOS. On Windows, run it in WSL.")
+        return 1
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
     try:

@@ -1,4 +1,4 @@
-"""The options that `run` and `stats` share."""
+"""The options that `run`, `stats` and `demo` share."""
 
 import argparse
 import os
@@ -12,7 +12,7 @@ from peaksift.settings.layers import Layer
 def add_workflow_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the results folder, the sources of settings and the choice of machines."""
     parser.add_argument("-o", "--output", metavar="OUT", help="the results folder")
-    add_cores_argument(parser)
+    parser.add_argument("--cores", type=_cores, metavar="N", help="jobs at one time; default: all")
     parser.add_argument("--config", metavar="FILE", help="settings as YAML, or a provenance.json")
     parser.add_argument("--preset", metavar="NAME", help="a paper's settings, such as kumler2023")
     parser.add_argument(
@@ -24,11 +24,6 @@ def add_workflow_arguments(parser: argparse.ArgumentParser) -> None:
         "Later sources of settings win: defaults, preset, file, --set. "
         "What follows -- is passed to Snakemake."
     )
-
-
-def add_cores_argument(parser: argparse.ArgumentParser) -> None:
-    """Add `--cores`, which is None for all."""
-    parser.add_argument("--cores", type=_cores, metavar="N", help="jobs at one time; default: all")
 
 
 def _cores(text: str) -> int | None:
@@ -47,6 +42,10 @@ def layers(args: argparse.Namespace, paths: Mapping[str, str | None]) -> list[La
     found += [Layer("--set", parse_assignment(text), here) for text in args.set]
     given = {**paths, "results": args.output}
     named = {key: str(here / os.path.expanduser(path)) for key, path in given.items() if path}
+    if "samples" in named and "table" not in named:
+        named["table"] = "null"  # the config may be the provenance of a `stats`
+    elif "table" in named:
+        named["features"] = "null"
     preset = {"preset": args.preset} if args.preset else {}
     return [*found, Layer("the command", named | preset, here)]
 

@@ -70,12 +70,15 @@ def _typical(values: list[Any]) -> str:
 
 
 def _counts(plan: Plan) -> Iterator[str]:
+    if not Path(plan.results, "features.csv").is_file():
+        return
     kept = [cell == "true" for cell in _column(Path(plan.results, "features.csv"), "keep")]
     samples = len(plan.samples)
     yield f"{len(kept):,} features in {samples:,} sample{'s' * (samples != 1)}; {sum(kept):,} kept."
     q_values = [float(q) for q in _column(Path(plan.results, "stats/univariate.csv"), "q") if q]
     if q_values:
-        yield f"{sum(q < 0.05 for q in q_values):,} of them differ between groups (q < 0.05)."
+        differing = sum(q < 0.05 for q in q_values)
+        yield f"{differing:,} of the {len(q_values):,} tested differ between groups (q < 0.05)."
 
 
 def _column(path: Path, name: str) -> list[str]:

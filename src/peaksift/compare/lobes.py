@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
 
-from peaksift.compare.matching import match_peaks
+from peaksift.compare.matching import match_peaks, within_others_bounds
 
 GOOD_LABELS = ("Good", "Stans only")
 _TAIL = 0.025
@@ -34,6 +34,17 @@ def with_lobes(peaks: pd.DataFrame, results: Sequence[str]) -> pd.DataFrame:
     masks = np.bincount(match, 2.0**result).astype(np.int64)[match]
     lobes = pd.Series(masks, peaks.index).map(lobe_names(results))
     return peaks.assign(match=match + 1, lobe=lobes.astype(str))
+
+
+def near_misses(peaks: pd.DataFrame) -> tuple[int, int]:
+    """Of the peaks that one result alone has: those inside another result's peak, and all."""
+    alone, inside = ~peaks["match"].duplicated(keep=False).to_numpy(), 0
+    columns = [peaks[name].to_numpy() for name in ("mz", "rt", "rt_min", "rt_max")]
+    result = pd.factorize(peaks["result"])[0]
+    for rows in peaks.groupby("sample").indices.values():
+        covered = within_others_bounds(result[rows], *(column[rows] for column in columns))
+        inside += int((covered & alone[rows]).sum())
+    return inside, int(alone.sum())
 
 
 def draw_sample(peaks: pd.DataFrame, size: int, seed: int) -> pd.DataFrame:

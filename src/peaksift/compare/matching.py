@@ -3,12 +3,22 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from peaksift.core.arrays import Floats, Ints
+from peaksift.core.arrays import Flags, Floats, Ints
 
 # The window of Myers 2017, figure 1.
 WINDOW_MZ = 0.01
 WINDOW_SECONDS = 1.5
 _REACH = 1 + 1e-9  # a peak on the window's edge is inside, whatever the rounding
+
+
+def within_others_bounds(
+    result: Ints, mz: Floats, rt: Floats, start: Floats, stop: Floats
+) -> Flags:
+    """For the peaks of one run: whether another result has a peak of that m/z round the apex."""
+    pairs = KDTree(mz[:, None] / WINDOW_MZ).query_pairs(_REACH, output_type="ndarray")
+    own, other = np.concatenate([pairs, pairs[:, ::-1]]).T
+    inside = (result[own] != result[other]) & (start[other] <= rt[own]) & (rt[own] <= stop[other])
+    return np.isin(np.arange(len(mz)), own[inside])
 
 
 def match_peaks(result: Ints, mz: Floats, rt: Floats) -> Ints:

@@ -7,7 +7,7 @@ import pandas as pd
 from peaksift.compare.comparison import Comparison
 from peaksift.compare.figures import shares_chart, venn_chart
 from peaksift.compare.known import BAD_PEAK, DOUBTFUL, FOUND, MISSED
-from peaksift.compare.lobes import lobe_names
+from peaksift.compare.lobes import lobe_names, near_misses
 from peaksift.compare.matching import WINDOW_MZ, WINDOW_SECONDS
 from peaksift.report.kit.page import Page
 from peaksift.report.kit.render import write_svg
@@ -52,6 +52,14 @@ def _add_overlap(page: Page, comparison: Comparison, folder: Path) -> None:
         f"{which}, summed over the runs. Two peaks of a run are the same if they lie within "
         f"{WINDOW_SECONDS} s and {WINDOW_MZ} m/z (Myers et al. 2017). Areas are not to scale.",
     )
+    inside, alone = near_misses(peaks)
+    if inside:
+        page.note(
+            f"Of the {alone:,} peaks that one result alone has, {inside:,} lie within the bounds "
+            "of another result's peak of the same m/z.",
+            "There the results disagree on the apex, or on where to split a peak, and not on "
+            "whether there is a signal. This is common with wide peaks.",
+        )
     if len(comparison.samples) > 1 and len(peaks):
         matches = peaks.drop_duplicates("match")
         counts = pd.crosstab(matches["sample"], matches["lobe"])

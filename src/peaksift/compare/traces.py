@@ -22,8 +22,8 @@ def peak_traces(peaks: pd.DataFrame, run_of: Callable[[str], Run]) -> Traces:
         run = run_of(str(sample))
         for row, peak in zip(rows, peaks.iloc[rows].itertuples(), strict=True):
             context = max(peak.rt_max - peak.rt_min, _LEAST_CONTEXT_SCANS * run.scan_seconds)
-            limits[row] = peak.rt_min - context, peak.rt_max + context
-            heights[row] = _trace(run, peak, np.linspace(*limits[row], TRACE_POINTS))
+            start, stop = limits[row] = peak.rt_min - context, peak.rt_max + context
+            heights[row] = _trace(run, peak, np.linspace(start, stop, TRACE_POINTS))
     top = heights.max(axis=1, keepdims=True)
     levels = np.rint(255 * heights / np.where(top > 0, top, 1)).astype(np.uint8)
     return Traces(

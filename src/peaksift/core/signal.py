@@ -34,6 +34,16 @@ def bridge_gaps(trace: Floats, longest: int, lowest: float) -> None:
 
 
 @kernel
+def despiked(trace: Floats) -> Floats:
+    """The trace with every point over twice the higher of its neighbours brought down to it."""
+    result = trace.copy()
+    for i in range(1, len(trace) - 1):
+        if trace[i] > 2 * max(trace[i - 1], trace[i + 1]):
+            result[i] = max(trace[i - 1], trace[i + 1])
+    return result
+
+
+@kernel
 def smoothed(trace: Floats, sigma: float) -> Floats:
     """A Gaussian moving average; beyond its ends the trace is taken to stay level."""
     size = len(trace)

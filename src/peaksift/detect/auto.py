@@ -14,6 +14,7 @@ from peaksift.core.run import Run
 from peaksift.core.signal import (
     apex_time,
     bridge_gaps,
+    despiked,
     highest_between,
     lowest_between,
     relative_noise,
@@ -27,7 +28,8 @@ SMOOTHING = 0.2  # the smoother's sigma, in widths of a narrow peak at half heig
 REACH = 12  # how far to look for a peak's base, in the same widths
 LEAST_PROMINENCE = 0.12  # as a share of the height: slow ripples are not white noise
 UNKNOWN_NOISE = 0.25  # for a stretch with too few successive points to measure it
-FOOT = 0.004  # a peak ends at this share of its height above the baseline
+FOOT = 0.005  # a peak ends at this share of its height above the baseline
+SPIKE_WIDTH = 3.0  # scans; where peaks are narrower, one high scan may be a peak
 COLUMNS = 9
 
 
@@ -73,7 +75,7 @@ def _find_all(
             raw[scans[point] - start] = trace[scans[point] - start] = intensity[point]
             masses[scans[point] - start] = mz[point]
         bridge_gaps(trace, max(2, int(width / 3 + 0.5)), 0.0)
-        smooth = smoothed(trace, sigma)
+        smooth = smoothed(despiked(trace) if width >= SPIKE_WIDTH else trace, sigma)
         apexes, bases, ratios = _prominent_maxima(raw, smooth, width, sigma, floor, least_sn)
         for k in range(len(apexes)):
             before = lowest_between(smooth, apexes[k - 1], apexes[k]) + 1 if k else 0
@@ -116,7 +118,8 @@ def _prominent_maxima(
         noise = relative_noise(raw, i - int(width) - 3, i + int(width) + 3)
         noise = UNKNOWN_NOISE if math.isnan(noise) else max(noise, 0.01)
         ratio = math.log(height / level) / (noise * gain) if level > 0 else math.inf
-        if ratio >= least_sn:
+        # On a background the best of many ripples is compared with the lowest of as many troughs.
+        if ratio >= least_sn * (1 + 0.4 * min(left, right) / height):
             lowest = lowest_between(smooth, max(i - reach, 0), min(i + reach, len(raw) - 1))
             apexes[count], ratios[count] = i, min(ratio, 1e4)
             bases[count] = smooth[lowest] * (1 + min(3 * noise * gain + 0.05, 0.5))
@@ -152,7 +155,7 @@ def _foot(smooth: Floats, apex: int, limit: int, base: float, width: float) -> i
         if smooth[i] <= smooth[lowest]:
             lowest = i
         if half and (
-            abs(i - lowest) > max(width, half) or abs(i - apex) > 8 * max(half, width / 2)
+            abs(i - lowest) > max(width, half) or abs(i - apex) > 6 * max(half, width / 2)
         ):
             break
     return lowest

@@ -3,7 +3,13 @@
 import numpy as np
 
 from peaksift.core.arrays import Floats
-from peaksift.core.mass import UNIT_RESOLUTION_MZ, WIDEST_PPM, mass_scale
+from peaksift.core.mass import (
+    UNIT_RESOLUTION_MZ,
+    UNIT_RESOLUTION_PPM,
+    WIDEST_PPM,
+    mass_scale,
+    tolerance_mz,
+)
 from peaksift.core.peaks import Eics
 from peaksift.core.robust import group_means, spread
 from peaksift.core.run import Run
@@ -11,9 +17,13 @@ from peaksift.detect.eic_auto import follow_ions
 from peaksift.detect.estimates import Estimates
 
 TIGHTEST_PPM = 5.0
+ROUGH_PPM = 25.0  # no high-resolution instrument places its strongest ions worse
 PILOT_TRACES = 400
 SAMPLED_SCANS = 150
 SIGMAS = 4.5  # the tolerance, in standard deviations of a weak point's m/z
+CLEAR_OF_FLOOR = 1.5
+RARE_CHANCE = 0.02
+LEAST_MZ_RANGE = 100.0
 FALLBACK_SCANS = 8  # the width at half height assumed for a run with no clear peak
 
 
@@ -23,12 +33,27 @@ def estimate(run: Run, ppm: float | None) -> Estimates:
         ppm, pilot = _settle_tolerance(run)
     else:
         pilot = _pilot(run, ppm)
-    return Estimates(ppm, detection_floor(run), _half_widths(run, pilot))
+    floor = detection_floor(run)
+    return Estimates(ppm, floor, _half_widths(run, pilot), _noise_ceiling(run, ppm, floor))
 
 
 def detection_floor(run: Run) -> float:
     """A low quantile of all intensities."""
     return float(np.quantile(run.intensity[::7], 0.02)) if len(run.intensity) else 0.0
+
+
+def _noise_ceiling(run: Run, ppm: float, floor: float) -> float:
+    """Just above the floor, or higher where a window often holds a point by chance."""
+    if len(run.mz) < 2:
+        return floor
+    mz, intensity = run.mz[::7], run.intensity[::7]
+    low, high = np.quantile(mz, [0.05, 0.95])
+    windows = 2 * tolerance_mz(mz, ppm).mean() * len(run.mz) / len(run.times)
+    chance = windows / max(high - low, LEAST_MZ_RANGE)
+    if chance <= RARE_CHANCE:
+        return CLEAR_OF_FLOOR * floor
+    rare, usual = np.quantile(intensity, [1 - RARE_CHANCE / chance, 0.5])
+    return max(CLEAR_OF_FLOOR * floor, float(min(rare, 3 * usual)))
 
 
 def _pilot(run: Run, ppm: float) -> Eics:
@@ -37,11 +62,17 @@ def _pilot(run: Run, ppm: float) -> Eics:
 
 def _settle_tolerance(run: Run) -> tuple[float, Eics]:
     """Follow strong ions down to their weak tails, in a window that does not cut the scatter."""
-    rounding = _rounding_ppm(run)
-    strong = np.hypot(_strong_scatter_ppm(run), rounding)
-    window = float(np.clip(20 * strong, 3 * TIGHTEST_PPM, WIDEST_PPM))
+    steps = _strong_steps_ppm(run)
+    # Round values that never move are exact, not rounded.
+    rounding = _rounding_ppm(run) if np.count_nonzero(steps) > 0.01 * len(steps) else 0.0
+    # Some steps are to another ion. The lower quartile, 0.32 standard deviations, is clear of them.
+    scatter = np.quantile(steps, 0.25) / 0.32 / np.sqrt(2) if len(steps) else 0.0
+    strong = np.hypot(scatter, rounding)
+    # Single ion counts of a TOF scatter widely, which does not make it unit resolution.
+    widest = WIDEST_PPM if strong > ROUGH_PPM else UNIT_RESOLUTION_PPM - 10
+    window = float(np.clip(20 * strong, 3 * TIGHTEST_PPM, widest))
     # Once only: ever wider windows take in ever more noise, which asks for wider ones still.
-    for width in (window, min(2.5 * window, WIDEST_PPM)):
+    for width in (window, min(2.5 * window, widest)):
         pilot = _pilot(run, width)
         needed = SIGMAS * max(np.hypot(_weak_scatter_ppm(pilot, width), rounding), 1.5 * strong)
         if needed < 0.8 * width:
@@ -59,8 +90,8 @@ def _rounding_ppm(run: Run) -> float:
     return 0.0
 
 
-def _strong_scatter_ppm(run: Run) -> float:
-    """The scatter of m/z between successive scans, among the most intense points."""
+def _strong_steps_ppm(run: Run) -> Floats:
+    """The changes of m/z between successive scans, among the most intense points."""
     steps, strengths = [np.empty(0)], [np.empty(0, np.float32)]
     sizes = np.diff(run.offsets)
     usable = np.flatnonzero((sizes[:-1] > 0) & (sizes[1:] > 0))
@@ -68,11 +99,11 @@ def _strong_scatter_ppm(run: Run) -> float:
         start, middle, stop = run.offsets[scan : scan + 3]
         top = start + np.argsort(run.intensity[start:middle], kind="stable")[-10:]
         step = np.abs(run.mz[middle:stop, None] - run.mz[top]).min(axis=0)
-        near = step < 0.5
+        near = step < 0.45
         steps.append(1e6 * step[near] / mass_scale(run.mz[top][near], 0))
         strengths.append(run.intensity[top][near])
     step, strength = np.concatenate(steps), np.concatenate(strengths)
-    return spread(step[strength >= np.median(strength)]) / np.sqrt(2) if len(step) else 0.0
+    return step[strength >= np.quantile(strength, 0.75)] if len(step) else step
 
 
 def _weak_scatter_ppm(pilot: Eics, window_ppm: float) -> float:

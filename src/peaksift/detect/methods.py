@@ -61,7 +61,7 @@ def _automatic(measured: Estimates, method: str) -> dict[str, Any]:
     return {
         "ppm": _rounded(measured.ppm),
         "peak_width": [_rounded(narrow), _rounded(3 * wide)],
-        "prefilter": [3, _rounded(measured.floor * (1.5 if method == "auto" else 3))],
+        "prefilter": [3, _rounded(measured.noise_ceiling * (1 if method == "auto" else 2))],
         "snr": DETECTORS[method].snr,
         "noise": 0.0,
     }

@@ -11,12 +11,13 @@ from peaksift.group.cluster import cluster_peaks
 from peaksift.group.extents import Extents, extents_of
 from peaksift.group.grouping import Candidates
 from peaksift.group.merge import SURE_SN, merge_clusters
-from peaksift.group.neighbours import mass_windows, parted, satellites
+from peaksift.group.neighbours import close_pairs, mass_windows, parted, satellites
 from peaksift.group.pool import Pool
 from peaksift.group.settings import GroupSettings
 from peaksift.group.tolerances import Tolerances
 
 SURE_STRENGTH = 5.0
+SURROUNDINGS = 20  # in time tolerances, each side
 RUNS_PER_WEAK_PEAK = 20
 RUNS_PER_SURE_PEAK = 200
 
@@ -43,7 +44,11 @@ def group(
     cluster = owner[cluster]
 
     extents = _with_merged(extents, owner, cluster, pool.run, len(class_of_run))
-    kept = np.flatnonzero(_common_enough(extents, cluster, pool.run, class_of_run, settings))
+    if settings.min_fraction is None and settings.min_samples is None:
+        common = _beyond_chance(extents, reach(extents.mz), len(class_of_run), seconds)
+    else:
+        common = _enough_in_a_class(cluster, pool.run, len(extents), class_of_run, settings)
+    kept = np.flatnonzero(common)
     kept = kept[~satellites(extents.take(kept))]
     extents = parted(extents.take(kept), reach(extents.mz[kept]))
     feature = np.full(len(owner), -1)
@@ -74,26 +79,34 @@ def _with_merged(extents: Extents, owner: Ints, cluster: Ints, run: Ints, runs: 
     return replace(extents, strength=strength, sn=sn, support=support)
 
 
-def _common_enough(
-    extents: Extents, cluster: Ints, run: Ints, class_of_run: Ints, settings: GroupSettings
-) -> Flags:
-    """Unless told otherwise, a doubtful peak must recur, while a sure one may stand alone."""
-    if settings.min_fraction is not None or settings.min_samples is not None:
-        fraction, samples = settings.min_fraction or 0.0, settings.min_samples or 1
-        return _enough_in_a_class(cluster, run, len(extents), class_of_run, fraction, samples)
-    runs = len(class_of_run)
+def _beyond_chance(extents: Extents, reach: Floats, runs: int, seconds: float) -> Flags:
+    """A sure peak may stand alone. A doubtful one must recur, and more often than the doubtful
+    peaks around it on the same m/z would by chance, as on a background ion or a band of noise.
+    """
     sure = (extents.sn >= SURE_SN) & (extents.strength >= SURE_STRENGTH)
-    weak_needs = 1 if runs <= 2 else max(2, runs // RUNS_PER_WEAK_PEAK)
+    half_span = np.full(len(extents), SURROUNDINGS * seconds / 2)
+    stray = (extents.support > 0) & ~sure & (extents.support <= runs / 2)
+    rows = np.flatnonzero((extents.support > 0) & ~sure)
+    near = extents.take(rows)
+    one, other = close_pairs(
+        near.mz, reach[rows], near.rt - half_span[rows], near.rt + half_span[rows]
+    )
+    expected = np.zeros(len(extents))
+    expected[rows] = np.bincount(one, (near.support * stray[rows])[other], len(rows)) / SURROUNDINGS
+    weak_needs = np.maximum(2 + expected + 3.5 * np.sqrt(expected), runs // RUNS_PER_WEAK_PEAK)
+    weak_needs = np.minimum(np.floor(weak_needs), runs) if runs > 2 else np.ones(len(extents))
     return extents.support >= np.where(sure, max(1, runs // RUNS_PER_SURE_PEAK), weak_needs)
 
 
 def _enough_in_a_class(
-    feature: Ints, run: Ints, features: int, class_of_run: Ints, fraction: float, samples: int
+    feature: Ints, run: Ints, features: int, class_of_run: Ints, settings: GroupSettings
 ) -> Flags:
-    """Whether each feature has peaks in `fraction` and `samples` of the runs of any one class."""
+    """Whether each feature has peaks in enough of the runs of any one class."""
     sizes = np.bincount(class_of_run)
     pairs = np.unique(feature * len(class_of_run) + run)
     cells = pairs // len(class_of_run) * len(sizes) + class_of_run[pairs % len(class_of_run)]
     cells, counts = np.unique(cells, return_counts=True)
-    needed = np.maximum(np.ceil(fraction * sizes - 1e-9), samples)
+    needed = np.maximum(
+        np.ceil((settings.min_fraction or 0) * sizes - 1e-9), settings.min_samples or 1
+    )
     return np.isin(np.arange(features), cells[counts >= needed[cells % len(sizes)]] // len(sizes))

@@ -10,20 +10,30 @@ from peaksift.core.features import Areas
 from peaksift.io.atomic import PathLike, atomic
 from peaksift.io.cells import as_text, unguarded
 
-TEXT_COLUMNS = ("feature", "sample", "subset", "reason", "pattern", "compound", "ion", "label")
+TEXT_COLUMNS = (
+    *("feature", "sample", "subset", "reason", "pattern"),
+    *("compound", "ion", "name", "label"),
+)
 
 
 def write_csv(path: PathLike, table: pd.DataFrame) -> None:
     """Write the columns, not the index: ten significant digits, empty cells for missing values."""
-    cells = table.copy(deep=False)
-    for name, dtype in table.dtypes.items():
-        if pd.api.types.is_bool_dtype(dtype):
-            cells[name] = table[name].map({True: "true", False: "false"})
-        elif not pd.api.types.is_numeric_dtype(dtype):
-            cells[name] = table[name].map(lambda cell: as_text(str(cell)), na_action="ignore")
-    cells.columns = pd.Index([as_text(str(name)) for name in table.columns])
-    with atomic(path) as scratch:
-        cells.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+    with atomic(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(as_text(str(name)) for name in table.columns)
+        writer.writerows(zip(*(_cells(column) for _, column in table.items()), strict=True))
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Formatted a column at a time, as pandas takes several times as long."""
+    if pd.api.types.is_float_dtype(column):
+        numbers = tuple(column.to_numpy(float, na_value=float("nan")).tolist())
+        return ("%.10g\n" * len(numbers) % numbers).replace("nan", "").splitlines()
+    cells = column.tolist()
+    text = {cell: as_text(str(cell)) for cell in set(cells) if not pd.isna(cell)}
+    if pd.api.types.is_bool_dtype(column):
+        text = {True: "true", False: "false"}
+    return [text.get(cell, "") for cell in cells]
 
 
 def write_areas(path: PathLike, areas: Areas) -> None:

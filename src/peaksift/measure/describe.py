@@ -26,9 +26,13 @@ DESCRIPTORS = (
     "peak_gaps",  # the share of the peak's scans that have no point
     "peak_skew",  # size of log10 of the ratio of the half widths
     "peak_width",  # log10 of the width over the study's usual one
+    "peak_dips",  # log10 of the area that dips take out of the peak, as a share of it
+    "peak_wide_misfit",  # as `peak_misfit`, over the peak and its surroundings
+    "peak_stray",  # log10 of the share of the up and down in the surroundings that is not the peak
 )
 SIZE = len(DESCRIPTORS)
 PEAK_REACH = 2.2  # in half widths: a Gaussian is down to 3.5 % here
+UNSMOOTHED = 0.9
 CONTEXT_WIDTHS = 5.0
 FAINTEST = 1e-3
 
@@ -70,7 +74,34 @@ def describe(raw: Floats, first: int, last: int, usual_scans: float, row: Floats
     row[6], row[7] = min(math.log10(height / weakest), 3.0), math.log10(max(points, 1))
     row[8], row[9] = missing / core, abs(math.log10(right / left))
     row[10] = math.log10((left + right) / usual_scans)
+    row[11] = _dips(raw[start:stop])
+    wide_start, wide_stop = max(start - context, 0), min(stop + context, len(raw))
+    row[12] = _misfit(raw, wide_start, wide_stop, apex, left, right)
+    row[13] = _stray(smooth, wide_start, wide_stop, rise)
     return height
+
+
+@kernel
+def _dips(peak: Floats) -> float:
+    """Pour water on the peak: how much of it stays?"""
+    top = highest_between(peak, 0, len(peak) - 1)
+    held = total = level = 0.0
+    for i in range(top + 1):
+        level = max(level, peak[i])
+        held, total = held + level - peak[i], total + level
+    level = 0.0
+    for i in range(len(peak) - 1, top, -1):
+        level = max(level, peak[i])
+        held, total = held + level - peak[i], total + level
+    return math.log10(held / total + 0.01) if total > 0 else 0.0
+
+
+@kernel
+def _stray(smooth: Floats, start: int, stop: int, rise: float) -> float:
+    travel = 0.0
+    for i in range(start + 1, stop):
+        travel += abs(smooth[i] - smooth[i - 1])
+    return math.log10(max(travel / (2 * rise) - 1, 0.0) + 0.03)
 
 
 @kernel
@@ -106,11 +137,16 @@ def _distance_to(smooth: Floats, apex: int, step: int, level: float) -> float:
 
 @kernel
 def _misfit(trace: Floats, start: int, stop: int, apex: int, left: float, right: float) -> float:
-    bell = np.empty(stop - start)
-    for i in range(start, stop):
-        bell[i - start] = 0.5 ** (((i - apex) / (left if i < apex else right)) ** 2)
-    r = correlation(trace[start:stop], bell)
-    return 0.0 if math.isnan(r) else math.log10(max(1 - r, 0.003))
+    """The bell is narrowed by what smoothing added, and its apex may lie between two scans."""
+    bell, best = np.zeros(stop - start), 0.0
+    for shift in (-0.33, 0.0, 0.33):
+        for i in range(max(start, apex - int(4 * left) - 1), min(stop, apex + int(4 * right) + 2)):
+            late = i - apex - shift
+            half = left + shift if late < 0 else right - shift
+            bell[i - start] = math.exp(-math.log(2) * (late / (UNSMOOTHED * max(half, 0.4))) ** 2)
+        r = correlation(trace[start:stop], bell)
+        best = r if r > best else best
+    return math.log10(max(1 - best, 0.003))
 
 
 @kernel

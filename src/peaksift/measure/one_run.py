@@ -70,6 +70,8 @@ def measure_run(
         gaps = _gaps(boxes, warp, members.point_ppm, fill_ppm)
         listed = picked + gaps.take(seen & (main < 0))
     columns = _columns(run, listed, warp, boxes)
+    if picked.filled.any():  # another tool did its own filling: our fills give only areas
+        columns["shape"][len(picked.feature) :] = columns["snr"][len(picked.feature) :] = np.nan
     main = main_peaks(listed.feature, columns["rt_aligned"], boxes)
     weight = np.where(seen, traced.weight, 0.0)
     return Measured(

@@ -10,6 +10,7 @@ from peaksift.core.samples import Sample
 from peaksift.report.kit.palette import BLACK, GREY, colors_for
 
 _UNGROUPED = "Sample"
+_MOST_NAMED = 6
 _TYPES = {"qc": ("QC", BLACK), "blank": ("Blank", GREY), "standard": ("Standard", "#8c6d31")}
 
 
@@ -25,8 +26,11 @@ class RunClasses:
 
 
 def run_classes(samples: Sequence[Sample], group_column: str) -> RunClasses:
-    """The classes of a sheet."""
-    groups = [cell or _UNGROUPED for cell in column(samples, group_column, "stats.group")]
+    """The classes of a sheet. A few samples with no groups are a class each."""
+    cells = column(samples, group_column, "stats.group")
+    study = [cell for cell, s in zip(cells, samples, strict=True) if s.type == "sample"]
+    by_name = not any(study) and len(study) <= _MOST_NAMED
+    groups = [c or (s.name if by_name else _UNGROUPED) for c, s in zip(cells, samples, strict=True)]
     colors = colors_for(g for g, s in zip(groups, samples, strict=True) if s.type == "sample")
     of_type = {}
     for kind, (name, color) in _TYPES.items():

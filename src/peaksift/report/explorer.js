@@ -263,6 +263,7 @@ for (const line of document.querySelectorAll(".picks tbody tr")) {
   line.onclick = () => reveal(line.cells[0].textContent);
 }
 
+if (!columns.mz) part("search").placeholder = "Search by name";
 part("remark").textContent = data.remark;
 part("traces").style.display = traces ? "" : "none";
 part("which").querySelector("[value=significant]").disabled = !columns.q;

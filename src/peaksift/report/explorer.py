@@ -8,9 +8,9 @@ import numpy as np
 from peaksift.report.kit.chart import Axis, Chart, Intervals, Lines, Points, Rectangles
 from peaksift.report.kit.page import Page
 from peaksift.report.kit.palette import BLACK, GREY
-from peaksift.report.kit.rows import plain
+from peaksift.report.kit.rows import plain, unreserved
 from peaksift.report.kit.vega import specification
-from peaksift.report.packing import pack_areas, pack_traces
+from peaksift.report.packing import AREA_BYTES, TRACE_BYTES, budget_share, pack_areas, pack_traces
 from peaksift.report.results import Results
 
 # Heading and decimals; text has none, and a negative number counts significant digits.
@@ -36,13 +36,15 @@ _LARGE = 1e6  # makes an axis show large values as powers of ten
 
 def add_explorer(page: Page, results: Results) -> None:
     """The table, the two charts that its script fills, and what was left out of them."""
-    traces, areas, classes = pack_traces(results), pack_areas(results), results.classes
+    share, classes = budget_share(len(results.features)), results.classes
+    traces = pack_traces(results, int(share * TRACE_BYTES))
+    areas = pack_areas(results, int(share * AREA_BYTES))
     data = {
         "columns": _columns(results),
         "bounds": [_numbers(results.features.get(name, []), 1) for name in ("rt_min", "rt_max")],
         "runs": [sample.name for sample in results.samples],
-        "runClasses": classes.names.tolist(),
-        "classes": list(classes.colors),
+        "runClasses": unreserved(classes.names.tolist()),
+        "classes": unreserved(list(classes.colors)),
         "traces": traces.data,
         "areas": areas.data,
         "traceChart": specification(_trace_chart(results), interactive=True),
@@ -56,8 +58,8 @@ def _legend(results: Results) -> str:
     if results.traces is None:
         return "Boxes are quartiles. There are no traces without the raw runs."
     return (
-        "The shaded band is the integrated range. Boxes are quartiles, and hollow points are gaps "
-        "that were filled."
+        "The shaded band is the feature's range of time. Boxes are quartiles; a hollow point is a "
+        "run in which no peak was picked."
     )
 
 

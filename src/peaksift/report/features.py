@@ -35,7 +35,8 @@ def add_features(page: Document, results: Results) -> None:
     add_explorer(page, results)
     figures = filter_figures(results.folder / "filters", results.facts("filter"))
     if figures:
-        page.heading("What the filters did")
+        applied = results.facts("filter")["applied"]
+        page.heading("What the filters did" if applied else "What filters on the areas would do")
     for name, figure, caption in figures:
         page.show(name, figure, caption)
 

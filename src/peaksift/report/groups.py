@@ -145,6 +145,7 @@ def _add_thresholds(page: Document, summary: pd.DataFrame) -> None:
     else:
         page.note("There is no series of thresholds, as the features have no probability.")
     table = summary[list(_SUMMARY_HEADINGS)].round(3).rename(columns=_SUMMARY_HEADINGS)
+    table["Pseudo-F"] = summary["pseudo_f"].round(1)
     table["p"], table["p, dispersion"] = summary["p"], summary["dispersion_p"]
     page.table(
         table,
@@ -168,6 +169,8 @@ def _significant_chart(summary: pd.DataFrame) -> Chart:
 def _add_ordinations(page: Document, results: Results) -> None:
     points = dict(list(results.statistics["ordination"].groupby("subset")))
     summary = results.statistics["multivariate"]
+    if not results.groups:  # with nothing to separate, one panel says it all
+        summary = summary[summary["subset"].isin(points)].head(1)
     if not points:
         page.note("There is no NMDS: it takes several study samples, and features that vary.")
         return

@@ -36,7 +36,7 @@ def add_methods(page: Page, results: Results) -> None:
     page.heading("To repeat this analysis")
     versions = ", ".join(f"{name} {version}" for name, version in provenance["software"].items())
     page.text(
-        "Pass provenance.json as --config: it holds every setting, the seeds and the inputs' "
+        "Pass `provenance.json` as `--config`: it holds every setting, the seeds and the inputs' "
         f"checksums. Software: {versions}."
     )
     rows = [

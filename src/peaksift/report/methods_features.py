@@ -75,7 +75,7 @@ def _detection(results: Results) -> str:
     return (
         f"Peaks were detected in {scans} by {_DETECTORS[detect['method']]}"
         f"{_BUILDERS[detect['eic']]}{_stated(results, 'detect', extras)}."
-    )
+    ).replace(") (", "; ")
 
 
 def _alignment(results: Results) -> Iterator[str]:
@@ -93,7 +93,8 @@ def _grouping(results: Results, features: str) -> Iterator[str]:
         yield f"They gave {features}."
         return
     how, integration = _GROUPERS[results.facts("group")["method"]]
-    yield f"Peaks were grouped across runs {how}{_stated(results, 'group')}, giving {features}."
+    how = f"{how}{_stated(results, 'group')}".replace(") (", "; ")
+    yield f"Peaks were grouped across runs {how}, giving {features}."
     yield f"{integration} integrated within the feature's bounds{_stated(results, 'fill')}."
 
 

@@ -52,7 +52,7 @@ def add_overview(page: Page, results: Results, outliers: list[str]) -> None:
 
 def headline_counts(results: Results) -> dict[str, int]:
     """From runs to findings, as far as the study allows."""
-    counts = {"injections": len(results.samples)}
+    counts = {"injections" if len(results.samples) > 1 else "injection": len(results.samples)}
     if results.quality is not None and results.quality.peaks.any():
         counts["peaks picked"] = int(results.quality.peaks.sum())
     counts |= {"features": len(results.features), "features kept": int(results.kept.sum())}

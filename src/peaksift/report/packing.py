@@ -14,6 +14,7 @@ from peaksift.report.results import Results
 # Before base64 adds a third. With the table and charts of 20,000 features, the page is under 25 MB.
 TRACE_BYTES = 6_500_000
 AREA_BYTES = 4_800_000
+_PLANNED_FEATURES, _ROW_BYTES = 20_000, 80
 _FEW_TRACES = 3
 _QUANTILES = np.linspace(0, 1, 5)
 
@@ -24,6 +25,12 @@ class Packed:
 
     data: dict[str, Any] | None
     remark: str = ""
+
+
+def budget_share(features: int) -> float:
+    """The share of the budgets that is left once a longer table has taken its room."""
+    taken = (features - _PLANNED_FEATURES) * _ROW_BYTES / (TRACE_BYTES + AREA_BYTES)
+    return float(np.clip(1 - taken, 0.2, 1))
 
 
 def _encoded(values: np.ndarray, dtype: str) -> str:

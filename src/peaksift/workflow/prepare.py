@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
@@ -34,6 +34,7 @@ def make_plan(layers: Sequence[Layer]) -> Plan:
         samples = _samples(resolved, problems) if study["samples"] else ()
         if samples:
             problems += _stage_problems(resolved, samples)
+        problems += _unspellable([*study.values(), *(sample.file for sample in samples)])
         _refuse(problems)
         plan = Plan(
             results=str(study["results"]),
@@ -63,6 +64,13 @@ def _path_problems(study: dict[str, str | None]) -> Iterator[str]:
             yield f"{path} does not exist."
     if study["table"] and study["features"]:
         yield "Give `table` (statistics without runs) or `features` (scored on runs), not both."
+
+
+def _unspellable(paths: Iterable[object]) -> Iterator[str]:
+    """Names from an old archive or share may be in a code page, which no result could hold."""
+    for path in map(str, paths):
+        if path != (shown := path.encode(errors="replace").decode()):
+            yield f"The name {shown} is not valid UTF-8. Rename the file or folder."
 
 
 def _samples(resolved: Resolved, problems: list[str]) -> tuple[Sample, ...]:

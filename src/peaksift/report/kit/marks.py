@@ -57,7 +57,7 @@ def guide_layers(guide: chart.Guide) -> list[Spec]:
     upright = guide.x is not None
     place = {"x": {"datum": guide.x}} if upright else {"y": {"datum": guide.y}}
     line = {"type": "rule", "color": "#444", "strokeDash": [4, 3], "clip": True}
-    label = {"type": "text", "color": "#444", "text": guide.label}
+    label: Spec = {"type": "text", "color": "#444", "text": guide.label}
     if upright:
         label |= {"y": 0, "dx": 4, "dy": 2, "align": "left", "baseline": "top"}
     else:

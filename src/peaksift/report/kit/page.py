@@ -2,13 +2,14 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from peaksift.io.atomic import PathLike, write_text
 from peaksift.report.kit.chart import Figure
@@ -44,16 +45,17 @@ class Page:
 
     def text(self, text: str) -> None:
         """A paragraph."""
-        self.html("<p>{}</p>", text)
+        self.html("<p>{}</p>", _with_code(text))
 
     def items(self, items: Iterable[str]) -> None:
         """A list."""
-        self.html("<ul>{}</ul>", _each("<li>{}</li>", items))
+        self.html("<ul>{}</ul>", _each("<li>{}</li>", map(_with_code, items)))
 
     def note(self, message: str, advice: str = "", *, warning: bool = False) -> None:
         """A boxed remark, such as why a part is empty, or a warning and what to do about it."""
         kind = "note warning" if warning else "note"
-        self.html('<div class="{}">{} <span class="advice">{}</span></div>', kind, message, advice)
+        template = '<div class="{}">{} <span class="advice">{}</span></div>'
+        self.html(template, kind, _with_code(message), _with_code(advice))
 
     def tiles(self, figures: Mapping[str, Any]) -> None:
         """Headline numbers, each over its label."""
@@ -163,6 +165,11 @@ def _row(tag: str, cells: Iterable[Any], numeric: list[bool]) -> Markup:
         (number if right else plain).format(cell_text(cell)) for cell, right in pairs
     )
     return Markup("<tr>{}</tr>").format(row)
+
+
+def _with_code(text: str) -> Markup:
+    """Escaped text, with what stands between backticks set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _each(template: str, values: Iterable[Any]) -> Markup:

@@ -11,6 +11,8 @@ Rows = dict[str, np.ndarray]
 _TEXT = ("by", "names", "text")
 _COLUMNS = ("x", "y", "x2", "y2", "shade", "spread", *_TEXT)
 _SIGNIFICANT_DIGITS = 7
+_JAVASCRIPT_NAMES = {"constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable"}
+_JAVASCRIPT_NAMES |= {"toLocaleString", "toString", "valueOf"}
 
 
 def is_text(column: np.ndarray) -> bool:
@@ -63,6 +65,17 @@ def plain(column: np.ndarray, digits: int = _SIGNIFICANT_DIGITS) -> list[Any]:
     if column.dtype.kind != "f":
         return list(column.tolist())
     return [_short(value, digits) for value in column.tolist()]
+
+
+def unreserved(value: Any) -> Any:
+    """Vega fails on a text that names a method of every object, so those get an unseen suffix."""
+    if isinstance(value, dict):
+        return {key: unreserved(item) for key, item in value.items()}
+    if isinstance(value, list) and value and isinstance(value[0], str | dict):
+        return [unreserved(item) for item in value]
+    if isinstance(value, str) and value in _JAVASCRIPT_NAMES:
+        return value + "\N{WORD JOINER}"
+    return value
 
 
 def _short(value: float, digits: int) -> float | None:

@@ -59,7 +59,8 @@ def _numeric(axis: Axis, values: np.ndarray, pixels: int) -> tuple[Spec, Spec]:
         powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         guide["values"] = [10.0**power for power in powers]
     if axis.integer:
-        guide["tickMinStep"] = 1
+        low, high = axis.limits or (values.min(initial=0), values.max(initial=1))
+        guide |= {"tickMinStep": 1, "tickCount": int(min(ticks, max(1, high - low)))}
     return scale, guide
 
 

@@ -20,7 +20,7 @@ from peaksift.report.kit.chart import (
 )
 from peaksift.report.kit.marks import Spec, guide_layers, mark_of
 from peaksift.report.kit.palette import GRADIENT
-from peaksift.report.kit.rows import Rows, is_text, plain, rows_of, without_hidden
+from peaksift.report.kit.rows import Rows, is_text, plain, rows_of, unreserved, without_hidden
 from peaksift.report.kit.scales import color_scale, position
 
 MANY_ROWS = 4000  # more are drawn on a canvas in a page, and thinned in a file
@@ -43,7 +43,13 @@ STYLE = {
         "titleFontSize": 12,
         "titleFontWeight": "normal",
     },
-    "legend": {"labelFontSize": 11, "labelLimit": 170, "symbolOpacity": 1, "gradientLength": 120},
+    "legend": {
+        "labelFontSize": 11,
+        "labelLimit": 170,
+        "symbolOpacity": 1,
+        "symbolSize": 80,
+        "gradientLength": 120,
+    },
     "concat": {"spacing": 24},
 }
 
@@ -67,7 +73,10 @@ def specification(figure: Figure, *, interactive: bool) -> Spec:
         else panels[0]
     )
     large = sum(len(rows["x"]) for rows in tables) > MANY_ROWS
-    return spec | {"config": STYLE, "usermeta": {"renderer": "canvas" if large else "svg"}}
+    return unreserved(spec) | {
+        "config": STYLE,
+        "usermeta": {"renderer": "canvas" if large else "svg"},
+    }
 
 
 def _layers(chart: Chart) -> list[Layer]:

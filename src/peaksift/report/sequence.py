@@ -1,0 +1,130 @@
+"""The plots of part 2 that follow the order of injection."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from peaksift.core.arrays import Floats
+from peaksift.core.design import by_batch, of_type
+from peaksift.core.quality import RunQuality
+from peaksift.core.ranks import row_rsds
+from peaksift.report.document import Document
+from peaksift.report.kit.chart import (
+    Axis,
+    Chart,
+    Guide,
+    Intervals,
+    Layer,
+    Lines,
+    Panels,
+    Points,
+    histogram,
+)
+from peaksift.report.kit.palette import BLACK
+from peaksift.report.results import Results
+from peaksift.report.run_measures import relative_signal
+
+_MOST_NAMED = 12
+_USUAL_RSD_PERCENT = 30
+_NOTABLE_DRIFT = 1.25
+_BY_QCS = {"bmis", "qc-drift"}
+WIDTH = 390
+
+
+def add_peaks(page: Document, results: Results, quality: RunQuality) -> None:
+    """Peaks a run, and mass error."""
+    if not quality.peaks.any():
+        page.note("No peak was picked in any run, so there are no peak counts or mass errors.")
+        return
+    limits = (0, float(quality.peaks.max()) * 1.08)
+    peaks = Axis("Peaks", limits=limits, integer=True)
+    page.show("peaks_per_run", _over_order(results, quality.peaks, peaks, "Peaks in each run"))
+    error, spread = quality.mass_error_ppm, quality.mass_spread_ppm
+    chart = _over_order(results, error, Axis("Mass error (ppm)"), "Mass error")
+    order, classes = _places(results)[0], results.classes.names
+    bars = Intervals(order, error - spread, y2=error + spread, by=classes, opacity=0.4)
+    page.show("mass_error", replace(chart, layers=[bars, *chart.layers, Guide(y=0)]))
+
+
+def _places(results: Results) -> tuple[np.ndarray, Axis]:
+    """Each run's place along an axis: its name where runs are few, or else its number."""
+    order, label = _injection_order(results)
+    if len(order) > _MOST_NAMED:
+        return order, Axis(label, integer=True)
+    names = np.array([sample.name for sample in results.samples])
+    return names, Axis(label, categories=names[np.argsort(order)].tolist())
+
+
+def _injection_order(results: Results) -> tuple[Floats, str]:
+    """Each run's rank in the order of injection, or in the sheet; and which of the two it is."""
+    orders = [sample.order for sample in results.samples]
+    if None in orders:
+        return np.arange(1.0, len(orders) + 1), "Order in the sheet (injection order unknown)"
+    keys = np.array(orders, np.float64)
+    batches = list(dict.fromkeys(sample.batch for sample in results.samples))
+    batch = np.array([batches.index(sample.batch) for sample in results.samples])
+    counted_by_batch = len(set(orders)) < len(orders)
+    sequence = np.lexsort((keys, batch) if counted_by_batch else (keys,))
+    return np.argsort(sequence).astype(np.float64) + 1, "Injection order"
+
+
+def _over_order(results: Results, values: np.ndarray, y: Axis, title: str) -> Chart:
+    order, x = _places(results)
+    names, size = [sample.name for sample in results.samples], 40 if len(order) < 200 else 14
+    points = Points(order, values, by=results.classes.names, names=names, size=size)
+    return Chart([points], x, y, title, colors=results.classes.colors, width=WIDTH)
+
+
+def add_drift(page: Document, results: Results) -> None:
+    """The signal's drift and the QCs' precision, before and after any normalisation."""
+    if not results.kept.any():
+        page.note("Drift of the signal cannot be shown, as no feature was kept.")
+        return
+    stages = {"": results.areas.values}
+    if results.is_normalized:
+        stages = {", as measured": results.areas.values, ", normalised": results.normalized}
+    signals = {stage: relative_signal(results, values) for stage, values in stages.items()}
+    y = Axis("Relative signal", limits=(0, 1.08 * np.nanmax([1, *np.ravel([*signals.values()])])))
+    charts = [
+        _drift(results, signal, y, f"Signal drift{stage}") for stage, signal in signals.items()
+    ]
+    qcs = of_type(results.samples, "qc")
+    page.show("drift", Panels(charts, 2), _drift_remark(results, [*signals.values()][-1][qcs]))
+    if len(qcs) > 1:
+        kept = np.ix_(np.flatnonzero(results.kept), np.array(qcs))
+        charts = [
+            _rsds(values[kept], f"Precision in QCs{stage}") for stage, values in stages.items()
+        ]
+        fitted = "The normalisation was fitted to these same QCs, which flatters it."
+        by_qcs = _BY_QCS.intersection(results.facts("normalize")["methods"])
+        page.show("qc_rsd", Panels(charts, 2), fitted if by_qcs else "")
+
+
+def _drift_remark(results: Results, qc_signal: Floats) -> str:
+    if not len(qc_signal):
+        return "This study has no pooled QCs."
+    lowest, highest = np.fmin.reduce(qc_signal), np.fmax.reduce(qc_signal)
+    if results.is_normalized or not highest > _NOTABLE_DRIFT * lowest:
+        return ""
+    return f"Here they run from {lowest:.2f} to {highest:.2f}: consider normalize.method=qc-drift."
+
+
+def _drift(results: Results, signal: Floats, y: Axis, title: str) -> Chart:
+    chart, order = _over_order(results, signal, y, title), _injection_order(results)[0]
+    places, lines = _places(results)[0], list[Layer]()
+    for batch, runs in by_batch(results.samples, of_type(results.samples, "qc")).items():
+        runs.sort(key=lambda run: order[run])
+        lines.append(Lines(places[runs], signal[runs], color=BLACK, names=f"QCs of batch {batch}"))
+    return replace(chart, layers=[*lines, *chart.layers])
+
+
+def _rsds(values: Floats, title: str) -> Chart:
+    percent = 100 * row_rsds(values)
+    percent = percent[np.isfinite(percent)]
+    bars = histogram(np.minimum(percent, 100), np.arange(0, 106, 5).tolist())
+    summary = ""
+    if len(percent):
+        share = 100 * np.mean(percent <= _USUAL_RSD_PERCENT)
+        summary = f"Median {np.median(percent):.0f} %; {share:.0f} % of features within 30 %"
+    x, y = Axis("RSD (%)", limits=(0, 105)), Axis("Features", integer=True)
+    return Chart([bars, Guide(x=_USUAL_RSD_PERCENT)], x, y, title, summary, width=WIDTH)
