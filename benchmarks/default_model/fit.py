@@ -6,6 +6,7 @@ python -m benchmarks.default_model.fit DATA [--save]
 import argparse
 import warnings
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -98,7 +99,7 @@ def print_tables(sets: dict[str, pd.DataFrame], calibrated: dict[str, pd.DataFra
         + "| --- " * (len(calibrated) + 1)
         + "|"
     )
-    for low, high in zip(BINS, BINS[1:], strict=False):
+    for low, high in pairwise(BINS):
         inside = [rows[rows["p"].between(low, high)]["good"] for rows in calibrated.values()]
         cells = [f"{good.mean():.2f} of {len(good)}" if len(good) else "none" for good in inside]
         print(f"| {low} to {high} | " + " | ".join(cells) + " |")

@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile on first use, once: of several first jobs, one compiles and the others wait."""
     compiled: Any = numba.njit(error_model="numpy")(function)
-    if is_jitted(compiled):  # not under NUMBA_DISABLE_JIT
+    if compiled is not function:  # it is under NUMBA_DISABLE_JIT
         compiled._cache = store = _Store(function)
         compiled.compile = store.turn()(compiled.compile)
     return cast(Function, compiled)
@@ -50,7 +50,7 @@ class _ReadOnlyLocator(caching.InTreeCacheLocator):
 
 class _ReadOnlyCache(_Cache):
     class _impl_class(caching.CompileResultCacheImpl):
-        _locator_classes = (_ReadOnlyLocator,)
+        _locator_classes: Any = (_ReadOnlyLocator,)
 
 
 class _Store(caching.NullCache):
@@ -61,7 +61,8 @@ class _Store(caching.NullCache):
 
     def __init__(self, function: Any) -> None:
         self._function = function
-        self._shipped = self._own = caching.NullCache()
+        self._shipped: Any = caching.NullCache()
+        self._own: Any = self._shipped
         with suppress(RuntimeError):  # no source file
             self._shipped = _ReadOnlyCache(function)
         with suppress(RuntimeError):  # nowhere to write

@@ -1,5 +1,7 @@
 """Density grouping as a method: its `auto` settings, and its features' boxes."""
 
+from typing import Any
+
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
@@ -27,7 +29,7 @@ def group(
         "min_samples": 1,
     }
     estimates = {key: value for key, value in automatic.items() if getattr(settings, key) is None}
-    used = {key: estimates.get(key, getattr(settings, key)) for key in automatic}
+    used: dict[str, Any] = {key: estimates.get(key, getattr(settings, key)) for key in automatic}
     feature = group_by_density(pool.mz, pool.rt, pool.run, class_of_run, **used)
     peaks, member = pool.take(feature >= 0), feature[feature >= 0]
     count = int(feature.max(initial=-1)) + 1

@@ -55,4 +55,5 @@ class Candidates:
 def no_given_peaks() -> GivenPeaks:
     """The record of a study in which no other tool's peaks are measured."""
     indexes, values = np.empty(0, np.int64), np.empty(0)
-    return GivenPeaks(indexes, indexes, *[values] * 6, np.empty(0, bool), True)  # type: ignore[call-arg]
+    places = dict.fromkeys(("mz", "mz_min", "mz_max", "rt", "rt_min", "rt_max"), values)
+    return GivenPeaks(indexes, indexes, filled=np.empty(0, bool), own_times=True, **places)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -65,12 +66,13 @@ def trace_features(run: Run, targets: Targets, floor: float, half_width: float) 
         places = (targets.rt, targets.rt_min, targets.rt_max, targets.before, targets.after)
         scans = np.column_stack([_nearest_scans(run.times, times) for times in places])
         _trace_all(
-            *(run.times, run.offsets, run.mz, run.intensity),
-            *(targets.mz_min, targets.mz_max, scans, targets.fixed, targets.grid),
-            *(BRIDGED_FLOORS * floor, half_width / run.scan_seconds),
-            *(rows, descriptors, levels),
-        )
-    return Traced(*rows.T.copy(), descriptors, levels)
+            run.times, run.offsets, run.mz, run.intensity,
+            targets.mz_min, targets.mz_max, scans, targets.fixed, targets.grid,
+            BRIDGED_FLOORS * floor, half_width / run.scan_seconds,
+            rows, descriptors, levels,
+        )  # fmt: skip
+    columns: list[Any] = [*rows.T.copy(), descriptors, levels]
+    return Traced(*columns)
 
 
 def _nearest_scans(scan_times: Floats, times: Floats) -> Ints:

@@ -196,7 +196,7 @@ def _array_terms(kind: str, encoding: Encoding) -> str:
 
 
 def _array(kind: str, values: Floats | Singles, encoding: Encoding) -> str:
-    packed = np.asarray(values, f"<f{_bits(kind, encoding) // 8}").tobytes()
+    packed: bytes | bytearray = np.asarray(values, f"<f{_bits(kind, encoding) // 8}").tobytes()
     if encoding.compress and packed:
         packed = deflate.zlib_compress(packed, 1)
     text = pybase64.b64encode_as_string(packed)

@@ -86,7 +86,7 @@ def _candidates(truth: Truth, mz: Floats, rt: Floats) -> tuple[Ints, Ints]:
 def _time_frame(truth: Truth, ion: Ints, late: Floats) -> Floats:
     """How late the tool's times are at each pair's ion: it may have aligned to any of the runs."""
     drift = np.abs(truth.times - truth.true_times).max()
-    near = truth.strong.any(axis=1)[ion] & (np.abs(late) <= drift + truth.fwhm_seconds[ion])
+    near = truth.strong[ion].any(axis=1) & (np.abs(late) <= drift + truth.fwhm_seconds[ion])
     anchors = np.flatnonzero(near)
     if len(anchors) < _ANCHORS_PER_PIECE:
         return np.zeros(len(ion))

@@ -76,7 +76,7 @@ class Ledger:
         self._save()
         notes = {path.relative_to(self._results) for path in self._results.glob(f"{NOTES}/**/*")}
         unused = [path for path in notes - set(keep) if path.suffix and "detect" not in path.parts]
-        for path in (*(self._results / name for name in (*stale, *unused)), *self._scratch()):
+        for path in (*map(self._results.joinpath, [*stale, *map(str, unused)]), *self._scratch()):
             path.unlink(missing_ok=True)
 
     def close(self) -> None:

@@ -22,8 +22,10 @@ STAGES = (
     *("classify", "compounds", "filter", "normalize", "statistics"),
 )
 # The libraries whose version can change a number.
-LIBRARIES = ("snakemake", "numpy", "numba", "scipy", "pandas", "scikit-learn")
-LIBRARIES += ("pyteomics", "pyarrow", "torch")
+LIBRARIES = (
+    *("snakemake", "numpy", "numba", "scipy", "pandas", "scikit-learn"),
+    *("pyteomics", "pyarrow", "torch"),
+)
 
 
 @cache
