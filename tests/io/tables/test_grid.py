@@ -133,7 +133,7 @@ def test_the_files_beside_a_sheet_tell_its_code_page(tmp_path, name, page):
         (CLEAN.replace("café", "жёлудь").encode("cp1251"), "line 2.*UTF-8"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), r"old \(.xls\)"),
         (b"PK\x03\x04 cut off", "not an Excel workbook"),
-        (gzip.compress(CLEAN.encode())[:-9], "incomplete"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "incomplete"),
         (b"\x89PNG\0\0\0\rIHDR\0\0", "not a text file"),
         ("\n \t\n", "is empty"),
     ],
