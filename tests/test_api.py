@@ -19,20 +19,36 @@ def test_a_trace_is_the_peak_within_its_limits():
     times, intensities = peaksift.extract_trace(clean_run(noise=9), 200.1004, 5, (95, 102))
     np.testing.assert_array_equal(times, np.arange(95, 102.5, 0.5))
     np.testing.assert_allclose(intensities, TEST_PEAK.at(times), rtol=1e-6)
-    assert not len(peaksift.extract_trace(clean_run(), 200.1004, 1)[0])
+    times, intensities = peaksift.extract_trace(clean_run(), 200.1004, 1)
+    assert len(times) == len(clean_run().times) and not intensities.any()
 
 
 def test_a_score_follows_the_papers_formulas_in_any_order():
     times = np.linspace(0, 1, 40)
     trace = stats.beta.pdf(times, 4, 5) + np.random.default_rng(0).uniform(0, 0.2, 40)
-    score = peaksift.score_trace(list(times[::-1]), list(trace[::-1]))
+    score = peaksift.score_trace(list(times[::-1]), list(trace[::-1]), model="two-parameter")
     assert score.shape == pytest.approx(np.corrcoef(trace, stats.beta.pdf(times, 4, 5))[0, 1])
     odds = -7.357 + 7.519 * score.shape + 0.1891 * score.snr
     assert score.probability == pytest.approx(special.expit(odds), abs=1e-3)
     assert math.isnan(peaksift.score_trace([1, 2], [1, 2]).probability)
 
 
+def test_the_default_model_tells_a_peak_from_the_same_bump_among_its_like():
+    times = np.arange(0, 200, 0.5)
+    noise = np.random.default_rng(0).lognormal(0, 0.05, len(times))
+    alone = (1e3 + 1e5 * np.exp(-0.5 * ((times - 100) / 3) ** 2)) * noise
+    ripple = 1e5 * (1 + 0.3 * np.cos(2 * np.pi * (times - 100) / 20)) * noise
+    real, false = (peaksift.score_trace(times, y, bounds=(90, 110)) for y in (alone, ripple))
+    assert real.probability > 0.9 and false.probability < 0.2
+    assert real.shape == peaksift.score_trace(times[180:221], alone[180:221]).shape
+    assert peaksift.score_trace(times[180:221], alone[180:221]).probability > 0.9
+
+
 def test_bad_input_is_refused(tmp_path):
+    with pytest.raises(peaksift.InputError, match="no scan from 5 to 9"):
+        peaksift.score_trace([1, 2, 3], [1, 2, 1], bounds=(5, 9))
+    with pytest.raises(peaksift.InputError, match="'forest'"):
+        peaksift.score_trace([1, 2, 3], [1, 2, 1], model="forest")
     with pytest.raises(peaksift.InputError, match="as many"):
         peaksift.score_trace([1, 2, 3], [1, 2])
     with pytest.raises(peaksift.InputError, match="'pos'"):

@@ -17,6 +17,8 @@ from peaksift.io.results import TEXT_COLUMNS, read_csv
 from peaksift.io.runs.load import load_run
 from peaksift.settings.schema import leaves
 
+_MODELS = ("default", "two-parameter")
+
 
 def read_run(path: PathLike, polarity: str = "auto") -> Run:
     """The MS1 centroids of an mzML, mzXML or netCDF file, cleaned as the workflow cleans them."""
@@ -28,40 +30,68 @@ def read_run(path: PathLike, polarity: str = "auto") -> Run:
 def extract_trace(
     run: Run, mz: float, ppm: float = 5.0, rt_range: tuple[float, float] | None = None
 ) -> tuple[Floats, Floats]:
-    """The time and summed intensity of each scan that has a point within `ppm` of `mz`."""
+    """Each scan's time, and its summed intensity within `ppm` of `mz`: zero if it has no point."""
     near = np.flatnonzero(np.abs(run.mz - mz) <= mz * ppm * 1e-6)
     scans = np.searchsorted(run.offsets, near, side="right") - 1
     summed = np.bincount(scans, run.intensity[near], len(run.times)).astype(np.float64)
     start, end = rt_range or (-np.inf, np.inf)
-    shown = (summed > 0) & (run.times >= start) & (run.times <= end)
+    shown = (run.times >= start) & (run.times <= end)
     return run.times[shown], summed[shown]
 
 
 @dataclass(frozen=True)
 class TraceScore:
-    """The two metrics of Kumler 2023, and the probability by its two-parameter model."""
+    """The two metrics of Kumler 2023, and the probability that the peak is real."""
 
     shape: float
     snr: float
     probability: float
 
 
-def score_trace(times: ArrayLike, intensities: ArrayLike) -> TraceScore:
-    """Score the points of one peak, from its start to its end; NaN if flat or under five."""
+def score_trace(
+    times: ArrayLike,
+    intensities: ArrayLike,
+    bounds: tuple[float, float] | None = None,
+    model: str = "default",
+) -> TraceScore:
+    """Score the peak between the times `bounds`, or else the whole trace as one peak.
+
+    A zero is a scan with no point. The default model also judges what lies beside the peak.
+    """
     from peaksift.classify.names import model_file
     from peaksift.classify.store import load_model
     from peaksift.measure.beta import shape_and_snr
 
+    if model not in _MODELS:
+        raise InputError(f"model must be one of {', '.join(_MODELS)}, not {model!r}.")
     x, y = np.array(times, np.float64), np.array(intensities, np.float64)
     if x.ndim != 1 or x.shape != y.shape or not np.isfinite([x, y]).all() or (y < 0).any():
         raise InputError("A trace needs as many intensities as times, finite and not negative.")
     order = np.argsort(x, kind="stable")
-    shape, snr = shape_and_snr(x[order], y[order])
+    x, y = x[order], y[order]
+    start, end = (-np.inf, np.inf) if bounds is None else bounds
+    scans = np.flatnonzero((x >= start) & (x <= end))
+    if bounds is not None and not len(scans):
+        raise InputError(f"The trace has no scan from {start} to {end} s.")
+    points = scans[y[scans] > 0]
+    shape, snr = shape_and_snr(x[points], y[points])
     if np.isnan(shape):
         return TraceScore(shape, snr, np.nan)
-    metrics = pd.DataFrame({"med_cor": [shape], "med_SNR": [snr]})
-    probability = load_model(model_file("two-parameter")).probability(metrics)[0]
+    metrics = {"med_cor": shape, "med_SNR": snr}
+    if model == "default":
+        metrics = _descriptors(y, int(scans[0]), int(scans[-1]))
+    probability = load_model(model_file(model)).probability(pd.DataFrame([metrics]))[0]
     return TraceScore(shape, snr, float(probability))
+
+
+def _descriptors(trace: Floats, first: int, last: int) -> dict[str, float]:
+    """With no study to compare with, the peak is of the usual width and has no other runs."""
+    from peaksift.measure.describe import DESCRIPTORS, describe
+
+    row = np.zeros(len(DESCRIPTORS))
+    describe(trace, first, last, 1.0, row)
+    alone = {"peak_width": 0.0, "peak_disagreement": np.nan}
+    return dict(zip(DESCRIPTORS, row.tolist(), strict=True)) | alone
 
 
 @dataclass(frozen=True)
