@@ -105,7 +105,9 @@ def test_empty_constant_and_repeated_metrics_are_left_out():
         model = train("full", [Study("s", table)]).model
     said = " ".join(str(warning.message) for warning in caught)
     assert set(model.predictors) == set(METRICS)
-    assert all(part in said for part in ("pooled_cv", "without f:", "them: sd_pw"))
+    assert all(
+        part in said for part in ("pooled_cv_rob (from pooled QCs)", "without f:", "them: sd_pw")
+    )
     assert correlated_pairs(table, [*METRICS, "sd_pw"]).iloc[:, :2].values.tolist() == [
         ["sd_rt", "sd_pw"]
     ]

@@ -28,7 +28,9 @@ def test_labels_follow_mz_and_time_not_names(tmp_path, text):
 
 
 def test_labels_out_of_reach_are_reported(tmp_path):
-    with pytest.warns(StudyWarning, match=r"2 of 3 labels match no.*m/z 300.0100 at 50 s"):
+    with pytest.warns(
+        StudyWarning, match=r"2 of 3 labels match no.*\(2 Good\).*m/z 300.0100 at 50 s"
+    ):
         found = labelled(tmp_path, "mz,rt,label\n300.01,50,Good\n300,70,Good\n200.1,99,Bad\n")
     assert found == ["Bad", "", ""]
 

@@ -43,6 +43,18 @@ def test_a_results_folder_trains_on_its_shapes(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("column", "advice"),
+    [("smp_to_blk", "That study must have: blanks."), ("own", "does not measure 'own'")],
+)
+def test_it_says_which_runs_can_apply_the_model(tmp_path, capsys, column, advice):
+    write_csv(
+        tmp_path / "t.csv", metrics_table(30)[["truth", "label"]].rename(columns={"truth": column})
+    )
+    assert train(tmp_path / "t.csv", "-o", tmp_path / "m", "--model", "lasso") == 0
+    assert advice in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("t.csv t.csv -o m", "given twice"),

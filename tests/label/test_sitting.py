@@ -33,6 +33,12 @@ def test_doubtful_features_come_first_and_the_random_sample_has_no_gaps(tmp_path
     assert margin[saved.index[saved["chosen"] == "informative"]].median() < margin.median() / 2
 
 
+def test_a_class_that_is_too_scarce_to_train_on_is_named(tmp_path):
+    features, sitting = write_results(tmp_path), Sitting(tmp_path, 1)
+    answer(sitting, features.assign(label="Good"), 5)
+    assert sitting.progress()["scarce"] == ["Bad"]
+
+
 def test_undo_restores_the_file_and_offers_the_feature_again(tmp_path):
     features, sitting = write_results(tmp_path), Sitting(tmp_path, 1)
     answer(sitting, features, 3)

@@ -101,10 +101,10 @@ class Errors:
                 "the model's own probabilities alone, and holds only if they are right for this "
                 "study: it has too few labels to check them"
             )
-        rest = ", which also calibrate the other features' probabilities" * int(
+        rest = "; they also calibrate the other features' probabilities" * int(
             labels < len(self._bad)
         )
-        return f"{labels} Good and Bad labels of this study, each scored without its own help{rest}"
+        return f"{labels:,} Good and Bad labels, each scored by a model that never saw it{rest}"
 
     def _sample(self, kept: np.ndarray) -> dict[str, float] | None:
         """The plain count in the random sample, which needs no model of the errors."""

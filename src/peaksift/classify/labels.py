@@ -70,9 +70,10 @@ def label_cells(grid: Grid) -> list[str]:
     rows = zip(*(_spelt(grid, column) for column in columns), strict=True)
     given = [set(row) - {""} for row in rows]
     if len(columns) > 1:
+        split = sum(len(row) > 1 for row in given)
         note(
             f"{grid.source}: the labels of {listed(grid.header[i] for i in columns)} are used "
-            f"together; {sum(len(row) > 1 for row in given)} that disagree count as Ambiguous.",
+            + (f"together; {split} that disagree count as Ambiguous." if split else "together."),
             "Name one column 'label' to use it alone.",
         )
     return [AMBIGUOUS if len(row) > 1 else min(row, default="") for row in given]
@@ -165,15 +166,16 @@ def report_matches(labels: pd.DataFrame, rows: Ints, features: pd.DataFrame, sou
             f"{source}: for want of m/z and time, labels were matched by the feature's name.",
             "Make sure that they were given to this very table: names change from run to run.",
         )
-    lost = labels[rows == UNMATCHED]
+    lost = labels[rows == UNMATCHED].sort_values("label", key=lambda c: c != GOOD, kind="stable")
     if len(lost):
         places = zip(lost["feature"], _centre(lost, "mz"), _centre(lost, "rt"), strict=True)
         names = (
             name if np.isnan(mz + rt) else f"m/z {mz:.4f} at {rt:.0f} s" for name, mz, rt in places
         )
+        kinds = ", ".join(f"{n} {label}" for label, n in lost["label"].value_counts().items())
         warn(
             f"{source}: {len(lost)} of {len(labels)} labels match no feature of their own and are "
-            f"not used: {listed(names, 5)}.",
-            "Some go unmatched whenever detection settings change. If most do, check that the "
-            "labels are of this study and that their times are in seconds.",
+            f"not used ({kinds}): {listed(names, 5)}.",
+            "Other settings list other noise, so Bad labels often go unmatched. If many Good ones "
+            "do, check that the labels are of this study and that their times are in seconds.",
         )

@@ -1,5 +1,6 @@
 """A fitted model: what it reads, and how it scores that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from peaksift.classify.scorers import Scorer, sigmoid
 from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 
-_NEEDS = {
+NEEDS = {
     "smp_to_blk": "blanks",
     "smp_to_std": "standards",
     "stans_found": "standards",
@@ -108,8 +109,11 @@ def matrix(inputs: tuple[Input, ...], table: pd.DataFrame) -> Floats:
     return np.column_stack([item.values(table) for item in inputs])
 
 
-def described(metrics: list[str]) -> str:
-    """The metrics by name, each with what a study must have for it."""
-    return ", ".join(
-        f"{name} (from {_NEEDS[name]})" if name in _NEEDS else name for name in metrics
+def described(metrics: Sequence[str]) -> str:
+    """The metrics by name, grouped by what a study must have for them."""
+    groups: dict[str, list[str]] = {}
+    for name in metrics:
+        groups.setdefault(NEEDS.get(name, ""), []).append(name)
+    return "; ".join(
+        ", ".join(names) + f" (from {need})" * bool(need) for need, names in groups.items()
     )

@@ -25,12 +25,17 @@ KUMLER = (*FULL, "max_SNR", "max_cor", "medtop3_cor", "log_med_cor")
 CORRELATED = 0.9
 
 
+def is_measured(name: str) -> bool:
+    """Whether a run can give a model this metric."""
+    return name in KUMLER or name in GROUP_PARAMETERS or name.startswith("peak_")
+
+
 def all_metrics(table: pd.DataFrame) -> tuple[str, ...]:
     """The metrics that a run measures. Of a table that has none of them, every column of numbers.
 
     Columns that later stages add are left out, since no run could apply a model that read them.
     """
-    measured = [name for name in table if name in KUMLER or name.startswith("peak_")]
+    measured = [name for name in table if is_measured(name) and name not in GROUP_PARAMETERS]
     others = table.select_dtypes("number").columns.difference(
         [*PLACE_COLUMNS, *GROUP_PARAMETERS, "feature", "probability", "icc"], sort=False
     )

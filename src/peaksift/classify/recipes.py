@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from peaksift.classify import forests, kantz, regressions
+from peaksift.classify import forests, kantz, regressions, tailored
 from peaksift.classify.fit import Fit, Task
 from peaksift.classify.model import Model, described, has_values
 from peaksift.classify.predictors import FULL, TWO_PARAMETER, XCMS, all_metrics, varies
@@ -30,7 +30,7 @@ class Recipe:
 
 
 RECIPES = {
-    "default": Recipe(forests.fit_extra_trees),
+    "default": Recipe(tailored.fit_tailored),
     "two-parameter": Recipe(regressions.fit_unpenalised, TWO_PARAMETER, repeats=20),
     "xcms": Recipe(regressions.fit_unpenalised, XCMS, repeats=20),
     "full": Recipe(regressions.fit_unpenalised, FULL, repeats=20),
@@ -71,7 +71,8 @@ def require_labels(study: Study) -> None:
         raise InputError(
             f"{study.name} has {good} features labelled Good and {study.decided.sum() - good} "
             f"labelled Bad. Training needs at least {LEAST_OF_A_CLASS} of each, and about 200 "
-            "labels in all to do well: add some with `peaksift label`."
+            "labels in all to do well. Add some with `peaksift label`, or use the built-in "
+            "model, which needs none."
         )
 
 
@@ -88,8 +89,7 @@ def choose_predictors(name: str, studies: Sequence[Study]) -> tuple[str, ...]:
         if len(lacking) == len(wanted) or (lacking and wanted == TWO_PARAMETER):
             raise InputError(_lack(name, study.name, lacking))
         if lacking:
-            without = f"'{name}' is trained without {', '.join(lacking)}"
-            note(f"{without}: the labelled features of {study.name} have no values.")
+            note(f"'{name}' is trained without what {study.name} lacks: {described(lacking)}.")
         wanted = tuple(metric for metric in wanted if metric not in lacking)
     constant = [metric for metric in wanted if not varies(table, metric)]
     if len(constant) == len(wanted):

@@ -153,10 +153,22 @@ class Blend:
         return sum(parts, np.full(len(inputs), self.intercept))
 
 
+@dataclass(frozen=True)
+class Part:
+    """A scorer that reads only some of the inputs."""
+
+    columns: Ints
+    scorer: Scorer
+
+    def log_odds(self, inputs: Floats) -> Floats:
+        return self.scorer.log_odds(inputs[:, self.columns])
+
+
 KINDS: dict[str, type] = {
     "logistic": Logistic,
     "forest": Forest,
     "boosted": Boosted,
     "network": Network,
     "blend": Blend,
+    "part": Part,
 }

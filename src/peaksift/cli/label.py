@@ -9,6 +9,7 @@ import webbrowser
 from contextlib import suppress
 from pathlib import Path
 
+from peaksift.classify.recipes import LEAST_OF_A_CLASS
 from peaksift.core.errors import InputError
 from peaksift.label.server import Server
 from peaksift.label.sitting import Sitting
@@ -44,6 +45,9 @@ def main(args: argparse.Namespace) -> int:
     print(f"\n{progress['labelled']} of {progress['total']} features are labelled.")
     if sitting.is_comparison:
         print("Run the same `peaksift compare` again to count them.")
+    elif progress["labelled"] and progress["scarce"]:
+        scarce = " and ".join(progress["scarce"])
+        print(f"Training needs at least {LEAST_OF_A_CLASS} {scarce}. Start again to go on.")
     elif progress["labelled"]:
         flags = shlex.join(["--set", f"classifier.labels={labels}", "--set", "classifier.fdr=0.05"])
         print(f"To use them, repeat your `peaksift run` with: {flags}")

@@ -6,7 +6,10 @@ import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
+from peaksift.classify.images import IMAGE_ROWS
+from peaksift.classify.model import NEEDS, Model
 from peaksift.classify.names import NEEDS_TORCH, TRAINABLE
+from peaksift.classify.predictors import is_measured
 from peaksift.classify.recipes import RECIPES
 from peaksift.classify.sources import read_studies
 from peaksift.classify.validation import RESUBSTITUTION, Training, train
@@ -14,6 +17,7 @@ from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.evaluation.output import Tables, check_folder, write_training
 from peaksift.evaluation.page import outlook
+from peaksift.io.tables.grid import listed
 from peaksift.settings.schema import defaults
 
 
@@ -56,7 +60,7 @@ def main(args: argparse.Namespace) -> int:
     finally:  # they go to the terminal as well as to the page
         for item in caught:
             warnings.warn(item.message, stacklevel=1)
-    notes = [str(item.message) for item in caught if isinstance(item.message, StudyWarning)]
+    notes = [item.message for item in caught if isinstance(item.message, StudyWarning)]
     _summarise(args.output, trainings[0], write_training(args.output, trainings, notes))
     return 0
 
@@ -75,12 +79,23 @@ def _summarise(folder: Path, training: Training, tables: Tables) -> None:
     rows = tables.evaluation
     usual = (rows["threshold"] == 0.5) & (rows["rule"] == "fixed")
     shown = rows[usual | ((rows["rule"] == "5 % FDR") & (rows["validation"] != RESUBSTITUTION))]
-    columns = shown.drop(columns=["rule", *["train"] * (shown["train"].nunique() == 1)])
+    columns = shown.drop(columns="train")  # `test` and `validation` imply it
     print(f"\n{columns.round(3).to_string(index=False, na_rep='')}\n")
     print("\n".join(outlook(training)))
     print(f"\nEvaluation: {folder / 'evaluation.html'}")
+    print(_use(folder, training.model))
+
+
+def _use(folder: Path, model: Model) -> str:
+    """How to apply the model, and to which studies."""
+    if unmeasured := [name for name in model.predictors if not is_measured(name)]:
+        return f"A run cannot apply this model, as it does not measure {listed(unmeasured, 3)}."
+    if model.image_rows not in (0, IMAGE_ROWS):
+        return "A run cannot apply this model, as it reads single traces."
     setting = shlex.quote(f"classifier.model={_as_path(folder)}")
-    print(f"To use the model, add to `peaksift run`: --set {setting}")
+    needs = dict.fromkeys(NEEDS[name] for name in model.predictors if name in NEEDS)
+    design = f"\nThat study must have: {', '.join(needs)}." if needs else ""
+    return f"To use the model, add to `peaksift run`: --set {setting}{design}"
 
 
 def _as_path(folder: Path) -> str:

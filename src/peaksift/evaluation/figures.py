@@ -1,6 +1,7 @@
 """The plots of a model's evaluation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations, islice
 
 import numpy as np
@@ -14,7 +15,7 @@ from peaksift.classify.study import Study
 from peaksift.classify.validation import TARGET_FDR, Trial
 from peaksift.core.arrays import Floats
 from peaksift.report.kit import chart as kit
-from peaksift.report.kit.chart import Axis, Chart, Guide, Layer, Lines, Panels, Points
+from peaksift.report.kit.chart import Axis, Chart, Figure, Guide, Layer, Lines, Panels, Points
 from peaksift.report.kit.palette import BLACK, GREY, LABEL_COLORS
 
 _UNIT = (0.0, 1.0)
@@ -45,7 +46,7 @@ def operating_point(trial: Trial) -> float | Floats:
 
 def found_against_fdr(trials: Mapping[str, Trial]) -> Chart:
     """What each false discovery rate buys."""
-    layers: list[Layer | Guide] = [Guide(x=TARGET_FDR, label="5 %")]
+    layers: list[Layer | Guide] = [Guide(x=TARGET_FDR)]
     for name, trial in trials.items():
         points = measures.curve(trial.probability, trial.good).query("FDR <= 0.5")
         layers.append(Lines(points["FDR"], points["GFF"], by=name))
@@ -53,25 +54,37 @@ def found_against_fdr(trials: Mapping[str, Trial]) -> Chart:
     return Chart(layers, x, _FOUND, "Found against noise")
 
 
-def reliability(trials: Mapping[str, Trial]) -> Chart:
+def each(draw: Callable[[Trial], Chart], trials: Mapping[str, Trial]) -> Figure:
+    """A chart for each model; small ones in a grid if there are several."""
+    charts = [draw(trial) for trial in trials.values()]
+    if len(charts) == 1:
+        return charts[0]
+    return Panels([replace(chart, width=215, height=170) for chart in charts], columns=4)
+
+
+def reliability(trial: Trial) -> Chart:
     """The share of good features in each tenth of probability."""
-    layers: list[Layer] = [_DIAGONAL]
-    for name, trial in trials.items():
-        bins = measures.reliability(trial.probability, trial.good)
-        counts = [f"{count} features" for count in bins["features"]]
-        x = bins["probability"]
-        layers.append(kit.Intervals(x, bins["low"], y2=bins["high"], by=name, opacity=0.4))
-        layers += [Lines(x, bins["good"], by=name), Points(x, bins["good"], by=name, names=counts)]
+    bins = measures.reliability(trial.probability, trial.good)
+    x, counts = bins["probability"], [f"{count} features" for count in bins["features"]]
+    layers = [
+        _DIAGONAL,
+        kit.Intervals(x, bins["low"], y2=bins["high"], opacity=0.4),
+        Points(x, bins["good"], names=counts),
+    ]
     y = Axis("Share labelled Good", limits=_UNIT)
-    return Chart(layers, Axis("Probability", limits=_UNIT), y, "Reliability")
+    return Chart(layers, Axis("Probability", limits=_UNIT), y, f"Reliability of {trial.model}")
 
 
 def probabilities(trial: Trial) -> Chart:
     """Held-out probabilities, by label."""
     edges, labels = np.linspace(0, 1, 21).tolist(), np.where(trial.good, GOOD, BAD)
-    bars = kit.histogram(trial.probability, edges, labels)
+    point = float(np.mean(operating_point(trial)))
+    layers: list[Layer | Guide] = [
+        kit.histogram(trial.probability, edges, labels),
+        Guide(x=point, label=f"{point:.2g}"),
+    ]
     x, colors = Axis("Probability", limits=_UNIT), _colors(labels)
-    return Chart([bars], x, Axis("Features"), trial.model, colors=colors)
+    return Chart(layers, x, Axis("Features"), f"Scores of {trial.model}", colors=colors)
 
 
 def learning_curve(curve: pd.DataFrame, column: str, label: str) -> Chart:

@@ -8,12 +8,13 @@ from peaksift.classify.diagnostics import Tables, diagnose, opinions_of
 from peaksift.classify.store import save_model
 from peaksift.classify.validation import Training
 from peaksift.core.errors import InputError
+from peaksift.core.notes import StudyWarning
 from peaksift.evaluation.page import evaluation_page
 from peaksift.io.results import write_csv
 
 
 def write_training(
-    folder: Path, trainings: Sequence[Training], notes: Sequence[str] = ()
+    folder: Path, trainings: Sequence[Training], notes: Sequence[StudyWarning] = ()
 ) -> Tables:
     """Write `model.json`, `evaluation.html` and a CSV file for each table."""
     opinions = opinions_of(trainings)

@@ -3,14 +3,17 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from peaksift.classify.diagnostics import Tables
 from peaksift.classify.fdr import Errors
 from peaksift.classify.measures import auc, best_at_fdr, confusion
 from peaksift.classify.stage import fitted_scores
 from peaksift.classify.study import Study
+from peaksift.classify.tailored import built_in, suits_built_in
 from peaksift.classify.validation import RESUBSTITUTION, TARGET_FDR, TRANSFER, Training
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Flags, Floats
+from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.evaluation import figures
 from peaksift.report.kit.page import Page, cell_text
 
@@ -21,12 +24,12 @@ def evaluation_page(
     trainings: Sequence[Training],
     tables: Tables,
     opinions: Mapping[str, Floats],
-    notes: Sequence[str],
+    notes: Sequence[StudyWarning],
 ) -> Page:
     """The page for models trained on the same studies; the first is the one that is saved."""
     model, whole = trainings[0].model, trainings[0].whole
     page = Page(f"Evaluation of the model '{model.name}'", model.description)
-    _summary(page, trainings[0], notes)
+    _summary(page, trainings, notes)
     _errors(page, trainings, tables)
     _learning(page, tables)
     for training in trainings:
@@ -34,7 +37,9 @@ def evaluation_page(
     if len(tables.agreement):
         page.section("Agreement between models", "Agreement")
         page.figure(figures.agreements(opinions, whole.table["label"]), "A point is a feature.")
-        page.table(tables.agreement, "Correlation of the probabilities, over all features.")
+        page.table(
+            tables.agreement.round(3), "Correlation of the probabilities, over all features."
+        )
     if len(tables.ranking):
         _metrics(page, trainings[0].task.examples, tables)
     return page
@@ -53,19 +58,20 @@ def outlook(training: Training) -> list[str]:
     ]
 
 
-def _summary(page: Page, training: Training, notes: Sequence[str]) -> None:
-    held = training.trials[0]
-    counts = confusion(held.probability, held.good, 0.5)
+def _headline(probability: Floats, good: Flags) -> dict[str, str]:
+    counts = confusion(probability, good, 0.5)
+    return {
+        "AUC": f"{auc(probability, good):.3f}",
+        "FDR at 0.5": "none kept" if np.isnan(counts["FDR"]) else f"{counts['FDR']:.1%}",
+        "GFF at 0.5": f"{counts['GFF']:.1%}",
+        "GFF at 5 % FDR": f"{best_at_fdr(probability, good)[1]:.1%}",
+    }
+
+
+def _summary(page: Page, trainings: Sequence[Training], notes: Sequence[StudyWarning]) -> None:
+    held, examples = trainings[0].trials[0], trainings[0].task.examples
     page.section("Summary")
-    page.tiles(
-        {
-            "Good and Bad labels": len(held.good),
-            "AUC": f"{auc(held.probability, held.good):.3f}",
-            "FDR at 0.5": "none kept" if np.isnan(counts["FDR"]) else f"{counts['FDR']:.1%}",
-            "GFF at 0.5": f"{counts['GFF']:.1%}",
-            "GFF at 5 % FDR": f"{best_at_fdr(held.probability, held.good)[1]:.1%}",
-        }
-    )
+    page.tiles({"Good and Bad labels": len(held.good), **_headline(held.probability, held.good)})
     page.text(
         "These figures are cross-validated: each label is scored by a model that never saw it. "
         "FDR is the share of kept features that are Bad; GFF is the share of Good features kept."
@@ -76,31 +82,51 @@ def _summary(page: Page, training: Training, notes: Sequence[str]) -> None:
             "understate the model.",
             "The estimates below, and the rows marked 'random sample', hold for the whole study.",
         )
-    page.items(outlook(training))
+    page.items(outlook(trainings[0]))
+    rivals = {training.model.name: training.trials[0].probability for training in trainings}
+    if suits_built_in(examples.table):
+        rivals["built-in, without these labels"] = built_in().probability(examples.table)
+    if len(rivals) > 1:
+        rows = [{"Model": name, **_headline(p, held.good)} for name, p in rivals.items()]
+        page.table(pd.DataFrame(rows), "On the same labels. The first model is the saved one.")
     for note in notes:
-        page.note(note)
+        page.note(str(note), note.advice, warning=not isinstance(note, StudyNote))
 
 
 def _errors(page: Page, trainings: Sequence[Training], tables: Tables) -> None:
     held = {training.model.name: training.trials[0] for training in trainings}
     page.section("Errors")
-    page.figure(figures.roc(held), "Cross-validated. The dot is the operating point.")
-    page.figure(figures.found_against_fdr(held), "Cross-validated, as the threshold falls.")
     page.figure(
-        figures.reliability(held),
-        "Probabilities that mean what they say lie on the diagonal. Bars are 95 % intervals.",
+        figures.roc(held),
+        "Cross-validated. The dot is the operating point: the threshold with the largest sum of "
+        "Good features kept and Bad ones dropped, both as shares.",
     )
-    for trial in held.values():
-        point = np.mean(figures.operating_point(trial))
-        caption = f"Cross-validated probabilities. The operating point is {point:.3g}."
-        page.figure(figures.probabilities(trial), caption)
+    page.figure(
+        figures.found_against_fdr(held),
+        "Cross-validated, as the threshold falls. The dashed line is at 5 %.",
+    )
+    page.figure(
+        figures.each(figures.reliability, held),
+        "Reliability: probabilities that mean what they say lie on the diagonal. Bars are 95 % "
+        "intervals.",
+    )
+    page.figure(
+        figures.each(figures.probabilities, held),
+        "Cross-validated probabilities, with the operating point.",
+    )
     moved = {f"on {t.test}": t for t in trainings[0].trials if t.validation == TRANSFER}
     if moved:
         page.figure(figures.roc(moved), "Transfer: each study, by a model of the others.")
-    seen = tables.evaluation["validation"] == RESUBSTITUTION
-    page.table(tables.evaluation[~seen], "Confusion counts on labels that the model did not see.")
+    rows = _telling(tables.evaluation.round(3), "train", "test")
+    seen = rows["validation"] == RESUBSTITUTION
+    page.table(rows[~seen], "Confusion counts on labels that the model did not see.")
     with page.folded("Resubstitution: on the labels that trained it, and so too good"):
-        page.table(tables.evaluation[seen])
+        page.table(rows[seen])
+
+
+def _telling(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """The table without those of the columns that have one value."""
+    return table.drop(columns=[name for name in columns if table[name].nunique() == 1])
 
 
 def _learning(page: Page, tables: Tables) -> None:
@@ -117,12 +143,17 @@ def _model(page: Page, training: Training, tables: Tables) -> None:
     name, terms = training.model.name, training.fit.terms
     page.section(f"Inside '{name}'", name)
     details = training.fit.details.items()
-    page.items(f"{key.replace('_', ' ')}: {cell_text(value)}" for key, value in details)
+    page.items(f"{key.replace('_', ' ').capitalize()}: {cell_text(v)}" for key, v in details)
     if not len(terms):
         return
     page.figure(figures.weights(terms), "The metrics that weigh most.")
     every = tables.terms[tables.terms["model"] == name].dropna(axis=1, how="all")
-    page.table(every.drop(columns="model"), "Estimates are in the metrics' own units.")
+    every, caption = _telling(every, "model", "train"), "Estimates are in the metrics' own units."
+    if "importance" in terms:
+        with page.folded("All importances"):
+            page.table(every.sort_values("importance", ascending=False).round(4))
+    else:
+        page.table(every, caption)
     if len(values := tables.stability[tables.stability["model"] == name]):
         band = " and two standard errors either side" * ("std_error" in terms)
         caption = f"Stability: fits to fewer labels, against the value from all of them{band}."
@@ -136,10 +167,10 @@ def _metrics(page: Page, examples: Study, tables: Tables) -> None:
     if rest := ranked[_LEADING_VIOLINS:]:
         with page.folded(f"The other {len(rest)} metrics"):
             page.figure(figures.violins(examples, rest))
-    page.table(tables.ranking, "Cross-validated logistic regression on each metric alone.")
+    page.table(tables.ranking.round(3), "Cross-validated logistic regression on each metric alone.")
     if len(tables.correlated):
         page.table(
-            tables.correlated,
+            tables.correlated.round(3),
             "Pairs correlated above 0.9. Both stay in; in an unpenalised model their separate "
             "coefficients mean little.",
         )

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from peaksift.classify.labels import LABELS
+from peaksift.classify.labels import BAD, GOOD, LABELS
+from peaksift.classify.recipes import LEAST_OF_A_CLASS
 from peaksift.classify.sources import load_traces
 from peaksift.core.errors import InputError
 from peaksift.io.results import read_csv
@@ -37,10 +38,13 @@ class Sitting:
         self._upcoming: list[Ask] = []
 
     def progress(self) -> dict[str, Any]:
-        """The counts of labels, and the number to aim for."""
+        """The counts of labels, the number to aim for, and the classes too `scarce` to train on."""
         labels, total = self._book.labels, len(self._features)
+        counts = {label: int((labels == label).sum()) for label in LABELS}
+        wanted = () if self.is_comparison else (GOOD, BAD)
         return {
-            "counts": {label: int((labels == label).sum()) for label in LABELS},
+            "counts": counts,
+            "scarce": [label for label in wanted if counts[label] < LEAST_OF_A_CLASS],
             "labelled": int((labels != "").sum()),
             "total": total,
             "goal": total if self.is_comparison else min(total, ENOUGH_LABELS),

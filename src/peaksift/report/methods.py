@@ -77,9 +77,12 @@ def _model(results: Results) -> str:
     name = facts["model"]
     if facts["source"] == "fitted":
         paper = "Kantz et al. 2019" if name.startswith("kantz") else "Kumler et al. 2023"
+        origin = (
+            "extra trees blended with the built-in model" if name == "default" else f"after {paper}"
+        )
         good, bad = (facts["labels"].get(label, 0) for label in ("Good", "Bad"))
         return (
-            f"the model '{name}' (after {paper}), fitted to {good:,} features of this study "
+            f"the model '{name}' ({origin}), fitted to {good:,} features of this study "
             f"labelled Good and {bad:,} labelled Bad"
         )
     built_in = results.settings["classifier"]["model"] in _MODELS

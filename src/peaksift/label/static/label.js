@@ -21,8 +21,9 @@ function say(id, text) {
   element(id).hidden = !text;
 }
 
-function showProgress({ counts, labelled, total, goal, unmatched, can_undo }) {
-  const aim = goal === total ? "" : labelled < goal ? `; about ${goal} will do` : "; enough to train on";
+function showProgress({ counts, scarce, labelled, total, goal, unmatched, can_undo }) {
+  const verdict = scarce.length ? `; too few are ${scarce.join(" or ")} to train on` : "; enough to train on";
+  const aim = goal === total ? "" : labelled < goal ? `; about ${goal} will do` : verdict;
   element("count").textContent = `${labelled} of ${total.toLocaleString("en")} labelled${aim}`;
   Object.assign(element("bar"), { max: goal, value: labelled });
   for (const button of labelButtons) {
@@ -41,7 +42,8 @@ function showLegend(plot) {
     entry.append(swatch, name);
     return entry;
   });
-  const shown = plot && `(${plot.lines.length} of ${plot.runs} runs; the others have less signal here, or none)`;
+  const others = plot?.lines.length < plot?.runs ? "; the others have less signal here, or none" : "";
+  const shown = plot && `(${plot.lines.length} of ${plot.runs} runs${others})`;
   element("legend").replaceChildren(...(plot ? [...entries, shown] : []));
 }
 

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from peaksift.classify.measures import auc
+from peaksift.classify.recipes import fit_model
+from peaksift.classify.store import load_model, save_model
+from peaksift.classify.study import Study
+from peaksift.classify.tailored import built_in
+from peaksift.core.errors import InputError
+
+
+@pytest.fixture
+def table(monkeypatch):
+    """The built-in model's metrics at random, and one that it does not read."""
+    monkeypatch.setattr("peaksift.classify.tailored.TREES", 40)
+    monkeypatch.setattr("peaksift.classify.tailored._CALIBRATION_TREES", 15)
+    random = np.random.default_rng(0)
+    columns = {i.name: random.normal(i.centre, i.scale, 1000) for i in built_in().inputs}
+    return pd.DataFrame({"sd_rt": random.normal(size=1000), **columns})
+
+
+def fitted(table, good, labels):
+    study = Study("s", table.assign(label=np.where(good, "Good", "Bad"))[:labels])
+    return fit_model("default", study)[0]
+
+
+def test_a_few_labels_do_not_undo_what_the_built_in_model_knows(table):
+    opinion = built_in().log_odds(table)
+    good = opinion > np.median(opinion)
+    assert auc(fitted(table, good, 30).probability(table)[30:], good[30:]) > 0.97
+
+
+def test_labels_overrule_the_built_in_model(table, tmp_path):
+    good = table["sd_rt"].to_numpy() > 0
+    model = fitted(table, good, 200)
+    assert auc(model.probability(table)[200:], good[200:]) > 0.97
+    save_model(tmp_path / "model.json", model)
+    stored = load_model(tmp_path / "model.json")
+    assert (stored.probability(table) == model.probability(table)).all()
+    with pytest.raises(InputError, match="needs peak_"):
+        stored.probability(table[["sd_rt"]])
