@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from support.browser import open_page
 from support.clean import PEAKS, TEST_PEAK, write_clean
+from support.command import documented
 
 from peaksift.cli.main import main
 from peaksift.core.features import Traces
@@ -61,6 +62,18 @@ def test_labels_give_shares_and_are_never_touched(command, tmp_path):
     with open_page(folder / "compare.html") as visit:
         assert {"32", "20", "8", "<i>b"} <= set(visit.page.locator("svg text").all_text_contents())
         assert visit.errors == visit.requests == []
+
+
+def test_the_documented_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_clean(tmp_path / "run.mzML")
+    for name, delay in ("auto", 0), ("centwave", 2):
+        write_result(tmp_path / name, tmp_path / "run.mzML", PEAKS, delay=delay)
+    for words in documented("docs/compare.md", "compare"):
+        assert main(words) == 0
+    lobes = read_csv(tmp_path / "both/lobes.csv")
+    assert lobes[["peaks", "sampled"]].values.tolist() == [[60, 50], [60, 50], [0, 0]]
+    assert "120 lie within the bounds" in (tmp_path / "both/compare.html").read_text("utf-8")
 
 
 def test_traces_are_those_of_the_raw_run(command, tmp_path):

@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from support.command import documented
 
 from peaksift.cli.main import main
 from peaksift.reproduce import falkor
@@ -10,21 +11,24 @@ def test_rerun_gives_the_paper_s_counts_and_r_s_statistics(data, tmp_path, capsy
     # The penalised models and the forest take most of the time, and have tests of their own.
     monkeypatch.setattr(falkor, "MODELS", {name: falkor.MODELS[name] for name in falkor.FOLLOWED})
     monkeypatch.setattr(falkor, "REPEATS", 2)
-    assert main(["reproduce", str(data), "-o", str(tmp_path)]) == 0
+    monkeypatch.chdir(tmp_path)
+    (words,) = documented("docs/paper-rerun.md", "reproduce")
+    assert main([word.replace("FOLDER", str(data)) for word in words]) == 0
+    out = tmp_path / "rerun"
     counts = ["TP", "TN", "FP", "FN"]
     published = pd.read_csv(data / "kumler/table_s2_confusion.csv").query(
         "train == test == 'FT2040'"
     )
-    ours = pd.read_csv(tmp_path / "table_s2.csv").query("source == 'peaksift'")
+    ours = pd.read_csv(out / "table_s2.csv").query("source == 'peaksift'")
     assert ours[counts].values.tolist() == published[counts].values[:3].tolist()
     assert "3 of 3 models give exactly" in capsys.readouterr().out
 
     expected = pd.read_csv(data / "mesoscope-areas/expected_multivariate.csv").iloc[0]
-    depth = pd.read_csv(tmp_path / "table_1.csv").iloc[0]
+    depth = pd.read_csv(out / "table_1.csv").iloc[0]
     for column in "features", "r2", "pseudo_f":
         assert depth[column] == pytest.approx(expected[column])
-    assert "need the raw runs" in (tmp_path / "rerun.html").read_text(encoding="utf-8")
-    assert (tmp_path / "figures/subsampling.svg").exists()
+    assert "need the raw runs" in (out / "rerun.html").read_text(encoding="utf-8")
+    assert (out / "figures/subsampling.svg").exists()
 
 
 def test_a_folder_without_the_tables_is_refused(tmp_path, capsys):

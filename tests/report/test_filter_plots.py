@@ -24,11 +24,10 @@ def test_each_filter_has_a_plot_with_quality_and_cutoff(tmp_path):
     values = rng.lognormal(10, 1, (100, 13)) * (rng.random((100, 13)) > 0.2)
     found, facts = figures(tmp_path, values, {"probability": np.tile([0.99, 0.01], 50)})
     assert list(found) == [f"filter-{name}" for name in (*FILTERS, "comparison")]
-    for figure, caption in found.values():
+    for figure, _ in found.values():
         drawing = to_svg(figure)
         assert "High quality" in drawing
         assert "Low quality" in drawing
-        assert "stand in" in caption
     assert (
         Guide(y=facts["cutoffs"]["icc"], label="cut-off") in found["filter-icc"][0].charts[0].layers
     )

@@ -13,12 +13,14 @@ from support.made_up import made_up_areas, sheet, write_results
 from peaksift.report.build import build_report
 from peaksift.report.captions import CAPTIONS
 from peaksift.report.citations import cited_in
+from peaksift.report.groups import subsets
 from peaksift.report.methods import methods_paragraph
 from peaksift.report.overview import filter_steps, headline_counts
 from peaksift.report.packing import pack_areas, pack_traces
 from peaksift.report.patterns import clock_positions, labelled_patterns
 from peaksift.report.results import load_results
 from peaksift.report.run_measures import LIKENESS, outlying_runs, run_measures
+from peaksift.report.top_features import ranked_tests
 
 TAGGED = "<b>A</b></script><img src=x onerror=alert(1)>"
 
@@ -39,7 +41,7 @@ def decoded(text, dtype):
 def test_counts_add_up(results):
     counts, steps = headline_counts(results), filter_steps(results)
     assert (counts["features"], counts["features kept"]) == (60, 45)
-    assert counts["compounds"] == 30
+    assert counts["putative compounds"] == 30
     assert steps[["Filter", "Removed", "Left"]].values.tolist() == [
         ["probability", 15, 45],
         ["blank", 0, 45],
@@ -55,6 +57,8 @@ def test_report_is_repeatable_and_writes_its_figures(results, tmp_path):
 
 
 def test_page_works_offline_and_shows_tags_as_text(results):
+    from playwright.sync_api import expect
+
     build_report(results).write(results.folder / "report.html")
     with open_page(results.folder / "report.html") as visit:
         page = visit.page
@@ -72,6 +76,11 @@ def test_page_works_offline_and_shows_tags_as_text(results):
         assert page.locator("#explorer-traces text").all_text_contents()[-5][:20] == TAGGED[:20]
         page.fill("#explorer-search", "f5")
         assert sorted(listed())[:2] == ["F5", "F50"]
+        assert shows("F5")
+        page.fill("#explorer-search", "101,6235")
+        assert listed() == ["F3"]
+        page.fill("#explorer-search", "no such thing")
+        assert listed() == [] and not page.is_visible("#explorer-title")
         page.fill("#explorer-search", "")
         for first in ("F0", "F59"):
             page.click("#explorer th:has-text('m/z')")
@@ -81,6 +90,14 @@ def test_page_works_offline_and_shows_tags_as_text(results):
         top = page.locator(".picks td").first
         top.click()
         assert shows(top.inner_text()) and int(top.inner_text()[1:]) % 5 == 0
+        feature_map = page.locator("figure:has-text('Where the features lie')")
+        feature_map.locator(".role-mark.mark-symbol path").last.click()  # F0 is drawn on top
+        assert shows("F0")
+        ticks = feature_map.locator("text").all_text_contents()
+        feature_map.locator(".chart").hover()
+        page.keyboard.down("Control")
+        page.mouse.wheel(0, -900)
+        expect(feature_map.locator("text")).not_to_have_text(ticks)
         assert TAGGED in page.inner_text("#methods")
         assert page.locator("img, main b:has-text('A')").count() == 0
         assert visit.errors == visit.requests == []
@@ -110,9 +127,28 @@ def test_a_failed_and_a_swapped_run_are_named_but_a_group_that_differs_is_not(re
     outliers = outlying_runs(odd, measures)
     assert list(outliers) == ["B1", "C1"]
     assert "relative signal" in outliers["B1"][0] and "likeness" in outliers["C1"][-1]
+    own, usual = map(float, re.findall(r"\d[\d.]*", outliers["B1"][0]))
+    assert usual / own == pytest.approx(10, rel=0.1)
     kept = values[results.kept]
     expected = spearmanr(kept[:, 13], np.median(kept[:, :-1], axis=1)).statistic
     assert measures[LIKENESS][13] == pytest.approx(expected)
+
+
+def test_tied_top_features_are_ranked_by_their_difference(tmp_path):
+    samples = sheet(("A", "B"), 4, 0, 0)
+    values = np.outer([1, 10, 100], np.arange(1.0, 9))
+    values[1, :4] = [0, 0, 0, 0]
+    top = ranked_tests(load_results(write_results(tmp_path, samples, values)))
+    assert top["feature"].tolist() == ["F1", "F2", "F0"]  # ties among zeros lower the p of F1
+    assert top["fold"].tolist() == pytest.approx([np.inf, 2.6, 2.6])
+
+
+def test_the_threshold_in_force_is_not_shown_twice(results):
+    assert subsets(results)["title"].tolist()[0] == "Kept features"
+    provenance = json.loads(json.dumps(results.provenance))
+    provenance["facts"]["classify"]["threshold"] = 0.9
+    titles = subsets(replace(results, provenance=provenance))["title"]
+    assert titles.tolist() == ["Probability ≥ 0", "Probability ≥ 0.9 (kept)", "Labelled Good"]
 
 
 def test_clock_points_at_the_highest_group():
@@ -157,6 +193,8 @@ def test_methods_follow_the_settings_used(results):
     plain = methods_paragraph(results)
     assert "peaksift 1.2.3" in plain and "with medians: m/z tolerance 5 ppm" in plain
     assert "19 permutations" in plain and "centWave" not in plain
+    assert "threshold of 0.5 retained 45 features" in plain
+    assert "(here, 2.0 times their area)" in plain  # too few blanks' features for the quantile
     provenance = json.loads(json.dumps(results.provenance))
     provenance["settings"]["detect"] |= {"method": "centwave", "ppm": 12.5, "peak_width": [20, 80]}
     provenance["facts"]["align"]["method"] = "obiwarp"

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -50,3 +51,11 @@ def rules_rerun(results, before):
 def code_blocks(page, language):
     text = (CHECKOUT / page).read_text("utf-8")
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.S | re.M)
+
+
+def documented(page, name):
+    """The arguments of each `peaksift <name>` in a page's shell blocks."""
+    lines = [shlex.split(line) for line in "".join(code_blocks(page, "sh")).splitlines()]
+    found = [words[1:] for words in lines if words[:2] == ["peaksift", name]]
+    assert found
+    return found

@@ -3,16 +3,22 @@
 import re
 import runpy
 
+import pandas as pd
 import pytest
 from support.clean import write_study
-from support.command import CHECKOUT, code_blocks, command, tables
+from support.command import CHECKOUT, code_blocks, command, documented, tables
 
-from peaksift.cli.main import COMMANDS
+from peaksift.cli.main import COMMANDS, main
+from peaksift.report.captions import CAPTIONS
+from peaksift.workflow.prepare import make_plan
 
 
-def test_the_tutorial_and_the_python_page(tmp_path, monkeypatch):
+def test_the_tutorial_and_the_report_and_python_pages(tmp_path, monkeypatch):
     write_study(tmp_path / "study").unlink()
-    command("bash", "-ec", "".join(code_blocks("docs/tutorial.md", "sh")), cwd=tmp_path)
+    blocks = code_blocks("docs/tutorial.md", "sh") + code_blocks("docs/report.md", "sh")
+    command("bash", "-ec", "".join(blocks), cwd=tmp_path)
+    snakemake_report = (tmp_path / "out/snakemake.html").read_text("utf-8")
+    assert CAPTIONS["probability"][1] in snakemake_report
     assert tables(tmp_path / "again") == tables(tmp_path / "out")
     assert len((tmp_path / "metaboanalyst.csv").read_text().splitlines()) > 30
 
@@ -21,6 +27,26 @@ def test_the_tutorial_and_the_python_page(tmp_path, monkeypatch):
     exec("".join(code_blocks("docs/python.md", "python")), names)
     assert names["intensities"].max() == pytest.approx(1e6) and names["score"].probability > 0.9
     assert names["kept"].shape == (30, 13)
+
+
+def test_the_runs_of_the_comparison_and_the_paper_are_accepted(tmp_path, monkeypatch):
+    """Only planned here: the detectors and the preset have their own runs."""
+    plans = []
+    monkeypatch.setattr(
+        "peaksift.cli.run.analyse", lambda layers, *_: plans.append(make_plan(layers)) or 0
+    )
+    sheet = pd.read_csv(write_study(tmp_path / "study"), sep="\t")
+    sheet.assign(file="study/" + sheet["file"], depth=sheet["group"]).to_csv(
+        tmp_path / "samples.tsv", sep="\t", index=False
+    )
+    standards = pd.DataFrame({"IS_name": "D3", "filename": sheet["sample"], "area": 1e6})
+    standards.to_csv(tmp_path / "internal_standards.csv", index=False)
+    (tmp_path / "kumler.yaml").write_text(*code_blocks("docs/paper-rerun.md", "yaml"))
+    monkeypatch.chdir(tmp_path)
+    for words in documented("docs/compare.md", "run") + documented("docs/paper-rerun.md", "run"):
+        assert main(words) == 0
+    assert [plan.settings["detect"]["method"] for plan in plans] == ["auto", "centwave", "centwave"]
+    assert plans[-1].settings["stats"]["group"] == "depth"
 
 
 def test_the_settings_page_is_current():

@@ -1,6 +1,9 @@
 from peaksift.report.captions import CAPTIONS, part_of
 
 
+report: "../report/workflow.rst"
+
+
 rule report:
     input:
         "samples.csv",

@@ -4,7 +4,7 @@ from peaksift.report.document import Document
 from peaksift.report.features import add_features
 from peaksift.report.groups import add_groups
 from peaksift.report.methods import add_methods
-from peaksift.report.overview import add_overview, study_summary
+from peaksift.report.overview import add_overview, study_summary, study_title
 from peaksift.report.results import Results
 from peaksift.report.run_measures import outlying_runs, run_measures
 from peaksift.report.runs import add_runs
@@ -12,7 +12,7 @@ from peaksift.report.runs import add_runs
 
 def build_report(results: Results) -> Document:
     """The five parts. They hold no date, so a rerun gives the same bytes."""
-    page = Document("peaksift report", study_summary(results))
+    page = Document(study_title(results), study_summary(results))
     measures = run_measures(results)
     outliers = outlying_runs(results, measures)
     add_overview(page, results, list(outliers))

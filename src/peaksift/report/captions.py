@@ -3,11 +3,7 @@
 RUNS, FEATURES, GROUPS = "Runs", "Features", "Groups"
 
 CAPTIONS = {
-    "total_ions": (
-        RUNS,
-        "Total ion chromatograms, in each run's own time. Runs of one kind should lie close "
-        "together.",
-    ),
+    "total_ions": (RUNS, "The summed intensity of each MS1 scan, in each run's own time."),
     "retention_correction": (
         RUNS,
         "The correction added to each run's times. Smooth curves within a peak width or two are "
@@ -22,7 +18,7 @@ CAPTIONS = {
     "drift": (
         RUNS,
         "Each run's typical signal: the median, over kept features, of its area relative to the "
-        "feature's median. A line joins the pooled QCs of each batch, and should be flat.",
+        "feature's median.",
     ),
     "qc_rsd": (
         RUNS,
@@ -43,6 +39,20 @@ CAPTIONS = {
         "Where the features lie. Horizontal streaks are background ions; vertical ones are ions "
         "that elute together.",
     ),
+    "filter-blank": (
+        FEATURES,
+        "Each feature's area in the samples against that in the blanks. Left: the clusters, by the "
+        "number of blanks in which a feature was detected. Right: black lines are the cut-offs, "
+        "one for each fifth of the last cluster and a dashed one for each other cluster. Features "
+        "with no signal in the blanks lie along the top edge, and those with none in the samples "
+        "along the bottom.",
+    ),
+    "filter-comparison": (
+        FEATURES,
+        "The share of features of known quality, held out from learning the cut-offs, that is left "
+        "after each filter in turn. Data-adaptive and Traditional are the two sets of filters of "
+        "Schiffman et al. 2019, for comparison.",
+    ),
     "significant": (
         GROUPS,
         "Features that differ between groups (Kruskal-Wallis, q < 0.05, corrected within each "
@@ -51,17 +61,18 @@ CAPTIONS = {
     "patterns": (
         GROUPS,
         "Response patterns of the kept features that differ: the order of groups that Dunn's "
-        "tests support.",
+        "tests support. 'Hard to tell' means that they support no full order.",
     ),
     "patterns_by_error": (
         GROUPS,
         "Response patterns of the features labelled Good or Bad, split by whether the classifier "
-        "agreed with the label. Here all features that pass the other filters are one family.",
+        "agreed with the label. Here q is corrected over all features that pass the other "
+        "filters, whatever their probability.",
     ),
     "clock": (
         GROUPS,
         "Clock plot: each group pulls a kept feature along its axis by its mean rank. Features "
-        "near the centre are alike in all groups.",
+        "near the centre are alike in all groups. With few samples, many share one place.",
     ),
     "volcano": (
         GROUPS,
@@ -78,5 +89,5 @@ CAPTIONS = {
 
 
 def part_of(name: str) -> str:
-    """The part that a figure belongs to. The filters' figures bring their own captions."""
+    """The part that a figure belongs to. The other filters' figures bring their own captions."""
     return CAPTIONS[name][0] if name in CAPTIONS else FEATURES

@@ -33,6 +33,9 @@ REFERENCES = {
     "Smith et al. 2006": "Smith CA, Want EJ, O'Maille G, Abagyan R, Siuzdak G. XCMS: processing "
     "mass spectrometry data for metabolite profiling using nonlinear peak alignment, matching, and "
     "identification. Anal Chem 2006, 78:779-787.",
+    "Stancliffe and Patti 2023": "Stancliffe E, Patti GJ. PeakDetective: a semisupervised deep "
+    "learning-based approach for peak curation in untargeted metabolomics. Anal Chem 2023, "
+    "doi:10.1021/acs.analchem.3c00764.",
     "Tautenhahn et al. 2008": "Tautenhahn R, Böttcher C, Neumann S. Highly sensitive feature "
     "detection for high resolution LC/MS. BMC Bioinformatics 2008, 9:504.",
 }

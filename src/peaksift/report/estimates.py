@@ -49,5 +49,7 @@ def estimates_table(provenance: dict[str, Any]) -> pd.DataFrame:
         low, high = (rounded(summary(values, statistic)) for statistic in (np.min, np.max))
         spread = "" if low == high else f"{low} to {high}"
         rows.append((key, _MEANINGS.get(key, ""), rounded(summary(values)), spread))
-    table = pd.DataFrame(rows, columns=["Setting", "Meaning", "Value (median)", "Range over runs"])
+    table = pd.DataFrame(rows, columns=["Setting", "Meaning", "Value", "Range over runs"])
+    if table["Range over runs"].ne("").any():
+        table = table.rename(columns={"Value": "Value (median)"})
     return table.loc[:, (table != "").any()]

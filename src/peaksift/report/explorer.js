@@ -9,6 +9,7 @@ const data = JSON.parse(part("data").textContent);
 const table = document.querySelector("#explorer table");
 const columns = Object.fromEntries(data.columns.map((column) => [column.key, column]));
 const everyRow = columns.feature.values.map((_, row) => row);
+const saturated = new Set(data.saturated);
 const state = { rows: everyRow, page: 0, selected: null, sortKey: null, direction: 1 };
 
 function value(key, row) {
@@ -20,10 +21,14 @@ function value(key, row) {
 function cellText({ key, decimals }, row) {
   const cell = value(key, row);
   if (cell === null) return "";
-  if (key === "reason") return cell === "kept" ? cell : `rejected: ${cell.replaceAll(";", ", ")}`;
+  if (key === "reason") {
+    const status = cell === "kept" ? cell : `rejected: ${cell.replaceAll(";", ", ")}`;
+    return saturated.has(row) ? `${status} (saturated)` : status;
+  }
   if (decimals === null) return cell;
   if (decimals >= 0) return cell.toFixed(decimals);
-  return cell < 1e-3 ? cell.toExponential(-decimals - 1) : cell.toPrecision(-decimals);
+  if (cell === 0 || (cell >= 1e-3 && cell < 1e3)) return `${+cell.toPrecision(-decimals)}`;
+  return cell.toExponential(-decimals - 1).replace("+", "");
 }
 
 // Searching and sorting
@@ -40,13 +45,13 @@ function mzRange(query) {
 }
 
 function matcher(query) {
-  const range = columns.mz && mzRange(query);
+  const range = columns.mz && mzRange(query.replaceAll(",", "."));
   if (range) {
     const within = (mz) => mz !== null && mz >= range[0] && mz <= range[1];
     return (row) => within(value("mz", row)) || value("feature", row) === query;
   }
   const texts = data.columns.filter((column) => column.texts);
-  return (row) => texts.some(({ key }) => value(key, row).toLowerCase().includes(query));
+  return (row) => texts.some((column) => cellText(column, row).toLowerCase().includes(query));
 }
 
 const SUBSETS = {
@@ -59,6 +64,10 @@ const SUBSETS = {
 const collator = new Intl.Collator("en", { numeric: true });
 
 function compareRows(first, second) {
+  return compareCells(first, second) || value("area", second) - value("area", first);
+}
+
+function compareCells(first, second) {
   const [a, b] = [value(state.sortKey, first), value(state.sortKey, second)];
   const missing = (cell) => cell === null || cell === "";
   if (missing(a) || missing(b)) return missing(a) - missing(b);
@@ -154,12 +163,14 @@ function traceLayers(row) {
   return lines.length ? [[{ x, x2, y: 0, y2: top || 1 }], lines] : null;
 }
 
+const alone = (name) => data.runClasses.indexOf(name) === data.runClasses.lastIndexOf(name);
+
 function runAreas(row) {
   return data.runs.flatMap((name, run) => {
     const index = row * data.runs.length + run;
     const by = data.runClasses[run];
     const filled = traces !== null && !(areas.picked[index >> 3] & (128 >> (index & 7)));
-    const spread = ((run * 0.618034) % 1) - 0.5;
+    const spread = alone(by) ? 0 : ((run * 0.618034) % 1) - 0.5;
     const point = { x: by, y: areas.values[index], by, names: name, spread, filled };
     return Number.isFinite(point.y) ? [point] : [];
   });
@@ -182,7 +193,7 @@ function areaLayers(row) {
     const from = (place * data.classes.length + index) * 5;
     const own = points.filter((point) => point.by === name).map((point) => point.y);
     const five = areas.values ? fiveNumbers(own) : areas.quantiles.subarray(from, from + 5);
-    return Number.isFinite(five[0]) ? [{ x: name, by: name, five }] : [];
+    return Number.isFinite(five[0]) && !(areas.values && alone(name)) ? [{ x: name, by: name, five }] : [];
   });
   const span = (names, low, high) =>
     boxes.map(({ x, by, five }) => ({ x, by, names, y: five[low], y2: five[high] }));
@@ -234,6 +245,7 @@ function reveal(name) {
   if (row < 0) return;
   part("search").value = "";
   part("which").value = "all";
+  part("feature").hidden = false;
   list();
   select(row);
   document.getElementById("explorer").scrollIntoView();
@@ -241,7 +253,10 @@ function reveal(name) {
 
 function listAndSelect() {
   list();
-  if (state.rows.length) select(state.rows[0]);
+  const query = part("search").value.trim().toLowerCase();
+  const named = state.rows.find((row) => value("feature", row).toLowerCase() === query);
+  if (state.rows.length) select(named ?? state.rows[0]);
+  part("feature").hidden = !state.rows.length;
 }
 
 function turn(pages) {
@@ -264,10 +279,11 @@ for (const line of document.querySelectorAll(".picks tbody tr")) {
 }
 
 if (!columns.mz) part("search").placeholder = "Search by name";
+part("key").textContent = data.key;
 part("remark").textContent = data.remark;
 part("traces").style.display = traces ? "" : "none";
 part("which").querySelector("[value=significant]").disabled = !columns.q;
 drawHead();
 if (everyRow.some(SUBSETS.significant)) sortBy("q", 1);
-else if (columns.probability) sortBy("probability", -1);
+else sortBy(columns.probability ? "probability" : "area", -1);
 listAndSelect();

@@ -4,7 +4,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from peaksift.core.design import of_type
+from peaksift.core.ranks import row_means
 from peaksift.report.kit.chart import Axis, Chart, Intervals, Lines, Points, Rectangles
 from peaksift.report.kit.page import Page
 from peaksift.report.kit.palette import BLACK, GREY
@@ -22,13 +25,20 @@ _COLUMNS: dict[str, tuple[str, int | None]] = {
     "probability": ("Probability", 2),
     "med_cor": ("Shape", 2),
     "med_SNR": ("SNR", 1),
+    "area": ("Mean area", -2),
+    "runs": ("Runs", 0),
     "reason": ("Status", None),
-    "saturated": ("Detector", None),
     "label": ("Label", None),
     "compound": ("Compound", None),
     "ion": ("Ion", None),
     "q": ("q", -2),
     "pattern": ("Pattern", None),
+}
+_KEY = {
+    "area": "Mean area is over the study samples.",
+    "runs": "Runs are those with a picked peak.",
+    "compound": "Ions of one compound share a number, which is this study's own and no database's.",
+    "ion": "[M+?] is an unknown adduct.",
 }
 _HEIGHT = 230
 _LARGE = 1e6  # makes an axis show large values as powers of ten
@@ -39,8 +49,12 @@ def add_explorer(page: Page, results: Results) -> None:
     share, classes = budget_share(len(results.features)), results.classes
     traces = pack_traces(results, int(share * TRACE_BYTES))
     areas = pack_areas(results, int(share * AREA_BYTES))
+    columns = _columns(results)
+    saturated = results.features.get("saturated", pd.Series()).isin([True])
     data = {
-        "columns": _columns(results),
+        "columns": columns,
+        "key": " ".join(_KEY[column["key"]] for column in columns if column["key"] in _KEY),
+        "saturated": np.flatnonzero(saturated).tolist(),
         "bounds": [_numbers(results.features.get(name, []), 1) for name in ("rt_min", "rt_max")],
         "runs": [sample.name for sample in results.samples],
         "runClasses": unreserved(classes.names.tolist()),
@@ -58,18 +72,21 @@ def _legend(results: Results) -> str:
     if results.traces is None:
         return "Boxes are quartiles. There are no traces without the raw runs."
     return (
-        "The shaded band is the feature's range of time. Boxes are quartiles; a hollow point is a "
-        "run in which no peak was picked."
+        "The shaded band is the feature's usual range of time; each run has bounds of its own. "
+        "Boxes are quartiles; a hollow point is a run in which no peak was picked."
     )
 
 
 def _columns(results: Results) -> list[dict[str, Any]]:
-    table = results.features.assign(reason=results.features["reason"].replace("", "kept"))
-    if "saturated" in table:
-        table["saturated"] = np.where(table["saturated"].isin([True]), "saturated", "")
-    present = [name for name in _COLUMNS if name == "reason" or results.has(name)]
-    if "saturated" in present and not table["saturated"].any():
-        present.remove("saturated")
+    study = of_type(results.samples, "sample") or slice(None)
+    own = {
+        "reason": results.features["reason"].replace("", "kept"),
+        "area": row_means(results.normalized[:, study]),
+    }
+    if results.traces is not None and len(results.samples) > 1:
+        own["runs"] = results.areas.detected.sum(axis=1)
+    table = results.features.assign(**own)
+    present = [name for name in _COLUMNS if name in own or results.has(name)]
     if results.groups:
         tests = results.statistics["univariate"].set_index("feature").reindex(table["feature"])
         table = table.assign(

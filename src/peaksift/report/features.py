@@ -5,11 +5,12 @@ import pandas as pd
 
 from peaksift.report.document import Document
 from peaksift.report.explorer import add_explorer
-from peaksift.report.filter_plots import filter_figures
+from peaksift.report.filter_plots import QUALITY_SOURCES, filter_figures
 from peaksift.report.kit.chart import Axis, Chart, Guide, Points, histogram
 from peaksift.report.kit.palette import BLUE, GREY, ORANGE
 from peaksift.report.results import Results
 from peaksift.report.sampling import evenly
+from peaksift.report.words import counted
 
 KEPT, UNLIKELY, FILTERED = "Kept", "Low probability", "Other filter"
 _COLORS = {KEPT: BLUE, FILTERED: ORANGE, UNLIKELY: GREY}
@@ -27,18 +28,32 @@ def add_features(page: Document, results: Results) -> None:
         "fate", key=lambda fates: fates.map(list(_COLORS).index), kind="stable"
     )
     if results.has("probability"):
-        page.show("probability", _probabilities(table, results.facts("classify")["threshold"]))
+        threshold = results.facts("classify")["threshold"]
+        page.text(_verdict(results, threshold))
+        page.show("probability", _probabilities(table, threshold))
     else:
         page.note("The features have no probability: it takes the raw runs, or a table of metrics.")
     _add_scatters(page, results, table)
     page.heading("Every feature")
     add_explorer(page, results)
     figures = filter_figures(results.folder / "filters", results.facts("filter"))
-    if figures:
-        applied = results.facts("filter")["applied"]
-        page.heading("What the filters did" if applied else "What filters on the areas would do")
+    if not figures or len(results.samples) == 1:
+        return
+    applied = results.facts("filter")["applied"]
+    page.heading("What the filters did" if applied else "What filters on the areas would do")
+    page.text(QUALITY_SOURCES[results.facts("filter")["quality_source"]])
     for name, figure, caption in figures:
         page.show(name, figure, caption)
+
+
+def _verdict(results: Results, threshold: float) -> str:
+    likely, kept = int((~results.unlikely).sum()), int(results.kept.sum())
+    others = f", and {kept:,} of these passed the other filters too" if kept < likely else ""
+    return (
+        f"Of {counted(len(results.features), 'feature')}, {likely:,} reached the probability "
+        f"threshold of {threshold:.3g}{others}. Click a point or a row to see a feature's traces. "
+        "To zoom into a plot, hold Ctrl and scroll; double-click to return."
+    )
 
 
 def _fates(reasons: pd.Series) -> np.ndarray:

@@ -29,11 +29,12 @@ _HIGH, _LOW, _UNKNOWN = "High quality", "Low quality", "Unknown quality"
 _COLORS = {_HIGH: LABEL_COLORS["Good"], _LOW: LABEL_COLORS["Bad"], _UNKNOWN: GREY}
 _MOST_POINTS = 500  # of each quality in one chart
 _MOST_BATCHES = 4
-_SOURCES = {
+_OUTCOME_COLORS = {"Passed": LABEL_COLORS["Good"], "Failed": LABEL_COLORS["Bad"]}
+QUALITY_SOURCES = {
     "labels": "High and low quality are the labels Good and Bad.",
     "classifier": "For lack of labels, features that the classifier is sure of stand in for high "
     "and low quality.",
-    "none": "No feature is of known quality.",
+    "none": "No feature is of known quality, so the cut-offs could not be learnt or checked.",
 }
 
 
@@ -61,7 +62,6 @@ def filter_figures(folder: Path, facts: Mapping[str, Any]) -> list[tuple[str, Fi
     values = read_csv(folder / "values.csv", ("feature", "quality"))
     values["quality"] = values["quality"].map({"high": _HIGH, "low": _LOW, "": _UNKNOWN})
     steps = read_csv(folder / "comparison.csv", ("approach", "step", "rule", "source"))
-    source = _SOURCES[facts["quality_source"]]
     figures: list[tuple[str, Figure, str]] = []
     for step in steps[steps["approach"] == "applied"].itertuples():
         if step.step == "blank":
@@ -70,12 +70,10 @@ def filter_figures(folder: Path, facts: Mapping[str, Any]) -> list[tuple[str, Fi
             figure, caption = _distribution(values, step.step, facts["cutoffs"][step.step])
         if figure.charts:
             rule = f"The filter '{step.step}' passes features {step.rule}."
-            figures.append((f"filter-{step.step}", figure, f"{rule} {caption} {source}"))
+            figures.append((f"filter-{step.step}", figure, f"{rule} {caption.strip()}"))
     if all(facts["held_out"].values()) and len(steps):
-        caption = (
-            f"The share of {facts['held_out']['high']} high-quality and {facts['held_out']['low']} "
-            "low-quality features, held out from learning the cut-offs, that is left after each "
-            f"step of each approach. {source}"
+        caption = "Held out: {high:,} of high and {low:,} of low quality.".format(
+            **facts["held_out"]
         )
         figures.append(("filter-comparison", _comparison(steps), caption))
     return figures
@@ -88,14 +86,9 @@ def _mean_difference(folder: Path, values: pd.DataFrame) -> tuple[Panels, str]:
     charts = [
         chart
         for name, rows in batches[:_MOST_BATCHES]
-        for chart in _batch_charts(rows, f"Batch {name}: " if len(batches) > 1 else "")
+        for chart in _batch_charts(rows, f", batch {name}" if len(batches) > 1 else "")
     ]
-    caption = (
-        "Left: the clusters, by the number of blanks in which a feature was detected. Right: "
-        "black lines are the cut-offs, one for each fifth of the last cluster and a dashed one "
-        "for each other cluster. Features with no signal in the blanks lie along the top edge, "
-        "and those with none in the samples along the bottom."
-    )
+    caption = ""
     if len(batches) > _MOST_BATCHES:
         caption += f" Shown are {_MOST_BATCHES} of {len(batches)} batches."
     if any(len(_thinned(rows)) < len(rows) for _, rows in batches[:_MOST_BATCHES]):
@@ -120,20 +113,25 @@ def _batch_charts(rows: pd.DataFrame, title: str) -> list[Chart]:
     }
     shades = [color for color in SERIES if color not in _COLORS.values()]
 
+    by_quality = (rows["quality"] != _UNKNOWN).any()
+    kinds = (
+        shown["quality"] if by_quality else shown["passed"].map({True: "Passed", False: "Failed"})
+    )
+
     def chart(name: str, by: pd.Series, colors: dict[str, str], *over: Layer) -> Chart:
         points = Points(x, y, by=by, names=shown["feature"], size=size, opacity=0.6)
         return Chart(
             [points, Guide(y=0), *over],
-            Axis("Mean log area of samples and blanks"),
-            Axis("Log area, samples minus blanks"),
-            title=(title + name) if title else name.capitalize(),
+            Axis("Mean logₑ area of samples and blanks"),
+            Axis("logₑ area, samples minus blanks"),
+            title=f"Filter 'blank'{title}: {name}",
             colors={key: color for key, color in colors.items() if key in set(by)},
         )
 
     colors = {name: shades[count % len(shades)] for count, name in clusters.items()}
     return [
         chart("clusters", shown["cluster"].map(clusters), colors),
-        chart("cut-offs", shown["quality"], _COLORS, *_cutoff_lines(rows)),
+        chart("cut-offs", kinds, _COLORS | _OUTCOME_COLORS, *_cutoff_lines(rows)),
     ]
 
 
@@ -164,6 +162,7 @@ def _distribution(values: pd.DataFrame, name: str, cutoff: float) -> tuple[Panel
         [Boxplots(quality, numbers, by=quality), Guide(y=limit, label="cut-off")],
         Axis(categories=list(colors)),
         axis,
+        f"Filter '{name}'",
         colors=colors,
     )
     curves = [_frequencies(numbers, quality == kind, kind, statistic.log) for kind in colors]

@@ -3,21 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from peaksift.core.design import of_type
 from peaksift.report import patterns
 from peaksift.report.document import Document
-from peaksift.report.kit.chart import Axis, Bars, Boxplots, Chart, Labels, Panels, Points
+from peaksift.report.kit.chart import Axis, Bars, Chart, Labels, Panels
 from peaksift.report.kit.palette import BLUE
 from peaksift.report.ordination import nmds_chart, subset_title
 from peaksift.report.results import Results
+from peaksift.report.top_features import add_top_features
 from peaksift.report.words import counted
 from peaksift.stats.settings import SIGNIFICANCE
 
-_TOP_ROWS, _TOP_PLOTS = 15, 4
 _MOST_CLOCK_GROUPS = 12
-_GOLDEN_RATIO = 0.618034  # its multiples spread points evenly, with no randomness
+_COLLAPSED_STRESS = 0.01
 _SUMMARY_HEADINGS = {
-    "subset": "Subset",
+    "title": "Subset",
     "features": "Features",
     "significant": f"q < {SIGNIFICANCE}",
     "r2": "R²",
@@ -32,8 +31,7 @@ def add_groups(page: Document, results: Results) -> None:
     """The univariate and multivariate results, and how they depend on the threshold."""
     page.section("4. What differs between groups?", "Groups")
     tests = results.statistics["univariate"]
-    summary = results.statistics["multivariate"].copy()
-    summary["subset"] = summary["subset"].map(subset_title)
+    summary = subsets(results)
     if not results.groups:
         page.note(
             "No groups were compared: that takes two groups of at least two study samples each.",
@@ -42,12 +40,23 @@ def add_groups(page: Document, results: Results) -> None:
     elif tests["p"].isna().all():
         page.note("No feature could be tested: none was kept, or none varies between samples.")
     else:
-        page.text(_verdict(results, tests, summary.iloc[0]))
+        page.text(_verdict(results, tests, results.statistics["multivariate"].iloc[0]))
         _add_responses(page, results, tests)
-        _add_top_features(page, results, tests)
+        add_top_features(page, results)
     if results.groups and summary["features"].any():
         _add_thresholds(page, summary)
-    _add_ordinations(page, results)
+    _add_ordinations(page, results, summary)
+
+
+def subsets(results: Results) -> pd.DataFrame:
+    """`multivariate.csv` with a `title` a row. A threshold that gives the kept stands for them."""
+    summary = results.statistics["multivariate"]
+    summary = summary.assign(title=summary["subset"].map(subset_title))
+    if not results.has("probability"):
+        return summary
+    same = summary["subset"] == f"probability>={results.facts('classify')['threshold']:g}"
+    summary.loc[same, "title"] += " (kept)"
+    return summary[summary["subset"] != "kept"] if same.any() else summary
 
 
 def _verdict(results: Results, tests: pd.DataFrame, kept: pd.Series) -> str:
@@ -73,11 +82,7 @@ def _add_responses(page: Document, results: Results, tests: pd.DataFrame) -> Non
     differing = tests["pattern"][tests["q"] < SIGNIFICANCE]
     if len(groups) == 2:
         flat = (tests["p"].notna() & tests[f"log2fc_{groups[1]}_vs_{groups[0]}"].isna()).sum()
-        remark = (
-            f"Along the edges, as one group's mean is zero: {counted(flat, 'feature')}. "
-            if flat
-            else ""
-        )
+        remark = f"Features that one group lacks ({flat:,}) lie along the edges. " if flat else ""
         remark += "It stands in for the clock plot, which needs three groups."
         page.show("volcano", patterns.volcano_chart(tests, groups, colors), remark)
     elif len(groups) <= _MOST_CLOCK_GROUPS:
@@ -94,56 +99,12 @@ def _add_responses(page: Document, results: Results, tests: pd.DataFrame) -> Non
         page.show("patterns_by_error", chart)
 
 
-def _add_top_features(page: Document, results: Results, tests: pd.DataFrame) -> None:
-    top = tests.dropna(subset="p").sort_values("p", kind="stable").head(_TOP_ROWS)
-    rows = pd.Index(results.features["feature"]).get_indexer(top["feature"])
-    features = results.features.iloc[rows]
-    table = pd.DataFrame({"Feature": top["feature"].to_numpy()})
-    for key, heading, decimals in ("mz", "m/z", 4), ("rt", "Time (s)", 1):
-        if results.has(key):
-            table[heading] = features[key].round(decimals).to_numpy()
-    for key, heading in ("name", "Name"), ("compound", "Compound"), ("ion", "Ion"):
-        if results.has(key):
-            table[heading] = features[key].to_numpy()
-    table["H"] = top["H"].round(1).to_numpy()
-    for key in "p", "q":
-        table[key] = top[key].map("{:.2g}".format).to_numpy()
-    table["Pattern"] = top["pattern"].to_numpy()
-    page.heading("Top features")
-    page.html('<div class="picks">')
-    page.table(table, "Click a row to see the feature. stats/univariate.csv has all the tests.")
-    page.html("</div>")
-    charts = [_boxplots(results, row) for row in rows[:_TOP_PLOTS]]
-    page.show("top_features", Panels(charts, _TOP_PLOTS if len(results.groups) < 7 else 2))
-
-
-def _boxplots(results: Results, row: int) -> Chart:
-    runs = [
-        r for r in of_type(results.samples, "sample") if results.classes.names[r] in results.groups
-    ]
-    groups, areas = results.classes.names[runs], results.normalized[row, runs]
-    x, y = Axis(categories=results.groups), Axis(results.area_label)
-    spread = np.arange(len(runs)) * _GOLDEN_RATIO % 1 - 0.5
-    names = [results.samples[run].name for run in runs]
-    points = Points(groups, areas, by=groups, names=names, spread=spread, size=16, opacity=0.8)
-    return Chart(
-        [Boxplots(groups, areas, by=groups, opacity=0.4, outliers=False), points],
-        x,
-        y,
-        results.features["feature"].iloc[row],
-        legend=None,
-        colors=results.classes.colors,
-        width=200 if len(results.groups) < 7 else 460,
-        height=180,
-    )
-
-
 def _add_thresholds(page: Document, summary: pd.DataFrame) -> None:
     page.heading("Does the threshold matter?")
     if len(summary) > 1:
         page.show("significant", _significant_chart(summary))
     else:
-        page.note("There is no series of thresholds, as the features have no probability.")
+        page.note("There is no series: it takes probabilities, and several `stats.thresholds`.")
     table = summary[list(_SUMMARY_HEADINGS)].round(3).rename(columns=_SUMMARY_HEADINGS)
     table["Pseudo-F"] = summary["pseudo_f"].round(1)
     table["p"], table["p, dispersion"] = summary["p"], summary["dispersion_p"]
@@ -155,7 +116,7 @@ def _add_thresholds(page: Document, summary: pd.DataFrame) -> None:
 
 
 def _significant_chart(summary: pd.DataFrame) -> Chart:
-    differ, total, names = summary["significant"].fillna(0), summary["features"], summary["subset"]
+    differ, total, names = summary["significant"].fillna(0), summary["features"], summary["title"]
     colors = {f"q < {SIGNIFICANCE}": BLUE, f"q ≥ {SIGNIFICANCE}": "#d9d9d9"}
     by = np.repeat(list(colors), len(summary))
     bars = Bars([*differ, *(total - differ)], [*names, *names], by=by)
@@ -166,11 +127,12 @@ def _significant_chart(summary: pd.DataFrame) -> Chart:
     return Chart([bars, numbers], x, Axis(), title, colors=colors, width=520, height=height)
 
 
-def _add_ordinations(page: Document, results: Results) -> None:
+def _add_ordinations(page: Document, results: Results, summary: pd.DataFrame) -> None:
     points = dict(list(results.statistics["ordination"].groupby("subset")))
-    summary = results.statistics["multivariate"]
     if not results.groups:  # with nothing to separate, one panel says it all
-        summary = summary[summary["subset"].isin(points)].head(1)
+        every = results.statistics["multivariate"]
+        summary = every[every["subset"].isin(points)].head(1)
+        summary = summary.assign(title=summary["subset"].map(subset_title))
     if not points:
         page.note("There is no NMDS: it takes several study samples, and features that vary.")
         return
@@ -181,6 +143,11 @@ def _add_ordinations(page: Document, results: Results) -> None:
         nmds_chart(row, points[row["subset"]], class_of, results.classes.colors, side)
         for _, row in drawn.iterrows()
     ]
-    absent = [subset_title(name) for name in summary["subset"] if name not in points]
+    absent = list(summary["title"][~summary["subset"].isin(points)])
     remark = f"Too few features or samples for: {', '.join(absent)}." if absent else ""
-    page.show("nmds", Panels(charts), remark)
+    if (drawn["nmds_stress"] < _COLLAPSED_STRESS).any():
+        remark += (
+            " With a stress near zero, samples of separate groups can fall on one point a group."
+        )
+    page.heading("How alike are the samples?")
+    page.show("nmds", Panels(charts), remark.strip())

@@ -1,9 +1,11 @@
 """Part 5: a methods paragraph, written from the settings that were really used."""
 
 from collections.abc import Iterator
+from pathlib import PurePath
 
 import pandas as pd
 
+from peaksift.io.results import read_csv
 from peaksift.report.citations import cited_in
 from peaksift.report.kit.page import Page
 from peaksift.report.methods_features import feature_sentences
@@ -13,11 +15,16 @@ from peaksift.report.words import counted, flattened, joined
 from peaksift.stats.settings import SIGNIFICANCE
 
 _MODELS = {
-    "default": "peaksift's default model, whose metrics build on Kumler et al. 2023",
+    "default": "peaksift's default model, neural networks on descriptors of the raw traces that "
+    "were trained on simulated studies and on the labelled traces of Stancliffe and Patti 2023",
     "two-parameter": "the logistic model of peak shape and signal-to-noise ratio of Kumler et al. "
     "2023",
 }
 _SCHIFFMAN = {"blank", "missing", "icc"}
+_LEARNT_FROM = {
+    "labels": "the features labelled Good and Bad",
+    "classifier": "the features of highest and lowest probability",
+}
 _NORMALIZERS = {
     "bmis": "by the best-matched internal standard (Boysen et al. 2018)",
     "qc-drift": "for drift and batch offsets, by smooth curves through the pooled QCs",
@@ -69,7 +76,8 @@ def _scoring(results: Results) -> Iterator[str]:
         yield f"Each feature was given a probability of being a real peak by {_model(results)}."
     target = facts["target_fdr"]
     why = f", chosen for an estimated false discovery rate of {100 * target:g}%," if target else ""
-    yield f"A probability of at least {facts['threshold']:.3g}{why} was required."
+    reaching = counted(int((~results.unlikely).sum()), "feature")
+    yield f"A threshold of {facts['threshold']:.3g}{why} retained {reaching}."
 
 
 def _model(results: Results) -> str:
@@ -93,14 +101,32 @@ def _filtering(results: Results) -> Iterator[str]:
     steps, rules = filter_steps(results), filter_rules(results)
     for name, removed in zip(steps["Filter"], steps["Removed"], strict=True):
         if name != "probability":
-            cited = "Schiffman et al. 2019; " if name in _SCHIFFMAN else ""
-            yield f"The {name} filter ({cited}{rules[name]}) removed {counted(removed, 'feature')}."
+            cited = " (after Schiffman et al. 2019)" if name in _SCHIFFMAN else ""
+            yield (
+                f"The {name} filter{cited}, which passed features {rules[name]}, removed "
+                f"{removed:,}."
+            )
     counts = headline_counts(results)
-    if len(steps):
+    if results.facts("filter")["applied"]:
         yield f"This left {counted(counts['features kept'], 'feature')}."
-    if counts.get("compounds"):
-        compounds = counted(counts["compounds"], "putative compound")
-        yield f"Grouping of isotopes and adducts assigned them to {compounds}."
+    yield from _learning(results)
+    if counts.get("putative compounds"):
+        compounds = counted(counts["putative compounds"], "putative compound")
+        yield f"Grouping of isotopes and adducts assigned the kept features to {compounds}."
+    if (naming := results.settings["compounds"])["known"]:
+        yield (
+            f"Features were named from {PurePath(naming['known']).name} by m/z (within "
+            f"{naming['known_ppm']:g} ppm) and any listed time (within "
+            f"{naming['known_seconds']:g} s)."
+        )
+
+
+def _learning(results: Results) -> Iterator[str]:
+    steps = read_csv(results.folder / "filters" / "comparison.csv", ("approach", "step", "source"))
+    if learnt := list(steps.query("approach == 'applied' and source == 'learnt'")["step"]):
+        filters = f"the {joined(learnt)} filter{'s' * (len(learnt) > 1)}"
+        source = _LEARNT_FROM[results.facts("filter")["quality_source"]]
+        yield f"The cut-offs of {filters} were learnt from {source}."
 
 
 def _normalizing(results: Results) -> Iterator[str]:
@@ -118,14 +144,14 @@ def _univariate(results: Results) -> Iterator[str]:
     if results.statistics["univariate"]["p"].isna().all():
         return
     sizes = pd.Series(results.facts("statistics")["sample_groups"]).value_counts()
-    groups = joined(f"{name} (n = {sizes[name]})" for name in results.groups)
+    groups = joined(f"{name} (n={sizes[name]})" for name in results.groups)
     one_ion = results.settings["stats"]["one_ion_per_compound"]
-    unit = "one ion of each compound" if one_ion else "each feature"
+    unit = "One ion of each compound" if one_ion else "Each kept feature"
     yield (
-        f"The groups {groups} were compared in {unit} "
+        f"{unit} was compared between the groups {groups} "
         "by the Kruskal-Wallis test, with the false discovery rate controlled at "
         f"{SIGNIFICANCE:.0%} (Benjamini and Hochberg 1995); features that differed were sorted "
-        "into response patterns by unadjusted Dunn's tests (Dunn 1964)."
+        "into response patterns by unadjusted Dunn's tests (Dunn 1964), as in Kumler et al. 2023."
     )
 
 

@@ -25,10 +25,15 @@ _ALIGNERS = {
     "obiwarp": "by an implementation of Obiwarp (Prince and Marcotte 2006)",
 }
 _GROUPERS = {
-    "consensus": ("by consensus on one set of bounds", "Every run, with or without a peak, was"),
+    "consensus": (
+        "by consensus on one set of bounds",
+        "Every run, with or without a picked peak, was integrated within these bounds, adjusted to "
+        "its own apex and valleys",
+    ),
     "density": (
         "by the density of their retention times (Smith et al. 2006)",
-        "Where a run had no peak in a feature, its raw signal was",
+        "Where a run had no peak in a feature, its raw signal was integrated within the feature's "
+        "bounds",
     ),
 }
 _PHRASES = {
@@ -80,9 +85,10 @@ def _detection(results: Results) -> str:
 
 def _alignment(results: Results) -> Iterator[str]:
     facts, runs = results.facts("align"), len(results.samples)
-    left = len(facts.get("not_aligned", ()))
+    unaligned = [s for s in results.samples if s.name in facts.get("not_aligned", ())]
+    left, kind = len(unaligned), "blank" if {s.type for s in unaligned} == {"blank"} else "run"
     if facts.get("method") in _ALIGNERS and left < runs - 1:
-        but = f"; {counted(left, 'run')} could not be aligned" if left else ""
+        but = f"; {counted(left, kind)} could not be aligned" if left else ""
         yield f"Retention times were aligned {_ALIGNERS[facts['method']]}{but}."
     elif runs > 1:
         yield "Retention times were not aligned."
@@ -95,7 +101,7 @@ def _grouping(results: Results, features: str) -> Iterator[str]:
     how, integration = _GROUPERS[results.facts("group")["method"]]
     how = f"{how}{_stated(results, 'group')}".replace(") (", "; ")
     yield f"Peaks were grouped across runs {how}, giving {features}."
-    yield f"{integration} integrated within the feature's bounds{_stated(results, 'fill')}."
+    yield f"{integration}{_stated(results, 'fill')}."
 
 
 def _stated(results: Results, section: str, extras: list[str] | None = None) -> str:
@@ -113,9 +119,7 @@ def _stated(results: Results, section: str, extras: list[str] | None = None) -> 
             per_run |= len(estimates[key]) > 1
     parts = [", ".join(given + (extras or []))]
     if chosen:
-        how = (
-            "chosen automatically for each run, with medians" if per_run else "chosen automatically"
-        )
+        how = "set automatically for each run, with medians" if per_run else "set automatically"
         parts.append(f"{how}: {', '.join(chosen)}")
     return f" ({'; '.join(filter(None, parts))})" if any(parts) else ""
 

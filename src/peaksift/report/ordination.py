@@ -22,7 +22,7 @@ def nmds_chart(
     colors: Mapping[str, str],
     side: int,
 ) -> Chart:
-    """A square panel, from the subset's rows of `multivariate.csv` and `ordination.csv`."""
+    """A square panel, from the subset's `title` and its rows of the two tables of statistics."""
     x, y = points["nmds1"], points["nmds2"]
     reach = 0.56 * (max(np.ptp(x), np.ptp(y)) or 1)  # one scale for both axes: distances matter
     across, up = (
@@ -40,7 +40,7 @@ def nmds_chart(
         [Points(x, y, by=by, names=points["sample"], size=size, opacity=0.85)],
         across,
         up,
-        subset_title(summary["subset"]),
+        summary["title"],
         ", ".join(figures),
         colors=colors,
         width=side,

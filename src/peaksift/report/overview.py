@@ -1,7 +1,9 @@
 """Part 1: what came out."""
 
 from collections import Counter
+from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
 from peaksift.core.design import listed
@@ -13,6 +15,19 @@ from peaksift.stats.settings import SIGNIFICANCE
 
 _SHOWN_MESSAGES = 12
 _TYPE_NOUNS = {"sample": "study sample", "qc": "pooled QC", "blank": "blank"}
+
+
+def study_title(results: Results) -> str:
+    """Named after the table, or else the folder of the runs or sheet, to tell reports apart."""
+    inputs = {entry["role"]: entry for entry in results.provenance["inputs"]}
+    if "table" in inputs:
+        name = "/".join(PurePath(inputs["table"]["path"]).parts[-2:])
+    elif "samples" in inputs:
+        path = PurePath(inputs["samples"]["path"])
+        name = (path.parent if inputs["samples"]["sha256"] else path).name  # a folder has none
+    else:
+        name = ""
+    return f"peaksift report: {name}" if name else "peaksift report"
 
 
 def study_summary(results: Results) -> str:
@@ -46,6 +61,8 @@ def add_overview(page: Page, results: Results, outliers: list[str]) -> None:
     if outliers:
         message = f"Unlike the other runs: {listed(outliers)}."
         advice = "Part 2 says how. If an injection failed, take it out of the sheet and run again."
+        if not results.is_normalized:
+            advice += " If the samples differ in dilution, consider `normalize.method=pqn`."
         messages.append({"level": "warning", "message": message, "advice": advice})
     _add_messages(page, messages)
 
@@ -59,10 +76,10 @@ def headline_counts(results: Results) -> dict[str, int]:
     if results.has("compound"):
         compounds = results.features["compound"][results.kept]
         alone = int((compounds == "").sum())
-        counts["compounds"] = compounds[compounds != ""].nunique() + alone
+        counts["putative compounds"] = compounds[compounds != ""].nunique() + alone
     if results.groups:
         q = results.statistics["univariate"]["q"]
-        counts[f"differ at q < {SIGNIFICANCE}"] = int((q < SIGNIFICANCE).sum())
+        counts[f"features at q < {SIGNIFICANCE}"] = int((q < SIGNIFICANCE).sum())
     return counts
 
 
@@ -71,9 +88,21 @@ def filter_rules(results: Results) -> dict[str, str]:
     steps = read_csv(results.folder / "filters" / "comparison.csv", ("approach", "step", "rule"))
     applied = steps[steps["approach"] == "applied"]
     rules = dict(zip(applied["step"], applied["rule"], strict=True))
+    if "blank" in rules:
+        rules["blank"] += _blank_ratios(results)
     if not results.has("probability"):
         return rules
     return {"probability": f"at least {results.facts('classify')['threshold']:.3g}"} | rules
+
+
+def _blank_ratios(results: Results) -> str:
+    """What the blank filter's cut-offs came to, after its bounds and fallbacks."""
+    table = pd.read_csv(results.folder / "filters" / "blank.csv", usecols=["cutoff", "seen"])
+    cutoffs = table["cutoff"][table["seen"].isin([True])].dropna()
+    if cutoffs.empty:
+        return ""
+    ends = dict.fromkeys(f"{np.exp(end):.1f}" for end in (cutoffs.min(), cutoffs.max()))
+    return f" (here, {' to '.join(ends)} times their area)"
 
 
 def filter_steps(results: Results) -> pd.DataFrame:

@@ -97,15 +97,16 @@ def _trace_remark(results: Results, counts: Ints, stored: int) -> str:
             f"their strongest run. traces.npz has {stored} for every feature."
         )
     if counts.min() == stored:
-        return f"A feature has the traces of {stored} of the {runs:,} runs."
+        return f"A feature has the traces of its {stored} strongest runs, of {runs:,}."
     shown = f"{counts.max()} of the {runs:,} runs"
     if counts.max() == runs:
         shown = f"{counts.min()} of the {runs} runs for a rejected feature"
     elif counts.min() < counts.max():
         shown += f" ({counts.min()} for a rejected feature)"
+    pool = "all" if stored == runs else f"a feature's {stored} strongest"
     return (
-        f"To keep this file small, traces are capped at {shown}: the strongest of each group in "
-        f"turn. traces.npz has {stored} for every feature."
+        f"To keep this file small, traces are capped at {shown}. The groups take turns, strongest "
+        f"run first, among those in traces.npz: {pool} runs."
     )
 
 

@@ -62,6 +62,11 @@ class Results:
         return (self.features["reason"] == "").to_numpy()
 
     @property
+    def unlikely(self) -> Flags:
+        """Which features are under the probability threshold."""
+        return self.features["reason"].str.startswith("probability").to_numpy(bool)
+
+    @property
     def groups(self) -> list[str]:
         """The groups that the statistics compared."""
         return self.facts("statistics")["groups"]

@@ -31,11 +31,17 @@ class _Check:
     scale: Callable[[float], float]
     least: float
     sides: tuple[int, ...] = (-1, 1)
+    unscale: Callable[[float], float] = float
 
 
 _CHECKS = {
-    PEAKS: _Check("number of peaks", np.log1p, np.log(2)),
-    SIGNAL: _Check("relative signal", lambda ratios: np.log(np.maximum(ratios, 1e-6)), np.log(2)),
+    PEAKS: _Check("number of peaks", np.log1p, np.log(2), unscale=np.expm1),
+    SIGNAL: _Check(
+        "relative signal",
+        lambda ratios: np.log(np.maximum(ratios, 1e-6)),
+        np.log(2),
+        unscale=np.exp,
+    ),
     LIKENESS: _Check("likeness to the typical run", float, 0.15, sides=(-1,)),
     SHIFT: _Check("largest time shift in seconds", float, 10, sides=(1,)),
     MASS_ERROR: _Check("mass error in ppm", float, 3),
@@ -97,19 +103,26 @@ def outlying_runs(results: Results, measures: pd.DataFrame) -> dict[str, list[st
     for column, check in _CHECKS.items():
         if column in measures:
             values = measures[column][peers.index].astype(float)
-            usual = rounded(float(values.dropna().median()))
-            for run in peers.index[_stands_out(values.map(check.scale), peers, check)]:
-                words = f"{check.words} {rounded(float(values[run]))} (study's median {usual})"
+            apart = _from_peers(values.map(check.scale), peers)
+            usual = (values.map(check.scale) - apart).map(check.unscale)
+            for run in peers.index[_stands_out(apart, peers, check)]:
+                own, others = (rounded(float(series[run])) for series in (values, usual))
+                words = f"{check.words} {own}, against {others} for its group and batch"
                 found.setdefault(run, []).append(words)
     return {results.samples[run].name: found[run] for run in sorted(found)}
 
 
-def _stands_out(values: pd.Series, peers: pd.DataFrame, check: _Check) -> pd.Series:
-    """A class or batch that differs as a whole names nobody; QCs have a spread of their own."""
+def _from_peers(values: pd.Series, peers: pd.DataFrame) -> pd.Series:
+    """The values less the medians of their class and batch, which may differ as a whole."""
     apart = values - values.dropna().median()
     for key in "kind", "batch":
         alike = apart.groupby(peers[key])
         apart -= alike.transform("median").where(alike.transform("count") >= _FEWEST_ALIKE, 0)
+    return apart
+
+
+def _stands_out(apart: pd.Series, peers: pd.DataFrame, check: _Check) -> pd.Series:
+    """QCs have a spread of their own."""
     sizes = apart.abs().groupby(peers["type"])
     enough = sizes.transform("count") >= FEWEST_PEERS
     spread = _MAD_TO_SD * sizes.transform("median").where(enough, apart.abs().dropna().median())

@@ -17,7 +17,7 @@ from peaksift.report.run_measures import FEWEST_PEERS, can_judge
 from peaksift.report.sampling import evenly
 from peaksift.report.sequence import WIDTH, add_drift, add_peaks
 
-_MOST_CURVES = 60
+_MOST_CURVES, _FEW_CURVES = 60, 6
 
 
 def add_runs(
@@ -35,7 +35,7 @@ def add_runs(
             "there is only one."
         )
     if len(estimates := estimates_table(results.provenance)):
-        page.heading("Settings estimated from the data")
+        page.heading("Settings chosen automatically")
         page.table(estimates, "provenance.json has every value, run by run where they differ.")
 
 
@@ -50,8 +50,8 @@ def _add_comparison(
         )
     else:
         _add_curves(page, results, results.quality, outliers)
-        add_peaks(page, results, results.quality)
-    add_drift(page, results)
+        add_peaks(page, results, results.quality, outliers)
+    add_drift(page, results, outliers)
     with page.folded("The numbers for each run"):
         page.table(
             measures.dropna(axis=1, how="all").round(3),
@@ -89,14 +89,16 @@ def _add_curves(
             values[runs].ravel(),
             by=results.classes.names[runs].repeat(points),
             names=np.array(quality.samples)[runs].repeat(points),
-            width=1,
+            width=1 if len(runs) > _FEW_CURVES else 1.5,
             opacity=0.75,
         )
         x, y = Axis("Retention time (s)"), Axis(label)
-        return Chart([lines], x, y, title, colors=results.classes.colors, width=WIDTH)
+        width = WIDTH if len(results.samples) > 1 else 2 * WIDTH
+        return Chart([lines], x, y, title, colors=results.classes.colors, width=width)
 
     ions = curves(quality.total_ions, "Total ion chromatograms", "Total intensity")
-    page.show("total_ions", ions, remark)
+    alike = "Runs of one kind should lie close together. " * (len(runs) > 1)
+    page.show("total_ions", ions, alike + remark)
     if np.nan_to_num(quality.shift_seconds).any():
         shifts = quality.shift_seconds.round(2)
         chart = curves(shifts, "Retention correction", "Aligned minus own time (s)")

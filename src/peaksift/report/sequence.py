@@ -1,5 +1,6 @@
 """The plots of part 2 that follow the order of injection."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from peaksift.report.kit.chart import (
     Points,
     histogram,
 )
-from peaksift.report.kit.palette import BLACK
+from peaksift.report.kit.palette import BLACK, VERMILION
 from peaksift.report.results import Results
 from peaksift.report.run_measures import relative_signal
 
@@ -28,21 +29,29 @@ _MOST_NAMED = 12
 _USUAL_RSD_PERCENT = 30
 _NOTABLE_DRIFT = 1.25
 _BY_QCS = {"bmis", "qc-drift"}
+_MOST_BATCHES = 8
 WIDTH = 390
 
 
-def add_peaks(page: Document, results: Results, quality: RunQuality) -> None:
+def add_peaks(
+    page: Document, results: Results, quality: RunQuality, outliers: Collection[str]
+) -> None:
     """Peaks a run, and mass error."""
     if not quality.peaks.any():
         page.note("No peak was picked in any run, so there are no peak counts or mass errors.")
         return
     limits = (0, float(quality.peaks.max()) * 1.08)
     peaks = Axis("Peaks", limits=limits, integer=True)
-    page.show("peaks_per_run", _over_order(results, quality.peaks, peaks, "Peaks in each run"))
+    page.show(
+        "peaks_per_run",
+        _over_order(results, quality.peaks, peaks, "Peaks in each run", outliers),
+        _ring_remark(outliers),
+    )
     error, spread = quality.mass_error_ppm, quality.mass_spread_ppm
-    chart = _over_order(results, error, Axis("Mass error (ppm)"), "Mass error")
+    chart = _over_order(results, error, Axis("Mass error (ppm)"), "Mass error", outliers)
     order, classes = _places(results)[0], results.classes.names
-    bars = Intervals(order, error - spread, y2=error + spread, by=classes, opacity=0.4)
+    faint = float(np.clip(60 / len(order), 0.06, 0.4))  # or many bars would bury the points
+    bars = Intervals(order, error - spread, y2=error + spread, by=classes, opacity=faint)
     page.show("mass_error", replace(chart, layers=[bars, *chart.layers, Guide(y=0)]))
 
 
@@ -68,14 +77,39 @@ def _injection_order(results: Results) -> tuple[Floats, str]:
     return np.argsort(sequence).astype(np.float64) + 1, "Injection order"
 
 
-def _over_order(results: Results, values: np.ndarray, y: Axis, title: str) -> Chart:
+def _over_order(
+    results: Results, values: np.ndarray, y: Axis, title: str, outliers: Collection[str]
+) -> Chart:
     order, x = _places(results)
     names, size = [sample.name for sample in results.samples], 40 if len(order) < 200 else 14
     points = Points(order, values, by=results.classes.names, names=names, size=size)
-    return Chart([points], x, y, title, colors=results.classes.colors, width=WIDTH)
+    odd = np.isin(names, list(outliers))
+    rings = Points(
+        order[odd],
+        values[odd],
+        names=np.array(names)[odd],
+        color=VERMILION,
+        size=4 * size,
+        hollow=True,
+    )
+    layers: list[Layer | Guide] = [rings, points, *_batch_guides(results)]
+    return Chart(layers, x, y, title, colors=results.classes.colors, width=WIDTH)
 
 
-def add_drift(page: Document, results: Results) -> None:
+def _ring_remark(outliers: Collection[str]) -> str:
+    return "Outlying runs are ringed; hover over one for its name." if outliers else ""
+
+
+def _batch_guides(results: Results) -> list[Guide]:
+    """A line where each later batch starts, on a numbered axis along which batches do not mix."""
+    batches = [results.samples[run].batch for run in np.argsort(_injection_order(results)[0])]
+    starts = [place for place in range(1, len(batches)) if batches[place] != batches[place - 1]]
+    if len(batches) <= _MOST_NAMED or len(starts) >= min(len(set(batches)), _MOST_BATCHES):
+        return []
+    return [Guide(x=place + 0.5, label=f"batch {batches[place]}") for place in starts]
+
+
+def add_drift(page: Document, results: Results, outliers: Collection[str]) -> None:
     """The signal's drift and the QCs' precision, before and after any normalisation."""
     if not results.kept.any():
         page.note("Drift of the signal cannot be shown, as no feature was kept.")
@@ -86,7 +120,8 @@ def add_drift(page: Document, results: Results) -> None:
     signals = {stage: relative_signal(results, values) for stage, values in stages.items()}
     y = Axis("Relative signal", limits=(0, 1.08 * np.nanmax([1, *np.ravel([*signals.values()])])))
     charts = [
-        _drift(results, signal, y, f"Signal drift{stage}") for stage, signal in signals.items()
+        _drift(results, signal, y, f"Signal drift{stage}", outliers)
+        for stage, signal in signals.items()
     ]
     qcs = of_type(results.samples, "qc")
     page.show("drift", Panels(charts, 2), _drift_remark(results, [*signals.values()][-1][qcs]))
@@ -102,15 +137,18 @@ def add_drift(page: Document, results: Results) -> None:
 
 def _drift_remark(results: Results, qc_signal: Floats) -> str:
     if not len(qc_signal):
-        return "This study has no pooled QCs."
+        return "This study has no pooled QCs, so drift cannot be told from real differences."
+    line = "A line joins the pooled QCs of each batch, and should be flat."
     lowest, highest = np.fmin.reduce(qc_signal), np.fmax.reduce(qc_signal)
     if results.is_normalized or not highest > _NOTABLE_DRIFT * lowest:
-        return ""
-    return f"Here they run from {lowest:.2f} to {highest:.2f}: consider normalize.method=qc-drift."
+        return line
+    return f"{line} They run from {lowest:.2f} to {highest:.2f}: try normalize.method=qc-drift."
 
 
-def _drift(results: Results, signal: Floats, y: Axis, title: str) -> Chart:
-    chart, order = _over_order(results, signal, y, title), _injection_order(results)[0]
+def _drift(
+    results: Results, signal: Floats, y: Axis, title: str, outliers: Collection[str]
+) -> Chart:
+    chart, order = _over_order(results, signal, y, title, outliers), _injection_order(results)[0]
     places, lines = _places(results)[0], list[Layer]()
     for batch, runs in by_batch(results.samples, of_type(results.samples, "qc")).items():
         runs.sort(key=lambda run: order[run])

@@ -145,16 +145,18 @@ def cell_text(value: Any) -> str:
         number = float(value)
         if math.isnan(number):
             return ""
+        if number == math.inf:
+            return "∞"
         return f"{number:,.0f}" if 1e3 <= abs(number) < 1e6 else f"{number:.4g}"
     return "" if value is None or type(value).__name__ == "NAType" else str(value)
 
 
 def _column_texts(column: "pd.Series") -> list[str]:
     """A column that was rounded keeps its decimals in every cell, so that they line up."""
-    if column.dtype.kind == "f" and (numbers := column.dropna()).abs().lt(1e6).all():
+    if column.dtype.kind == "f" and (numbers := column[column < math.inf]).abs().lt(1e6).all():
         for decimals in range(_MOST_DECIMALS + 1):
             if numbers.eq(numbers.round(decimals)).all():
-                return [cell_text(value) and f"{value:z.{decimals}f}" for value in column]
+                return [f"{v:z.{decimals}f}" if v < math.inf else cell_text(v) for v in column]
     return [cell_text(value) for value in column]
 
 

@@ -43,6 +43,7 @@ STYLE = {
         "titleFontSize": 12,
         "titleFontWeight": "normal",
     },
+    "axisYQuantitative": {"labelFlush": True},  # or a top label lifts its panel's title
     "legend": {
         "labelFontSize": 11,
         "labelLimit": 170,
@@ -55,7 +56,7 @@ STYLE = {
 
 
 def specification(figure: Figure, *, interactive: bool) -> Spec:
-    """The figure for a page (tooltips; shift and wheel or drag to zoom) or for a file."""
+    """The figure for a page (tooltips; zooming and panning) or for a file."""
     charts = figure.charts if isinstance(figure, Panels) else [figure]
     drawn = [[(one, rows_of(one, chart)) for one in _layers(chart)] for chart in charts]
     tables = [rows for layers in drawn for _, rows in layers]
@@ -119,7 +120,8 @@ def _columns(layers: list[tuple[Layer, Rows]], channel: str) -> list[np.ndarray]
 
 def _zoom(name: str) -> Spec:
     drag = "[pointerdown[event.shiftKey], window:pointerup] > window:pointermove!"
-    select = {"type": "interval", "zoom": "wheel![event.shiftKey]", "translate": drag}
+    # With Shift, some systems turn the wheel sideways. A pinch arrives as Ctrl and the wheel.
+    select = {"type": "interval", "zoom": "wheel![event.ctrlKey]", "translate": drag}
     return {"name": name, "select": select, "bind": "scales"}
 
 
