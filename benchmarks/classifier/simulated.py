@@ -45,5 +45,11 @@ def labelled_results(work: Path, name: str) -> Path:
 
 
 if __name__ == "__main__":
-    models = sys.argv[2:] or ["two-parameter", "kantz-logistic", "kantz-forest", "kantz-network"]
+    models = sys.argv[2:] or [
+        "default",
+        "two-parameter",
+        "kantz-logistic",
+        "kantz-forest",
+        "kantz-network",
+    ]
     compare([labelled_results(Path(sys.argv[1]), name) for name in DESIGNS], models)

@@ -51,6 +51,11 @@ def test_without_labels_the_estimate_says_what_it_rests_on():
     assert facts["fdr"]["fdr"] == pytest.approx(0.14 / 3)
 
 
+def test_room_under_the_target_is_not_filled_with_plain_noise():
+    with pytest.warns(StudyWarning, match="own probabilities alone"):
+        assert decided([0.999] * 97 + [0.3, 0.02, 0.01], 0.05)["reaching"] == 98
+
+
 def test_a_target_out_of_reach_keeps_nothing():
     with pytest.warns(StudyWarning, match="no feature is kept"):
         assert decided([0.9, 0.6], 0.05)["reaching"] == 0

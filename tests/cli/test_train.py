@@ -39,7 +39,9 @@ def test_a_results_folder_trains_on_its_shapes(tmp_path):
     write_csv(tmp_path / "labels.csv", write_results(tmp_path, 24))
     assert train(tmp_path, "-o", tmp_path / "model", "--model", "kantz-logistic") == 0
     assert pd.read_csv(tmp_path / "model/evaluation.csv")["AUC"].min() > 0.9
-    assert "FWHM" in load_model(tmp_path / "model/model.json").predictors[0]
+    chosen = load_model(tmp_path / "model/model.json").predictors
+    assert "FWHM" in chosen[0]
+    assert set(pd.read_csv(tmp_path / "model/stability.csv")["term"]) == {"(intercept)", *chosen}
 
 
 @pytest.mark.parametrize(

@@ -60,16 +60,24 @@ def test_the_default_finds_nine_in_ten_at_five_percent_fdr(falkor):
     assert best_at_fdr(held.probability, held.good)[1] >= 0.9
 
 
-def test_labels_in_the_pages_order_beat_random_ones(falkor, monkeypatch, pytestconfig):
+def test_labels_in_the_pages_order_beat_random_ones_and_meet_a_target(
+    falkor, monkeypatch, pytestconfig
+):
     monkeypatch.syspath_prepend(pytestconfig.rootpath)
+    monkeypatch.setattr("peaksift.classify.tailored.TREES", 100)
+    monkeypatch.setattr("peaksift.classify.tailored._CALIBRATION_TREES", 15)
     from benchmarks.classifier.replay import measure
 
     page, shuffled = (
-        np.mean([measure(falkor, seed, only_random, False)["GFF at 5 % FDR"] for seed in (1, 2)])
+        pd.DataFrame(
+            [measure(falkor, seed, only_random, not only_random) for seed in (1, 2, 3)]
+        ).mean()
         for only_random in (False, True)
     )
-    assert page >= 0.9
-    assert page > shuffled
+    assert page["GFF at 5 % FDR"] >= 0.9
+    assert page["GFF at 5 % FDR"] > shuffled["GFF at 5 % FDR"]
+    assert page["FDR for target"] <= 0.05
+    assert page["GFF for target"] > 0.75
 
 
 @pytest.mark.filterwarnings("ignore::peaksift.core.notes.StudyWarning")

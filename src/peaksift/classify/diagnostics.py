@@ -1,6 +1,6 @@
 """What else to know of a trained model: how it depends on its labels, and on its metrics."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -11,6 +11,7 @@ from peaksift.classify.measures import agreement, auc, best_at_fdr
 from peaksift.classify.names import model_file
 from peaksift.classify.predictors import correlated_pairs
 from peaksift.classify.recipes import LEAST_OF_A_CLASS, RECIPES, fit_task, lenient
+from peaksift.classify.regressions import fit_unpenalised
 from peaksift.classify.stage import fitted_scores
 from peaksift.classify.store import load_model
 from peaksift.classify.study import shuffled_shares
@@ -42,7 +43,7 @@ def diagnose(trainings: Sequence[Training], opinions: dict[str, Floats]) -> Tabl
     curves, stabilities = zip(*map(subsample_fits, trainings), strict=True)
     pairs = [
         {"model_a": a, "model_b": b, **agreement(opinions[a], opinions[b])}
-        for a, b in combinations(opinions, 2)
+        for a, b in compared(opinions)
     ]
     return Tables(
         evaluation_table([trial for one in trainings for trial in one.trials]),
@@ -80,12 +81,22 @@ def subsample_fits(training: Training) -> tuple[pd.DataFrame, pd.DataFrame]:
             probability = lenient(model).probability(test.table, test.images)
             found = best_at_fdr(probability, test.good)[1]
             curve.append((name, len(seen), repeat, auc(probability, test.good), found))
+            if "std_error" in fit.terms and model.predictors != training.model.predictors:
+                # It selected other metrics, whose coefficients would not be comparable.
+                same = replace(task, examples=seen, predictors=training.model.predictors)
+                fit = fit_unpenalised(same)
             terms = fit.terms.iloc[:, :2].itertuples(index=False)
             stability += [(name, len(seen), repeat, term, value) for term, value in terms]
     return (
         pd.DataFrame(curve, columns=_CURVE_COLUMNS),
         pd.DataFrame(stability, columns=_STABILITY_COLUMNS),
     )
+
+
+def compared(opinions: Iterable[str]) -> list[tuple[str, str]]:
+    """Every pair of `opinions_of`; first those of one model fitted to either of two studies."""
+    pairs = combinations(opinions, 2)
+    return sorted(pairs, key=lambda pair: len({name.partition(",")[0] for name in pair}))
 
 
 def opinions_of(trainings: Sequence[Training]) -> dict[str, Floats]:

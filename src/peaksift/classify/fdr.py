@@ -14,6 +14,7 @@ from peaksift.core.arrays import Floats
 
 _LINES = 400
 _DRAWS = 4000
+LEAST_CHANCE = 0.1
 NOTHING_KEPT = float(np.nextafter(1.0, 2.0))
 
 
@@ -66,10 +67,14 @@ class Errors:
         self._noise = np.where(decided, self._bad, sigmoid(-self._design @ self._line))
 
     def threshold_for(self, target: float) -> float:
-        """The lowest threshold whose estimated FDR is within the target, or `NOTHING_KEPT`."""
+        """The lowest threshold whose estimated FDR is within the target, or `NOTHING_KEPT`.
+
+        It stops short of features that are all but sure to be noise, even if there is room.
+        """
         fdr = self._noise.cumsum() / np.arange(1, len(self._noise) + 1)
         ends_tie = np.diff(self._probability, append=-1) < 0
-        within = np.flatnonzero((fdr <= target) & ends_tie)
+        hopeful = sigmoid(self._design @ self._line) >= LEAST_CHANCE
+        within = np.flatnonzero((fdr <= target) & ends_tie & hopeful)
         if not len(within):
             return NOTHING_KEPT
         return float(self._probability[within[-1] : within[-1] + 2].mean())

@@ -13,6 +13,7 @@ from peaksift.classify.sources import with_traces
 from peaksift.classify.store import load_model
 from peaksift.classify.study import Study
 from peaksift.classify.validation import train
+from peaksift.core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,13 @@ def score(
             study = with_traces(study, results, RECIPES[settings.model].predictors)
         return stage.fitted_scores(train(settings.model, [study], seed))
     model = load_model(model_file(settings.model))
-    if not from_table:
-        return stage.applied_scores(model, with_traces(study, results, model.predictors))
-    if settings.model == "default":
+    if from_table and settings.model == "default":
         return stage.table_scores([model, load_model(model_file("two-parameter"))], study)
-    if settings.model in FITTED and model.lacking(study.table):
+    if from_table and settings.model in FITTED and model.lacking(study.table):
         return stage.table_scores([], study)
-    return stage.applied_scores(model, study)
+    if not from_table:
+        study = with_traces(study, results, model.predictors)
+    try:
+        return stage.applied_scores(model, study)
+    except InputError as error:
+        raise InputError(f"classifier.model={settings.model}: {error}") from error

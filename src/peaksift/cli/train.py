@@ -12,7 +12,7 @@ from peaksift.classify.names import NEEDS_TORCH, TRAINABLE
 from peaksift.classify.predictors import is_measured
 from peaksift.classify.recipes import RECIPES
 from peaksift.classify.sources import read_studies
-from peaksift.classify.validation import RESUBSTITUTION, Training, train
+from peaksift.classify.validation import Training, train
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.evaluation.output import Tables, check_folder, write_training
@@ -76,11 +76,11 @@ def _check(args: argparse.Namespace, names: list[str]) -> None:
 
 
 def _summarise(folder: Path, training: Training, tables: Tables) -> None:
-    rows = tables.evaluation
-    usual = (rows["threshold"] == 0.5) & (rows["rule"] == "fixed")
-    shown = rows[usual | ((rows["rule"] == "5 % FDR") & (rows["validation"] != RESUBSTITUTION))]
-    columns = shown.drop(columns="train")  # `test` and `validation` imply it
-    print(f"\n{columns.round(3).to_string(index=False, na_rep='')}\n")
+    rows, keys = tables.evaluation, ["model", "test", "validation"]
+    usual = rows[(rows["threshold"] == 0.5) & (rows["rule"] == "fixed")]
+    found = rows[rows["rule"] == "5 % FDR"].set_index(keys)["GFF"].rename("GFF at 5 % FDR")
+    shown = usual.join(found, on=keys).drop(columns=["train", "threshold", "rule"])
+    print(f"\nAt the threshold 0.5:\n{shown.round(3).to_string(index=False, na_rep='')}\n")
     print("\n".join(outlook(training)))
     print(f"\nEvaluation: {folder / 'evaluation.html'}")
     print(_use(folder, training.model))

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations, islice
 
 import numpy as np
 import pandas as pd
 
 from peaksift.classify import measures
+from peaksift.classify.diagnostics import compared
 from peaksift.classify.labels import BAD, GOOD
 from peaksift.classify.model import numbers
 from peaksift.classify.regressions import INTERCEPT
@@ -25,7 +25,7 @@ _MOST_POINTS = 3000
 _MOST_PANELS = 6
 
 
-def roc(trials: Mapping[str, Trial]) -> Chart:
+def roc(trials: Mapping[str, Trial], title: str = "ROC") -> Chart:
     """ROC curves, with a dot at each operating point."""
     layers: list[Layer] = [_DIAGONAL]
     for name, trial in trials.items():
@@ -34,7 +34,7 @@ def roc(trials: Mapping[str, Trial]) -> Chart:
         if trial.good.any() and not trial.good.all():
             kept = trial.probability >= operating_point(trial)
             layers.append(Points([kept[~trial.good].mean()], [kept[trial.good].mean()], by=name))
-    return Chart(layers, Axis("Bad features kept", limits=_UNIT), _FOUND, "ROC")
+    return Chart(layers, Axis("Bad features kept", limits=_UNIT), _FOUND, title)
 
 
 def operating_point(trial: Trial) -> float | Floats:
@@ -81,10 +81,11 @@ def probabilities(trial: Trial) -> Chart:
     point = float(np.mean(operating_point(trial)))
     layers: list[Layer | Guide] = [
         kit.histogram(trial.probability, edges, labels),
-        Guide(x=point, label=f"{point:.2g}"),
+        Guide(x=point),
     ]
     x, colors = Axis("Probability", limits=_UNIT), _colors(labels)
-    return Chart(layers, x, Axis("Features"), f"Scores of {trial.model}", colors=colors)
+    titles = f"Scores of {trial.model}", f"Operating point {point:.3g}"
+    return Chart(layers, x, Axis("Features"), *titles, colors=colors)
 
 
 def learning_curve(curve: pd.DataFrame, column: str, label: str) -> Chart:
@@ -134,7 +135,7 @@ def agreements(opinions: Mapping[str, Floats], labels: pd.Series) -> Panels:
     step = -(-len(labels) // _MOST_POINTS)
     by = labels.replace("", "Not labelled").to_numpy()[::step]
     charts = []
-    for a, b in islice(combinations(opinions, 2), _MOST_PANELS // 2):
+    for a, b in compared(opinions)[: _MOST_PANELS // 2]:
         pair = pd.DataFrame({a: opinions[a], b: opinions[b]})
         for title, shown in (("Probabilities", pair), ("Ranks", pair.rank())):
             points = Points(shown[a][::step], shown[b][::step], by=by, size=12, opacity=0.6)

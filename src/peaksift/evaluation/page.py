@@ -51,8 +51,8 @@ def outlook(training: Training) -> list[str]:
     usual, aimed = errors.at(0.5), errors.at(errors.threshold_for(TARGET_FDR))
     return [
         str(usual or "No feature reaches the threshold 0.5."),
-        f"For an FDR of 5 %, the threshold is {aimed.threshold:.3g} (95 % interval of the FDR: "
-        f"{aimed.low:.1%} to {aimed.high:.1%})."
+        f"`classifier.fdr=0.05` gives the threshold {aimed.threshold:.3g}, for an estimated "
+        f"{aimed.fdr:.1%} ({aimed.low:.1%} to {aimed.high:.1%})."
         if aimed
         else "No threshold is estimated to reach an FDR of 5 %.",
     ]
@@ -116,7 +116,7 @@ def _errors(page: Page, trainings: Sequence[Training], tables: Tables) -> None:
     )
     moved = {f"on {t.test}": t for t in trainings[0].trials if t.validation == TRANSFER}
     if moved:
-        page.figure(figures.roc(moved), "Transfer: each study, by a model of the others.")
+        page.figure(figures.roc(moved, "Transfer"), "ROC of each study, by a model of the others.")
     rows = _telling(tables.evaluation.round(3), "train", "test")
     seen = rows["validation"] == RESUBSTITUTION
     page.table(rows[~seen], "Confusion counts on labels that the model did not see.")
