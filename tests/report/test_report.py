@@ -209,6 +209,10 @@ def test_methods_follow_the_settings_used(results):
         < text.index("Boysen")
         < text.index("Dieterle")
     )
+    provenance["settings"]["detect"] |= {"method": "local-minimum", "eic": "adap"}
+    provenance["settings"]["detect"]["adap"]["start_intensity"] = 12345
+    mixed = methods_paragraph(replace(results, provenance=provenance))
+    assert "start intensity 12345" in mixed and "quantile 0.8" in mixed and "auto," not in mixed
     assert len(cited_in(text)) == len(set(re.findall(r"\w+(?: et al\.)? (?:19|20)\d\d\b", text)))
 
 

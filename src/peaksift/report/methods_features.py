@@ -1,5 +1,6 @@
 """The methods paragraph, from the runs or the table to the features."""
 
+import json
 from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
@@ -75,12 +76,25 @@ def _detection(results: Results) -> str:
     detect = results.settings["detect"]
     polarities = sorted({run["polarity"] for run in results.facts("detect").values()} - {"unknown"})
     scans = f"the {joined(polarities)}-mode MS1 scans" if polarities else "the MS1 scans"
-    own = detect.get(detect["method"].replace("-", "_"), {})
-    extras = [f"{key.replace('_', ' ')} {rounded(value)}" for key, value in own.items()]
+    extras = _own_settings(detect)
     return (
         f"Peaks were detected in {scans} by {_DETECTORS[detect['method']]}"
         f"{_BUILDERS[detect['eic']]}{_stated(results, 'detect', extras)}."
     ).replace(") (", "; ")
+
+
+def _own_settings(detect: dict[str, Any]) -> list[str]:
+    """Those of the detector and EIC builder in use. One left on `auto` follows from the others."""
+    own = detect.get(detect["method"].replace("-", "_"), {})
+    if detect["eic"] == "adap":
+        own = own | {"start_intensity": detect["adap"]["start_intensity"]}
+    elif detect["eic"] != "auto":
+        own = {key: value for key, value in own.items() if key != "start_intensity"}
+    return [
+        f"{key.replace('_', ' ')} {value if isinstance(value, str) else json.dumps(value)}"
+        for key, value in own.items()
+        if value != "auto"
+    ]
 
 
 def _alignment(results: Results) -> Iterator[str]:
