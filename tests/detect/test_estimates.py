@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.clean import clean_run
+from support.clean import PEAKS, clean_run
 
 from peaksift.core.run import Run
 from peaksift.detect.estimator import estimate
@@ -27,6 +27,7 @@ def test_estimates_recover_a_simulation(instrument, width):
     [
         ("full-size/HILICNeg15_StdH1.mzML.gz", (3, 15), (4, 20)),
         ("full-size/example-neg.mzML.gz", (3, 15), (2, 10)),
+        ("sacurine/QC1_006_b2.mzML.gz", (5, 15), (1.5, 5)),
         ("formats/andi_faahko_ko15.CDF", (400, 1200), (15, 40)),
         ("formats/waters_no_polarity.mzML", (10, 190), (2, 6)),
     ],
@@ -54,3 +55,13 @@ def test_giving_the_estimates_back_repeats_the_peaks():
 @pytest.mark.parametrize("given", [{"prefilter": [3, 1e8]}, {"noise": 1e8}, {"ppm": 1e-4}])
 def test_a_given_setting_overrides_its_estimate(given):
     assert len(detect_peaks(clean_run(ppm=2), defaults()["detect"] | given).peaks) == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("noise", [30, 1000])
+@pytest.mark.parametrize("ions", [0, 1])
+def test_noise_is_not_taken_for_unit_resolution(ions, noise, seed):
+    run = clean_run(PEAKS[:ions], noise=noise, ppm=1.0, seed=seed)
+    found = detect_peaks(run, defaults()["detect"])
+    assert found.measured.ppm < 25
+    assert np.count_nonzero(found.peaks.height > 1e4) == ions

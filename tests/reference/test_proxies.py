@@ -1,9 +1,4 @@
-import sys
-from pathlib import Path
-
 import pandas as pd
-
-sys.path.append(str(Path(__file__).parents[2]))
 
 from benchmarks.proxies import count_proxies
 from benchmarks.table import Table

@@ -6,6 +6,9 @@ import sys
 import pandas as pd
 from support.command import CHECKOUT, ENVIRONMENT, TABLES, command, peaksift
 
+from benchmarks.proxies import count_proxies
+from benchmarks.table import read_peaksift
+
 
 def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
     python, site = [sys.executable, "-m"], tmp_path / "site"
@@ -23,6 +26,9 @@ def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
     features, areas = pd.read_csv(out / "features.csv"), pd.read_csv(out / "areas.csv")
     assert areas.shape == (len(features), 37) and features["keep"].sum() > 500
     assert pd.read_csv(out / "stats/univariate.csv")["q"].notna().sum() > 500
+    counts = count_proxies(read_peaksift(out), data / "sacurine/samples.tsv")
+    assert counts["reproducible"] > max(885, 0.6 * counts["features"])
+    assert counts["confirmed"] >= 250
 
 
 def test_the_demo_finds_most_of_its_truth(tmp_path):

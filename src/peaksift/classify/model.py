@@ -16,7 +16,7 @@ NEEDS = {
     "stans_found": "standards",
     "pooled_cv": "pooled QCs",
     "pooled_cv_rob": "pooled QCs",
-    **dict.fromkeys(("sn", "f", "scale", "lmin"), "the centwave detector"),
+    **dict.fromkeys(("f", "scale", "lmin"), "the centwave detector"),
 }
 
 

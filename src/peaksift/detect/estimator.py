@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Floats, Ints
 from peaksift.core.mass import (
     UNIT_RESOLUTION_MZ,
     UNIT_RESOLUTION_PPM,
@@ -20,7 +20,13 @@ TIGHTEST_PPM = 5.0
 ROUGH_PPM = 25.0  # no high-resolution instrument places its strongest ions worse
 PILOT_TRACES = 400
 SAMPLED_SCANS = 150
+# Shares of the points, each with how many times more small steps than chance's it must show:
+# for an ordinary run, for a few ions in much noise, and for a crowded run at unit resolution.
+TRIALS = ((0.25, 8.0), (0.02, 8.0), (0.25, 1.5))
+SHIFTS = np.append(0, 2.5 + np.arange(8))  # all but the first are decoys, between nominal masses
 SIGMAS = 4.5  # the tolerance, in standard deviations of a weak point's m/z
+ROOMY = SIGMAS / 3.5  # a window of 3.5 standard deviations cuts nothing off
+CLEAR_RISE = 20.0  # over the weak points, for a trace to be an ion beyond doubt
 CLEAR_OF_FLOOR = 1.5
 RARE_CHANCE = 0.02
 LEAST_MZ_RANGE = 100.0
@@ -63,10 +69,12 @@ def _pilot(run: Run, ppm: float) -> Eics:
 def _settle_tolerance(run: Run) -> tuple[float, Eics]:
     """Follow strong ions down to their weak tails, in a window that does not cut the scatter."""
     steps = _strong_steps_ppm(run)
+    if not len(steps):
+        return TIGHTEST_PPM, _pilot(run, TIGHTEST_PPM)
     # Round values that never move are exact, not rounded.
     rounding = _rounding_ppm(run) if np.count_nonzero(steps) > 0.01 * len(steps) else 0.0
     # Some steps are to another ion. The lower quartile, 0.32 standard deviations, is clear of them.
-    scatter = np.quantile(steps, 0.25) / 0.32 / np.sqrt(2) if len(steps) else 0.0
+    scatter = np.quantile(steps, 0.25) / 0.32 / np.sqrt(2)
     strong = np.hypot(scatter, rounding)
     # Single ion counts of a TOF scatter widely, which does not make it unit resolution.
     widest = WIDEST_PPM if strong > ROUGH_PPM else UNIT_RESOLUTION_PPM - 10
@@ -75,9 +83,9 @@ def _settle_tolerance(run: Run) -> tuple[float, Eics]:
     for width in (window, min(2.5 * window, widest)):
         pilot = _pilot(run, width)
         needed = SIGMAS * max(np.hypot(_weak_scatter_ppm(pilot, width), rounding), 1.5 * strong)
-        if needed < 0.8 * width:
+        if needed < ROOMY * width:
             break
-    return float(np.clip(needed, TIGHTEST_PPM, width)), pilot
+    return float(np.clip(needed, TIGHTEST_PPM, min(ROOMY * width, widest))), pilot
 
 
 def _rounding_ppm(run: Run) -> float:
@@ -91,19 +99,36 @@ def _rounding_ppm(run: Run) -> float:
 
 
 def _strong_steps_ppm(run: Run) -> Floats:
-    """The changes of m/z between successive scans, among the most intense points."""
-    steps, strengths = [np.empty(0)], [np.empty(0, np.float32)]
+    """The changes of m/z between successive scans, among the most intense points.
+
+    There are none if they are no smaller than chance makes them, as in a blank of pure noise.
+    """
     sizes = np.diff(run.offsets)
     usable = np.flatnonzero((sizes[:-1] > 0) & (sizes[1:] > 0))
-    for scan in usable[:: max(1, len(usable) // SAMPLED_SCANS)]:
-        start, middle, stop = run.offsets[scan : scan + 3]
-        top = start + np.argsort(run.intensity[start:middle], kind="stable")[-10:]
-        step = np.abs(run.mz[middle:stop, None] - run.mz[top]).min(axis=0)
-        near = step < 0.45
-        steps.append(1e6 * step[near] / mass_scale(run.mz[top][near], 0))
-        strengths.append(run.intensity[top][near])
-    step, strength = np.concatenate(steps), np.concatenate(strengths)
-    return step[strength >= np.quantile(strength, 0.75)] if len(step) else step
+    if not len(usable):
+        return np.empty(0)
+    sampled = [_steps(run, scan) for scan in usable[:: max(1, len(usable) // SAMPLED_SCANS)]]
+    points, steps = (np.concatenate(part) for part in zip(*sampled, strict=True))
+    strength, near = run.intensity[points], steps[:, 0] < 0.45
+    steps *= 1e6 / mass_scale(run.mz[points], 0)[:, None]
+    for share, excess in TRIALS if near.any() else ():
+        strong = strength >= np.quantile(strength[near], 1 - share)
+        real = steps[strong & near, 0]
+        small = np.count_nonzero(steps[strong] <= np.quantile(real, 0.25), axis=0)
+        chance = small[1:].mean()
+        if small[0] > excess * chance + 4 * np.sqrt(chance):
+            return real
+    return np.empty(0)
+
+
+def _steps(run: Run, scan: int) -> tuple[Ints, Floats]:
+    """A scan's ten strongest points, and how far each shift of them is from the next scan's."""
+    start, middle, stop = run.offsets[scan : scan + 3]
+    top = start + np.argsort(run.intensity[start:middle], kind="stable")[-10:]
+    sought, following = run.mz[top, None] + SHIFTS, run.mz[middle:stop]
+    after = np.searchsorted(following, sought)
+    either_side = following[np.clip([after - 1, after], 0, len(following) - 1)]
+    return top, np.abs(either_side - sought).min(axis=0)
 
 
 def _weak_scatter_ppm(pilot: Eics, window_ppm: float) -> float:
@@ -114,6 +139,10 @@ def _weak_scatter_ppm(pilot: Eics, window_ppm: float) -> float:
     inner = follows & np.roll(follows, -1) & (np.roll(follows, 1) | np.roll(follows, -2))
     if not inner.any():
         return 0.0
+    # Noise bands and chance traces scatter as widely as the window allows, but never rise far.
+    top = np.maximum.reduceat(pilot.intensity, pilot.offsets[:-1])
+    clear = inner & (top >= CLEAR_RISE * np.quantile(pilot.intensity, 0.1))[trace]
+    inner = clear if clear.any() else inner
     stretch = np.cumsum(np.diff(trace * (1 << 32) + pilot.scan // 64, prepend=-1) != 0) - 1
     centre = group_means(pilot.mz, stretch, stretch[-1] + 1, pilot.intensity.astype(np.float64))
     error = 1e6 * (pilot.mz - centre[stretch]) / mass_scale(pilot.mz, window_ppm)

@@ -49,9 +49,11 @@ def describe(raw: Floats, first: int, last: int, usual_scans: float, row: Floats
     left, right = _half_widths(smooth, apex, last - first + 2)
     smooth = smoothed(trace, max((left + right) / 6, 0.5))
     apex = highest_between(smooth, max(first, apex - int(left)), min(last, apex + int(right)))
+    height = smooth[apex]
+    if height <= 0:  # the first smoothing had only spread a point from beyond the bounds
+        return 0.0
     reach = int(2 * (left + right)) + 2
     left, right = _half_widths(smooth, apex, reach)
-    height = smooth[apex]
     before, after = _lowest(smooth, apex, -1, reach), _lowest(smooth, apex, 1, reach)
     start = max(apex - int(PEAK_REACH * left + 1), 0)
     stop = min(apex + int(PEAK_REACH * right + 1), len(raw) - 1) + 1

@@ -65,7 +65,8 @@ def measure_run(
     traced = trace_features(run, targets, detection_floor(run), members.half_width)
     seen = covered(boxes, warp) | (main >= 0)
     if members.consensus:
-        listed = picked.take(picked.feature < 0) + _integrated(traced, boxes, main).take(seen)
+        integrated = _integrated(traced, boxes, picked.peaks, main)
+        listed = picked.take(picked.feature < 0) + integrated.take(seen)
     else:
         gaps = _gaps(boxes, warp, members.point_ppm, fill_ppm)
         listed = picked + gaps.take(seen & (main < 0))
@@ -92,7 +93,7 @@ def measure_run(
     )
 
 
-def _integrated(traced: Traced, boxes: Boxes, main: Ints) -> Listed:
+def _integrated(traced: Traced, boxes: Boxes, picked: Peaks, main: Ints) -> Listed:
     """Every feature's peak as traced. One with no point keeps its feature's m/z range."""
     columns = {name: getattr(traced, name) for name in ("mz", "rt", "rt_min", "rt_max")}
     empty = np.isnan(traced.mz)
@@ -102,6 +103,7 @@ def _integrated(traced: Traced, boxes: Boxes, main: Ints) -> Listed:
         mz_max=np.where(empty, boxes.mz_max, traced.mz_max),
         area=traced.area,
         height=traced.height,
+        sn=np.append(picked.sn, np.nan)[main],
         **columns,
     )
     return Listed(peaks, np.arange(len(boxes)), main < 0)
