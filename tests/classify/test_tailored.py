@@ -7,7 +7,9 @@ from peaksift.classify.recipes import fit_model
 from peaksift.classify.store import load_model, save_model
 from peaksift.classify.study import Study
 from peaksift.classify.tailored import built_in
+from peaksift.classify.validation import train
 from peaksift.core.errors import InputError
+from peaksift.core.notes import StudyWarning
 
 
 @pytest.fixture
@@ -29,6 +31,14 @@ def test_a_few_labels_do_not_undo_what_the_built_in_model_knows(table):
     opinion = built_in().log_odds(table)
     good = opinion > np.median(opinion)
     assert auc(fitted(table, good, 30).probability(table)[30:], good[30:]) > 0.97
+
+
+def test_a_model_that_is_worse_than_none_is_warned_of(table):
+    opinion = built_in().log_odds(table)
+    labels = np.where(opinion > np.median(opinion), "Good", "Bad")
+    useless = table.assign(med_cor=table["sd_rt"], med_SNR=table["sd_rt"] ** 2, label=labels)
+    with pytest.warns(StudyWarning, match=r"less well than the built-in.*0\.\d+ against 1.00"):
+        train("two-parameter", [Study("s", useless)])
 
 
 def test_labels_overrule_the_built_in_model(table, tmp_path):

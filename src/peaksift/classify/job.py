@@ -30,7 +30,7 @@ def labelled_study(metrics: pd.DataFrame, labels: str | None) -> Study:
     """The run's features, with the labels of a file if one is given."""
     if labels is None:
         return Study("this study", metrics.assign(label="").astype({"label": str}))
-    return Study("this study", with_labels(metrics, read_labels(labels), labels))
+    return Study(Path(labels).name, with_labels(metrics, read_labels(labels), labels))
 
 
 def score(

@@ -89,7 +89,8 @@ def choose_predictors(name: str, studies: Sequence[Study]) -> tuple[str, ...]:
         if len(lacking) == len(wanted) or (lacking and wanted == TWO_PARAMETER):
             raise InputError(_lack(name, study.name, lacking))
         if lacking:
-            note(f"'{name}' is trained without what {study.name} lacks: {described(lacking)}.")
+            without = f"'{name}' is trained without {described(lacking)}"
+            note(f"{without}: the labelled features of {study.name} have no values.")
         wanted = tuple(metric for metric in wanted if metric not in lacking)
     constant = [metric for metric in wanted if not varies(table, metric)]
     if len(constant) == len(wanted):

@@ -11,6 +11,7 @@ from peaksift.classify.measures import auc, best_at_fdr, confusion
 from peaksift.classify.model import Model
 from peaksift.classify.recipes import RECIPES, choose_predictors, fit_task, lenient, require_labels
 from peaksift.classify.study import Study, fold_of, pooled
+from peaksift.classify.tailored import built_in, suits_built_in
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.notes import warn
 
@@ -18,6 +19,7 @@ CROSS_VALIDATION, RESUBSTITUTION, TRANSFER = "cross-validation", "resubstitution
 THRESHOLDS = (0.5, 0.9)  # Kumler 2023's usual and strict ones
 TARGET_FDR = 0.05
 FEW_OF_A_CLASS = 20
+_CLEARLY_WORSE = 0.05  # in AUC
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ def train(name: str, studies: Sequence[Study], seed: int = 1, search: bool = Fal
     model, fit = fit_task(name, replace(task, explain=True))
     _caution(name, fit, examples)
     trials = [cross_validate(name, task), trial(model, fit, examples, examples, RESUBSTITUTION)]
+    _compare_with_built_in(trials[0], examples)
     partial = {}
     for i, study in enumerate(studies if len(studies) > 1 else ()):
         others = pooled([*studies[:i], *studies[i + 1 :]]).examples()
@@ -83,6 +86,19 @@ def _caution(name: str, fit: Fit, examples: Study) -> None:
             f"'{name}' rests on only {examples.rarer} labels of its rarer class, so the model and "
             "its error rates are rough.",
             "About 200 labels from `peaksift label` are usually enough.",
+        )
+
+
+def _compare_with_built_in(held: Trial, examples: Study) -> None:
+    if not suits_built_in(examples.table):
+        return
+    own = auc(held.probability, held.good)
+    unaided = auc(built_in().probability(examples.table), held.good)
+    if own < unaided - _CLEARLY_WORSE:
+        warn(
+            f"'{held.model}' tells your Good from your Bad labels less well than the built-in "
+            f"model does without them (AUC {own:.2f} against {unaided:.2f}).",
+            "Label more features, or use the model 'default'.",
         )
 
 

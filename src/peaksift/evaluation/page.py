@@ -99,7 +99,8 @@ def _errors(page: Page, trainings: Sequence[Training], tables: Tables) -> None:
     page.figure(
         figures.roc(held),
         "Cross-validated. The dot is the operating point: the threshold with the largest sum of "
-        "Good features kept and Bad ones dropped, both as shares.",
+        "the shares of Good features kept and of Bad ones dropped. Kantz's models choose it on "
+        "their calibration sets, so it may lie off the curve.",
     )
     page.figure(
         figures.found_against_fdr(held),

@@ -93,7 +93,7 @@ class Sitting:
             **{key: float(feature[key]) for key in ("mz", "rt", "rt_min", "rt_max")},
             "start": float(traces.start[row]),
             "stop": float(traces.stop[row]),
-            "runs": len(traces.samples),
+            "runs": len(lines) if self.is_comparison else len(traces.samples),
             "lines": lines,
         }
 

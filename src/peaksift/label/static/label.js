@@ -42,8 +42,8 @@ function showLegend(plot) {
     entry.append(swatch, name);
     return entry;
   });
-  const others = plot?.lines.length < plot?.runs ? "; the others have less signal here, or none" : "";
-  const shown = plot && `(${plot.lines.length} of ${plot.runs} runs${others})`;
+  const partial = plot && plot.lines.length < plot.runs;
+  const shown = partial ? `(${plot.lines.length} of ${plot.runs} runs; the others have less signal here, or none)` : "";
   element("legend").replaceChildren(...(plot ? [...entries, shown] : []));
 }
 
