@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from support.labelled import metrics_table
 
@@ -28,6 +29,13 @@ def test_a_target_is_met_by_an_overconfident_model_with_labels_chosen_for_being_
         covered.append(estimate.low <= realised[-1] <= estimate.high)
     assert np.mean(realised) == pytest.approx(0.1, abs=0.015)
     assert np.mean(covered) >= 0.9
+
+
+def test_scores_that_make_no_error_have_a_narrow_interval():
+    log_odds = np.r_[np.linspace(3, 9, 580), np.linspace(-7, -3, 20)]
+    labels = np.where(np.arange(600) % 3, "", np.where(log_odds > 0, "Good", "Bad"))
+    estimate = Errors(Study("s", pd.DataFrame({"label": labels})), sigmoid(log_odds), 1).at(0.5)
+    assert estimate.high < 0.02  # none Bad among 194 allows 1.9 % by itself
 
 
 def test_with_every_feature_labelled_the_estimate_is_the_count():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.classify.calibration import bounded, calibration
+from peaksift.classify.calibration import bounded, calibration, plausible_lines
 from peaksift.classify.logistic import with_intercept
 from peaksift.classify.measures import wilson
 from peaksift.classify.recipes import LEAST_OF_A_CLASS
@@ -60,10 +60,9 @@ class Errors:
         decided, log_odds = self._study.decided, bounded(logit(self._probability))
         self._design, self._bad = with_intercept(log_odds), decided & ~self._study.good
         self.calibrated = self._study.rarer >= LEAST_OF_A_CLASS
-        self._line, self._covariance = np.array([0.0, 1.0]), np.zeros((2, 2))
+        self._line = np.array([0.0, 1.0])
         if self.calibrated:
-            line = calibration(log_odds[decided], self._study.good[decided])
-            self._line, self._covariance = line.values, line.covariance
+            self._line = calibration(log_odds[decided], self._study.good[decided]).values
         self._noise = np.where(decided, self._bad, sigmoid(-self._design @ self._line))
 
     def threshold_for(self, target: float) -> float:
@@ -94,7 +93,10 @@ class Errors:
         """Draws that allow for the doubt in the calibration, and for chance in both counts."""
         random, decided = np.random.default_rng(self._seed), self._study.decided
         unknown = self._design[kept & ~decided]
-        lines = random.multivariate_normal(self._line, self._covariance, _LINES)
+        lines = self._line[None]
+        if self.calibrated and len(unknown):
+            labelled = self._design[decided, 1], self._study.good[decided]
+            lines = plausible_lines(*labelled, _LINES, self._seed)
         expected = np.resize([sigmoid(-unknown @ line).sum() for line in lines], _DRAWS)
         counted = self._bad[kept].sum() + 0.5 * decided[kept].any()  # Jeffreys' prior
         return random.poisson(expected) + random.gamma(counted, size=_DRAWS)

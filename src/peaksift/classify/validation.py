@@ -85,7 +85,7 @@ def _caution(name: str, fit: Fit, examples: Study) -> None:
         warn(
             f"'{name}' rests on only {examples.rarer} labels of its rarer class, so the model and "
             "its error rates are rough.",
-            "About 200 labels from `peaksift label` are usually enough.",
+            "More labels from `peaksift label` would make them surer.",
         )
 
 
