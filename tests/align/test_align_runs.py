@@ -8,7 +8,7 @@ from support.clean import PEAKS, TIMES, Peak, clean_run, shifted
 from peaksift.align.methods import align_runs
 from peaksift.align.study import StudyRun
 from peaksift.core.errors import InputError
-from peaksift.core.notes import StudyNote, StudyWarning
+from peaksift.core.notes import StudyWarning
 from peaksift.core.peaks import Peaks
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -127,7 +127,7 @@ def test_none_keeps_every_time():
 
 
 def test_one_run_or_only_blanks_skip_alignment():
-    with pytest.warns(StudyNote, match="one run"):
+    with pytest.warns(StudyWarning, match="one run"):
         align_runs([injection("a")], "landmarks")
     with pytest.warns(StudyWarning, match="every run is a blank"):
         align_runs([injection(name, blank=True) for name in "ab"], "landmarks")

@@ -121,6 +121,11 @@ def test_the_columns_of_the_feature_table():
     assert table.probability[0] == 0.7
 
 
+def test_a_table_without_scores_gets_no_empty_column(study):
+    result, _ = filtered(*study, {"probability": np.full(600, np.nan)})
+    assert "probability" not in result.features and result.features.keep.all()
+
+
 def test_a_cautious_classifier_lowers_the_bar_for_stand_ins():
     probability = np.repeat([0.95, 0.85, 0.75, 0.01], [5, 60, 60, 200])
     quality = known_quality(pd.DataFrame({"probability": probability}), 1)

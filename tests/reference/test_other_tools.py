@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from support.command import peaksift
 
 from peaksift.io.tables.boxes import read_boxes
 from peaksift.io.tables.feature_table import read_feature_table
@@ -55,6 +56,16 @@ def test_xcms_peaks_give_xcms_features(data):
     written = pd.read_csv(data / "lb12hl/xcms_peaks.csv")
     assert_allclose(peaks.rt_min, written["rtmin_raw"])
     assert peaks.filled.tolist() == written["filled"].tolist()
+
+
+def test_xcms_peaks_scored_on_the_runs_give_the_authors_medians(data, tmp_path):
+    table = data / "lb12hl/xcms_peaks.csv"
+    peaksift("run", data / "lb12hl", "--features", table, "-o", tmp_path, "--until", "features")
+    theirs = pd.read_csv(data / "lb12hl/xcms_features.csv", index_col="feature")
+    theirs = theirs[["med_cor", "med_SNR"]].dropna()
+    ours = pd.read_csv(tmp_path / "features.csv", index_col="feature")
+    assert len(theirs) == 194
+    assert_allclose(ours.loc[theirs.index, theirs.columns], theirs, atol=1e-6)
 
 
 def test_mzmine_peaks_lie_within_their_features(data):

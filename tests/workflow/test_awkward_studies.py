@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import os
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +12,14 @@ from support.clean import PEAKS, TIMES, Injection, Peak, clean_spectra, write_cl
 from support.command import peaksift
 
 from peaksift import load_results
+from peaksift.workflow.usage import read_usage
 
 BY_MZ = sorted(PEAKS, key=lambda peak: peak.mz)
 
 
 def test_a_study_of_one_file(tmp_path):
-    write_clean(tmp_path / "runs/only.mzML")
+    tomorrow = time.time() + 86_400  # as from an archive that was made in another time zone
+    os.utime(write_clean(tmp_path / "runs/only.mzML"), (tomorrow, tomorrow))
     printed = peaksift("run", "runs", "-o", "out", cwd=tmp_path)
     results = load_results(tmp_path / "out")
     features = results.features.sort_values("mz")
@@ -23,6 +27,7 @@ def test_a_study_of_one_file(tmp_path):
     np.testing.assert_allclose(results.areas["only"][features.index], [p.area for p in BY_MZ], 0.01)
     skipped = {w["rule"]: w["message"] for w in results.provenance["warnings"]}
     assert skipped["align"] in printed and skipped["statistics"] in printed
+    assert "Warning: The study has one run, only" in printed
     assert (tmp_path / "out/report.html").is_file()
 
 
@@ -48,6 +53,21 @@ def test_a_short_run_and_a_foreign_blank_leave_the_others_as_they_were(tmp_path)
     assert (areas["short"][features["rt"] < 95] > 0).all() and "odd" in areas
 
 
+def test_memory_does_not_follow_the_raw_points(tmp_path):
+    """Forty more runs hold 58 MB more points, and few more peaks."""
+    run = write_clean(tmp_path / "run.mzML", noise=200)
+    peaks = []
+    for count in (4, 44):
+        folder = tmp_path / str(count)
+        folder.mkdir()
+        for number in range(count):
+            os.link(run, folder / f"s{number}.mzML")
+        peaksift("run", folder, "-o", folder / "out", "--until", "features", "--cores", 1)
+        logs = [folder / f"out/logs/{job}.log" for job in ("align", "group", "measure/0")]
+        peaks.append([read_usage(log).peak_mb for log in logs])
+    assert np.diff(peaks, axis=0).max() < 20
+
+
 def test_a_jobs_refusal_reaches_the_terminal_and_leaves_no_table(tmp_path):
     whole = write_clean(tmp_path / "runs/whole.mzML").read_bytes()
     packed = gzip.compress(whole)
@@ -69,6 +89,12 @@ def test_one_polarity_of_a_switching_run_with_no_peak(tmp_path):
     assert "0 features" in printed and "Warning" in printed
     record = json.loads((tmp_path / "out/provenance.json").read_bytes())
     assert record["settings"]["polarity"] == "negative"
+
+
+def test_a_faulty_option_for_snakemake_gets_one_line(tmp_path):
+    run = write_clean(tmp_path / "a.mzML", times=TIMES[:20])
+    [refusal] = peaksift("run", run, "-o", tmp_path / "out", "--", "--nil", status=2).splitlines()
+    assert "--nil" in refusal
 
 
 @pytest.mark.parametrize(

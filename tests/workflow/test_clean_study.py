@@ -49,6 +49,8 @@ def sheet(tmp_path_factory):
     for name, file in (("QC1", "batch1/s1.mzML"), ("C3", "batch2/s1.mzML")):
         os.renames(folder / rows.loc[name, "file"], folder / file)
         rows.loc[name, "file"] = file
+    tomorrow = time.time() + 86_400  # as from an archive that was made in another time zone
+    os.utime(folder / rows.loc["QC2", "file"], (tomorrow, tomorrow))
     rows.to_csv(sheet, sep="\t")
     return sheet
 
@@ -153,7 +155,8 @@ def test_deleted_intermediates_are_made_again_only_when_needed(first, sheet, out
 
 def test_a_users_file_is_not_overwritten(sheet, out):
     (out / "features.csv").write_text("edited")
-    assert "features.csv" in peaksift("run", sheet, "-o", out, "--set", "seed=2", status=2)
+    [refusal] = peaksift("run", sheet, "-o", out, "--set", "seed=2", status=2).splitlines()
+    assert refusal.startswith("Error: ") and "features.csv" in refusal
     assert (out / "features.csv").read_text() == "edited"
 
 
@@ -179,6 +182,16 @@ def test_a_killed_run_and_a_full_disk_are_resumed(first, sheet, tmp_path):
     peaksift(*words)
     assert tables(tmp_path, FEATURES) == tables(first[0], FEATURES)
     assert not list(tmp_path.rglob("*.partial"))
+
+
+def test_a_terminated_run_ends_at_once(sheet, tmp_path):
+    words = ["peaksift", "run", sheet, "-o", tmp_path]
+    with subprocess.Popen(words, env=ENVIRONMENT, stderr=subprocess.DEVNULL) as live:
+        while not any(tmp_path.glob("logs/detect/*")):
+            assert live.poll() is None
+            time.sleep(0.01)
+        live.terminate()
+    assert live.returncode == -signal.SIGTERM and not (tmp_path / "features.csv").exists()
 
 
 def test_stats_on_the_areas_gives_the_same_tests(first, sheet, tmp_path):

@@ -53,6 +53,12 @@ def test_a_step_that_the_sheet_cannot_serve_is_refused(folder):
         plan_of(folder, "file\na.mzML\nb.mzML\n", **{"normalize.method": "qc-drift"})
 
 
+def test_another_tools_faulty_features_are_refused_before_detection(folder):
+    (folder / "theirs.csv").write_text("id,rt\nx,100\n")
+    with pytest.raises(InputError, match=r"theirs\.csv gives no m/z"):
+        plan_of(folder, "file\na.mzML\n", features="theirs.csv")
+
+
 def test_run_keys_depend_on_the_file_alone(folder):
     first = plan_of(folder, "file,sample,group\na.mzML,x,1\nb.mzML,y,2\n")
     second = plan_of(folder, "file,sample\nbatch1/s1.mzML,k\nb.mzML,l\na.mzML,m\na.mzML,n\n")

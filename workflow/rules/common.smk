@@ -57,11 +57,16 @@ def stamp(path):
 
 def user_file(path):
     """An input that is a user's file, or no input for None."""
-    return lambda wildcards: [] if path is None else safe_input(path)
+    return lambda wildcards: [] if path is None else user_input(path)
+
+
+def user_input(path):
+    """Its date is not compared with the outputs': the rule's params hold its stamp."""
+    return ancient(safe_input(path))
 
 
 def run_input(wildcards):
-    return safe_input(RUNS[wildcards.run].file)
+    return user_input(RUNS[wildcards.run].file)
 
 
 def run_file(wildcards):

@@ -3,7 +3,7 @@ if FROM_TABLE:
 
     rule read_table:
         input:
-            tables=lambda wildcards: [safe_input(path) for path in table_files(TABLE)],
+            tables=lambda wildcards: [user_input(path) for path in table_files(TABLE)],
             samples="samples.csv",
         output:
             table="areas.csv",

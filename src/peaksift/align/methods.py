@@ -11,7 +11,7 @@ from peaksift.align.curve import NO_DRIFT, Drift, rising_warp
 from peaksift.align.reference import choose_reference, to_median_time
 from peaksift.align.study import StudyRun, find_short_runs, refuse_mixed_polarity
 from peaksift.core.alignment import Alignment, Warp
-from peaksift.core.notes import note, warn
+from peaksift.core.notes import warn
 
 # Each module has `aligner(reference: StudyRun) -> Callable[[StudyRun], Drift | None]`.
 ALIGNERS = {
@@ -58,7 +58,11 @@ def align_runs(runs: Sequence[StudyRun], method: str) -> AlignedStudy:
 
 def _can_align(runs: Sequence[StudyRun], typical: Sequence[StudyRun]) -> bool:
     if len(runs) == 1:
-        note("Alignment was skipped: the study has one run.")
+        warn(
+            f"The study has one run, {runs[0].label}. Alignment, gap filling and group statistics "
+            "were skipped, as they need several.",
+            "To compare runs, give their folder or list them all in the sample sheet.",
+        )
     elif not typical:
         warn(
             "Alignment was skipped: every run is a blank or has too few scans to be the reference.",

@@ -2,7 +2,9 @@
 
 import errno
 import os
+import re
 import shutil
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager
@@ -13,6 +15,7 @@ from typing import IO, TextIO
 
 from snakemake.cli import args_to_api, parse_args
 from snakemake.logging import logger
+from snakemake.scheduling.job_scheduler import JobScheduler
 from snakemake.utils import available_cpu_count
 
 from peaksift.cli.messages import say
@@ -51,7 +54,7 @@ def launch(plan: Plan, arguments: list[str], target: str | None, log: IO[str]) -
     text = log.read().rstrip()
     executed = progress.executed and not is_trial
     if not executed:
-        say(text)
+        say(_refusal(text) if status == 2 else text)
     elif status:
         status = _explain_failure(plan, progress, text)
     return Outcome(status, executed, progress.finished, frozenset(progress.shown))
@@ -91,7 +94,10 @@ def _snakemake(arguments: list[str], target: str | None) -> tuple[int, bool]:
             raise InputError("Give settings with peaksift's own --config or --set, before the --.")
         if target:
             args.targets = {*args.targets, target}
-        if args.executor in (None, "local"):
+        is_local = args.executor in (None, "local")
+        # Snakemake's handler of SIGTERM takes a lock that it may hold already, and then hangs.
+        JobScheduler.exit_gracefully = _terminate if is_local else _interrupt
+        if is_local:
             # The limit is for clusters, and its timer would hold up the exit by a second.
             args.max_jobs_per_timespan = None
             args.cores = args.cores or args.jobs or available_cpu_count()
@@ -101,6 +107,17 @@ def _snakemake(arguments: list[str], target: str | None) -> tuple[int, bool]:
             return 0 if args_to_api(args, parser) else 1, args.dryrun
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1, True
+
+
+def _terminate(*_: object) -> None:
+    """End at once. The workers end with this process, and the same command resumes."""
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.raise_signal(signal.SIGTERM)
+
+
+def _interrupt(*_: object) -> None:
+    """As Ctrl-C, on which Snakemake cancels the jobs that it has submitted."""
+    raise KeyboardInterrupt
 
 
 @contextmanager
@@ -113,6 +130,13 @@ def _stderr_to(log: IO[str]) -> Iterator[TextIO]:
             yield terminal
         finally:
             os.dup2(terminal.fileno(), 2)
+
+
+def _refusal(snakemake_log: str) -> str:
+    """Our own message or that on a faulty option, without what Snakemake printed before it."""
+    if option := re.search(r"^\S+: error: (.*)", snakemake_log, re.M | re.S):
+        return f"Error: Snakemake refuses what follows the --: {option[1]}"
+    return snakemake_log[snakemake_log.find("\nError: ") + 1 :]
 
 
 def _explain_failure(plan: Plan, progress: Progress, snakemake_log: str) -> int:

@@ -63,6 +63,8 @@ def filter_study(
 
     passes = _probability_check(scored) | {name: v.passed for name, v in applied.items()}
     last = scored.compounds.drop(columns="feature")
+    if len(last) and "compound" in last and (last["compound"] == "").all():
+        last = last.drop(columns=["compound", "ion", "main_ion"])  # a table with no m/z or times
     if "icc" in verdicts:
         last.insert(0, "icc", verdicts["icc"].values["icc"])
     features = feature_table(scored.metrics, scored.scores, passes, last)
@@ -101,7 +103,10 @@ def _probability_check(scored: Scored) -> dict[str, Flags]:
     """A feature that could not be scored, as from a table, is not failed for that."""
     if "probability" not in scored.scores or scored.threshold is None:
         return {}
-    return {"probability": ~(scored.scores["probability"].to_numpy(np.float64) < scored.threshold)}
+    probability = scored.scores["probability"].to_numpy(np.float64)
+    if len(probability) and np.isnan(probability).all():
+        return {}
+    return {"probability": ~(probability < scored.threshold)}
 
 
 def _explain_learning(applied: Chain, quality: Quality) -> None:

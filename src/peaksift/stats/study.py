@@ -101,7 +101,7 @@ def _analyse(
 
 
 def _report_problems(results: dict[str, _Subset], kept: Flags) -> None:
-    if not kept.any():
+    if len(kept) and not kept.any():
         warn(
             "No feature was kept, so there are no statistics of kept features.",
             "The column `reason` of features.csv says what each feature failed.",
@@ -116,7 +116,8 @@ def _report_problems(results: dict[str, _Subset], kept: Flags) -> None:
             (warn if KEPT in subsets else note)(
                 f"Samples that {cause} were left out of PERMANOVA and NMDS: "
                 f"{listed(names, most=50)} (subsets: {', '.join(subsets)}).",
-                "Check whether these injections failed, and if so take them out of the sheet.",
+                "They still count in the tests of single features. Check whether these injections "
+                "failed, and if so take them out of the sheet.",
             )
     if results[KEPT].summary["nmds_stress"] < PERFECT_STRESS:
         note(

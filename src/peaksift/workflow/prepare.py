@@ -34,6 +34,7 @@ def make_plan(layers: Sequence[Layer]) -> Plan:
         samples = _samples(resolved, problems) if study["samples"] else ()
         if samples:
             problems += _stage_problems(resolved, samples)
+            problems += _features_problems(resolved, samples)
         problems += _unspellable([*study.values(), *(sample.file for sample in samples)])
         _refuse(problems)
         plan = Plan(
@@ -92,6 +93,18 @@ def _stage_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str
         stage = import_module(f"peaksift.{path.parent.name}.preflight")
         with _collected(problems):
             problems += stage.problems(resolved.settings, samples, resolved.given)
+    return problems
+
+
+def _features_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str]:
+    """The faults of another tool's features, whose job would come only after all detection."""
+    problems: list[str] = []
+    if (path := resolved.study["features"]) and os.path.exists(path):
+        from peaksift.io.tables.boxes import read_placed_features
+
+        with _collected(problems), warnings.catch_warnings():
+            warnings.simplefilter("ignore", StudyWarning)  # that job gives them
+            read_placed_features(path, samples, resolved.settings["table"]["time_unit"])
     return problems
 
 

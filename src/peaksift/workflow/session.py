@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import sys
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -66,12 +67,17 @@ def input_paths(plan: Plan) -> list[str]:
 
 
 def safe_input(path: str | Path) -> str:
-    """The path or, if Snakemake or a shell might read into it, a link to it under a plain name."""
-    if _PLAIN_PATH.fullmatch(str(path)):
-        return str(path)
+    """The path or, if Snakemake or a shell might stumble over it, a link under a plain name.
+
+    Snakemake fails a job whose input is dated in the future, as one from another time zone can
+    be; a link has its own date. It stays in use, since a change of input would redo the job.
+    """
     folder = STATE / "links" / hashlib.sha256(os.fsencode(path)).hexdigest()[:16]
     link = folder / re.sub(r"[^A-Za-z0-9.]", "_", Path(path).name)
     if not link.is_symlink():
+        is_future = os.path.exists(path) and os.lstat(path).st_mtime > time.time()
+        if _PLAIN_PATH.fullmatch(str(path)) and not is_future:
+            return str(path)
         folder.mkdir(parents=True, exist_ok=True)
         link.symlink_to(path)
     return str(link)

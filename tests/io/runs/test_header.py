@@ -42,7 +42,8 @@ def test_good_runs_have_no_problems(tmp_path):
 
 def test_all_problems_are_reported_together(tmp_path):
     shape = np.array([1, 5, 9, 5, 1.0])
-    profile = [Spectrum(float(scan), 90 + 0.001 * np.arange(5), shape) for scan in range(9)]
+    profile = [Spectrum(float(scan), 90 + 0.001 * np.arange(5), shape) for scan in range(20, 29)]
+    silent = clean_spectra((), TIMES[:20])
     mobility = b'<cvParam accession="MS:1002476" name="drift time" value="3.2"/></scan>'
     switching = [one for pair in zip(SPECTRA, NEGATIVE, strict=True) for one in pair]
     whole_gzip = write_mzml(tmp_path / "whole.mzML.gz", SPECTRA).read_bytes()
@@ -52,6 +53,7 @@ def test_all_problems_are_reported_together(tmp_path):
         "cut.mzML.gz": (whole_gzip[:-200], "incomplete"),
         "empty.mzML": (b"", "empty"),
         "profile.mzML": (mzml_bytes(profile), "peakPicking"),
+        "late_profile.mzML": (mzml_bytes([*silent, *profile]), "peakPicking"),
         "frames.mzML": (mzml_bytes(SPECTRA).replace(b"</scan>", mobility), "scanSumming"),
         "switching.mzML": (mzml_bytes(switching), "polarity=negative"),
         "ms2.mzML": (mzml_bytes([replace(one, level=2) for one in SPECTRA]), "no MS1"),

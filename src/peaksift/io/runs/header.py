@@ -103,13 +103,14 @@ def _polarities_until(path: PathLike, wanted: str) -> set[str]:
 
 def _first_scans(path: PathLike) -> tuple[list[Spectrum], frozenset[int] | None]:
     """The first MS1 spectra, and the file's levels if that took reading all of it."""
-    ms1, levels = [], set()
+    ms1, levels, with_points = [], set(), 0
     with closing(read_spectra(path, fast_only=True)) as spectra, suppress(Unusual):
         for count, spectrum in enumerate(spectra, 1):
             levels.add(spectrum.scan.level)
             if spectrum.scan.level == 1:
                 ms1.append(spectrum)
-            if len(ms1) == _MS1_SCANS_READ or count == _MOST_SCANS_READ:
+                with_points += len(spectrum.mz) > 0
+            if with_points == _MS1_SCANS_READ or count == _MOST_SCANS_READ:
                 break
         else:
             return ms1, frozenset(levels)

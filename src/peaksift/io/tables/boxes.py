@@ -27,8 +27,7 @@ def read_boxes(
 
     `run_seconds` is the first and last time of any run. Bounds that are not given are NaN.
     """
-    table = read_feature_table(path, samples, time_unit, need_values=False)
-    _check_positions(table)
+    table = read_placed_features(path, samples, time_unit)
     if len(table.boxes):
         _check_times(table, run_seconds, insisted=time_unit != "auto")
     boxes = table.boxes
@@ -40,6 +39,13 @@ def read_boxes(
     mz = _usable(boxes.mz_min, boxes.mz_max, table.spans_apexes)
     rt = _usable(boxes.rt_min, boxes.rt_max, table.spans_apexes)
     return replace(boxes, mz_min=mz[0], mz_max=mz[1], rt_min=rt[0], rt_max=rt[1]), table.peaks
+
+
+def read_placed_features(path: PathLike, samples: Sequence[Sample], time_unit: str) -> FeatureTable:
+    """The table without its values; refused unless each feature has an m/z and a time."""
+    table = read_feature_table(path, samples, time_unit, need_values=False)
+    _check_positions(table)
+    return table
 
 
 def _usable(low: Floats, high: Floats, spans_apexes: bool) -> tuple[Floats, Floats]:

@@ -14,6 +14,8 @@ from peaksift.io.tables.imported import COORDINATES, FeatureTable
 
 def ready_for_stats(table: FeatureTable, rt_range: Sequence[float] | None) -> FeatureTable:
     """The features within `rt_range`, with a warning about whatever looks misread."""
+    if not len(table.boxes):
+        warn(f"{table.source} lists no features.", "Check that the table was saved whole.")
     times = table.boxes.rt[~np.isnan(table.boxes.rt)]
     if len(times) and table.time_unit == "seconds" and times.max() < LONGEST_RUN_MINUTES:
         warn(

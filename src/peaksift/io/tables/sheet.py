@@ -118,7 +118,7 @@ def _files(
         elif first[file] != row:
             repeats.append(f"{file.name} ({grid.place(first[file])} and {grid.place(row)})")
     if "file" not in columns and not any(files):
-        problems[:] = [f"there is no column 'file'. The columns are {listed(grid.header)}."]
+        problems[:] = [f"no column 'file' names the runs. The columns are {listed(grid.header)}."]
     for cell, file in list(finder.relocated.items())[:1]:
         note(
             f"{len(finder.relocated)} files of {grid.source} were found by name in another folder: "
