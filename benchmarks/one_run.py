@@ -42,6 +42,7 @@ def main(path: Path) -> None:
     settings = defaults()
     run, _ = load_run(path, settings["polarity"])
     print(
+        "seconds:",
         best_seconds(lambda: decode(path)),
         best_seconds(lambda: load_run(path, settings["polarity"])),
         best_seconds(lambda: detect_peaks(run, settings["detect"])),

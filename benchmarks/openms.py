@@ -102,7 +102,8 @@ def main() -> None:
     if args.out:
         make_table(args)
     else:
-        print(min(timeit.repeat(lambda: find_features(args.files[0], args), number=1, repeat=3)))
+        times = timeit.repeat(lambda: find_features(args.files[0], args), number=1, repeat=3)
+        print("seconds:", min(times), flush=True)
 
 
 if __name__ == "__main__":

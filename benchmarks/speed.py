@@ -72,10 +72,11 @@ class Session:
         return self.printed([sys.executable, "-m", "benchmarks.one_run", path])
 
     def printed(self, command: list[object]) -> list[float]:
-        """The numbers on the last line that a command prints."""
+        """The numbers after `seconds:` in what a command prints."""
         log = self.bench.work / "one-run.log"
         timed(command, log)
-        return [float(word) for word in log.read_text().splitlines()[-1].split()]
+        line = log.read_text().partition("seconds:")[2].splitlines()[0]
+        return [float(word) for word in line.split()]
 
 
 def versus(title: str, ours: float, peer: str, theirs: float, target: float) -> Row:

@@ -148,6 +148,13 @@ def test_runs_calibrated_differently_share_their_features():
     assert not outcome.peaks["filled"].any()
 
 
+@pytest.mark.parametrize(("ppm", "features"), [("auto", 2), (30, 1)])
+def test_a_given_tolerance_between_runs_overrides_its_estimate(ppm, features):
+    heavier = replace(TEST_PEAK, mz=TEST_PEAK.mz * (1 + 20e-6))
+    outcome = scored(three(c=clean_run((heavier, *OTHER_PEAKS))), group={"ppm": ppm})
+    assert len(near(outcome, TEST_PEAK.mz, ppm=25)) == features
+
+
 def test_min_fraction_counts_within_a_class():
     runs = {"a": clean_run(), "b": clean_run(OTHER_PEAKS), "c": clean_run(scaled(OTHER_PEAKS, 2))}
     assert not near(scored(runs, group={"min_fraction": 0.5}), TEST_PEAK.mz)

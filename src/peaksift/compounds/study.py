@@ -49,7 +49,7 @@ def find_compounds(
             "To be sure, set `polarity`.",
         )
     digits = len(str(count))
-    ids = [f"C{number + 1:0{digits}}" for number in grouping.compound.tolist()]
+    ids = [f"CP{number + 1:0{digits}}" for number in grouping.compound.tolist()]
     return Compounds(
         _columns(areas.features, ids, grouping.ion, grouping.main_ion), _facts(grouping)
     )

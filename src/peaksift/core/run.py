@@ -1,10 +1,15 @@
 """The spectra of one LC-MS run."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints, Singles
+
+if TYPE_CHECKING:
+    from peaksift.core.lookup import Points
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,13 @@ class Run:
     def scan_of_point(self) -> Ints:
         """The scan number of every point."""
         return np.repeat(np.arange(len(self.times)), np.diff(self.offsets))
+
+    @cached_property
+    def points(self) -> "Points":
+        """The points with an index of their m/z, as kernels take them."""
+        from peaksift.core.lookup import indexed  # it imports numba
+
+        return indexed(self.offsets, self.mz, self.intensity)
 
     @property
     def scan_seconds(self) -> float:

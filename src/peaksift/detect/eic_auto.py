@@ -8,83 +8,94 @@ import numpy as np
 
 from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.kernel import kernel
+from peaksift.core.lookup import Points, advance, band_of, prefetch
 from peaksift.core.mass import tolerance_mz
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
-from peaksift.core.signal import first_at_least
 from peaksift.detect.settings import DetectSettings
 
 MEMORY = 0.8  # the share of its weight that a point keeps in the expected m/z, a scan later
 FEWEST_POINTS = 4
+AHEAD = 6  # scans whose points are fetched from memory in advance
 
 
 def build_eics(run: Run, settings: DetectSettings) -> Eics:
     """All traces of a run. A trace ends at a gap of a third of the narrowest peak's width."""
     longest_gap = max(2, round(settings.peak_width[0] / run.scan_seconds / 3))
-    return follow_ions(run, settings.ppm, longest_gap, settings.noise, len(run.mz))
+    return follow_ions(run, settings.ppm, longest_gap, settings.noise, settings.noise, len(run.mz))
 
 
-def follow_ions(run: Run, ppm: float, longest_gap: int, noise: float, most: int) -> Eics:
-    """The `most` most intense traces, made of points that reach `noise`."""
-    tolerance = tolerance_mz(run.mz, ppm)
+def follow_ions(
+    run: Run, ppm: float, longest_gap: int, noise: float, least_seed: float, most: int
+) -> Eics:
+    """The `most` most intense traces that reach `least_seed`, made of points that reach `noise`."""
+    # The tolerance is the greater of a constant and a share of the m/z.
+    least, at_million = tolerance_mz(np.array([0.0, 1e6]), ppm)
+    tolerance = float(least), float(at_million / 1e6 if at_million > least else 0)
+    seeds = _seeds(run.offsets, run.mz, run.intensity, tolerance, float(np.float32(least_seed)))
+    seeds.sort()
     taken = run.intensity < np.float32(noise)
-    seeds = np.flatnonzero(_in_three_scans(run.offsets, run.mz, tolerance) & ~taken)
-    seeds = _most_intense_first(seeds, run.intensity)
-    points, scans, offsets = _follow(
-        run.offsets, run.mz, run.intensity, tolerance, taken, seeds, longest_gap, most
-    )
+    points, scans, offsets = _follow(run.points, tolerance, taken, seeds, longest_gap, most)
     return Eics(offsets, scans, run.mz[points], run.intensity[points])
 
 
-def _most_intense_first(points: Ints, intensity: Singles) -> Ints:
-    """Sort by one packed key: quicker than a stable argsort, and as repeatable."""
-    keys = intensity[points].view(np.int32).astype(np.int64) << 32 | points
-    keys.sort()
-    return keys[::-1] & 0xFFFFFFFF
-
-
 @kernel
-def _in_three_scans(offsets: Ints, mz: Floats, tolerance: Floats) -> Flags:
-    """Whether each point has a match in the scan before and in the scan after."""
-    found = np.zeros(len(mz), np.bool_)
-    for scan in range(1, len(offsets) - 2):
-        before, after = offsets[scan - 1], offsets[scan + 1]
+def _seeds(
+    offsets: Ints, mz: Floats, intensity: Singles, tolerance: tuple[float, float], least: float
+) -> Ints:
+    """The points with a match in the scans either side, as keys that sort by intensity.
+
+    All three must reach `least`. The loops are written to have no branch to mispredict.
+    """
+    keys, bits, count = np.empty(len(mz) + 1, np.int64), intensity.view(np.int32), 0
+    room = 1
+    for scan in range(len(offsets) - 1):
+        room = max(room, offsets[scan + 1] - offsets[scan] + 1)
+    # A row for the even scans, and one for the odd.
+    points, masses = np.empty((2, room), np.int64), np.empty((2, room))
+    matches, sizes = np.zeros((2, room), np.uint8), np.zeros(2, np.uint64)
+    for scan in range(len(offsets) - 1):
+        new, old, size = scan % 2, 1 - scan % 2, np.uint64(0)
         for point in range(offsets[scan], offsets[scan + 1]):
-            low, high = mz[point] - tolerance[point], mz[point] + tolerance[point]
-            while before < offsets[scan] and mz[before] < low:
-                before += 1
-            if before < offsets[scan] and mz[before] <= high:
-                while after < offsets[scan + 2] and mz[after] < low:
-                    after += 1
-                found[point] = after < offsets[scan + 2] and mz[after] <= high
-    return found
+            points[new, size], masses[new, size], matches[new, size] = point, mz[point], 0
+            size += np.uint64(intensity[point] >= least)
+        sizes[new] = size
+        i = j = np.uint64(0)
+        while i < sizes[old] and j < size:
+            step = masses[new, j] - masses[old, i]
+            near = np.uint8(abs(step) <= max(tolerance[0], tolerance[1] * masses[old, i]))
+            matches[old, i] |= near
+            matches[new, j] |= near + near
+            i, j = i + np.uint64(step > 0), j + np.uint64(step <= 0)
+        for k in range(sizes[old]):
+            keys[count] = np.int64(bits[points[old, k]]) << 32 | points[old, k]
+            count += matches[old, k] == 3
+    return keys[:count]
 
 
 @kernel
 def _follow(
-    offsets: Ints,
-    mz: Floats,
-    intensity: Singles,
-    tolerance: Floats,
+    run: Points,
+    tolerance: tuple[float, float],
     taken: Flags,
     seeds: Ints,
     longest_gap: int,
     most: int,
 ) -> tuple[Ints, Ints, Ints]:
-    points, scans = np.empty(len(mz), np.int64), np.empty(len(mz), np.int64)
-    starts = np.zeros(len(mz) // FEWEST_POINTS + 2, np.int64)
-    chosen = np.empty(len(offsets), np.int64)
-    traces = size = 0
-    for seed in seeds:
-        if taken[seed] or traces == most:
+    points, scans = np.empty(len(run.mz), np.int64), np.empty(len(run.mz), np.int64)
+    starts = np.empty(len(run.mz) // FEWEST_POINTS + 2, np.int64)
+    chosen = np.empty(len(run.offsets), np.int64)
+    traces = size = starts[0] = 0
+    for rank in range(len(seeds) - 1, -1, -1):
+        seed = seeds[rank] & 0xFFFFFFFF
+        if taken[seed]:
             continue
-        scan = np.searchsorted(offsets, seed, side="right") - 1
+        scan = np.searchsorted(run.offsets, seed, side="right") - 1
         taken[seed], chosen[scan] = True, seed
+        reach = max(tolerance[0], tolerance[1] * run.mz[seed])
         first = last = scan
         for step in (-1, 1):
-            end = _extend(
-                offsets, mz, intensity, tolerance[seed], taken, chosen, scan, step, longest_gap
-            )
+            end = _extend(run, reach, taken, chosen, scan, step, longest_gap)
             first, last = min(first, end), max(last, end)
         for scan in range(first, last + 1):
             if chosen[scan] >= 0:
@@ -94,29 +105,32 @@ def _follow(
             traces += 1
             starts[traces] = size
         size = starts[traces]
+        if traces == most:
+            break
     return points[:size], scans[:size], starts[: traces + 1]
 
 
 @kernel
 def _extend(
-    offsets: Ints,
-    mz: Floats,
-    intensity: Singles,
-    tolerance: float,
-    taken: Flags,
-    chosen: Ints,
-    scan: int,
-    step: int,
-    longest_gap: int,
+    run: Points, reach: float, taken: Flags, chosen: Ints, scan: int, step: int, longest_gap: int
 ) -> int:
     """Choose the most intense free match scan by scan; return the last scan that had one."""
+    offsets, mz, intensity, edges, starts = run
     expected, weight = mz[chosen[scan]], np.float64(intensity[chosen[scan]])
+    band = band_of(edges, expected - 2 * reach)
     end = scan
     scan += step
     while 0 <= scan < len(offsets) - 1 and abs(scan - end) <= longest_gap + 1:
+        while edges[band] > expected - reach:
+            band -= 1
+        ahead = starts[band, min(max(scan + AHEAD * step, 0), len(offsets) - 2)]
+        prefetch(mz, ahead + 2)
+        prefetch(mz, ahead + 10)
+        prefetch(intensity, ahead + 4)
+        prefetch(taken, ahead + 4)
         best = -1
-        point = first_at_least(mz, offsets[scan], offsets[scan + 1], expected - tolerance)
-        while point < offsets[scan + 1] and mz[point] <= expected + tolerance:
+        point = advance(mz, starts[band, scan], offsets[scan + 1], expected - reach)
+        while point < offsets[scan + 1] and mz[point] <= expected + reach:
             if not taken[point] and (best < 0 or intensity[point] > intensity[best]):
                 best = point
             point += 1

@@ -45,14 +45,18 @@ def estimate(run: Run, ppm: float | None) -> Estimates:
 
 def detection_floor(run: Run) -> float:
     """A low quantile of all intensities."""
-    return float(np.quantile(run.intensity[::7], 0.02)) if len(run.intensity) else 0.0
+    return float(np.quantile(_sampled(run.intensity), 0.02)) if len(run.intensity) else 0.0
+
+
+def _sampled(values: np.ndarray) -> np.ndarray:
+    return values[:: 7 * (len(values) // 1_000_000 + 1)]
 
 
 def _noise_ceiling(run: Run, ppm: float, floor: float) -> float:
     """Just above the floor, or higher where a window often holds a point by chance."""
     if len(run.mz) < 2:
         return floor
-    mz, intensity = run.mz[::7], run.intensity[::7]
+    mz, intensity = _sampled(run.mz), _sampled(run.intensity)
     low, high = np.quantile(mz, [0.05, 0.95])
     windows = 2 * tolerance_mz(mz, ppm).mean() * len(run.mz) / len(run.times)
     chance = windows / max(high - low, LEAST_MZ_RANGE)
@@ -63,7 +67,10 @@ def _noise_ceiling(run: Run, ppm: float, floor: float) -> float:
 
 
 def _pilot(run: Run, ppm: float) -> Eics:
-    return follow_ions(run, ppm, 2, 0.0, PILOT_TRACES)
+    """The most intense traces. They mostly start among the strongest twentieth of the points."""
+    strong = float(np.quantile(_sampled(run.intensity), 0.95)) if len(run.mz) else 0.0
+    pilot = follow_ions(run, ppm, 2, 0.0, strong, PILOT_TRACES)
+    return pilot if len(pilot) == PILOT_TRACES else follow_ions(run, ppm, 2, 0.0, 0.0, PILOT_TRACES)
 
 
 def _settle_tolerance(run: Run) -> tuple[float, Eics]:
@@ -124,7 +131,8 @@ def _strong_steps_ppm(run: Run) -> Floats:
 def _steps(run: Run, scan: int) -> tuple[Ints, Floats]:
     """A scan's ten strongest points, and how far each shift of them is from the next scan's."""
     start, middle, stop = run.offsets[scan : scan + 3]
-    top = start + np.argsort(run.intensity[start:middle], kind="stable")[-10:]
+    heights = run.intensity[start:middle]
+    top = start + np.flatnonzero(heights >= np.sort(heights)[-10:][0])[-10:]
     sought, following = run.mz[top, None] + SHIFTS, run.mz[middle:stop]
     after = np.searchsorted(following, sought)
     either_side = following[np.clip([after - 1, after], 0, len(following) - 1)]

@@ -31,7 +31,7 @@ def group(
     def reach(mz: Floats) -> Floats:
         if settings.mz_bin is not None:
             return np.full(len(mz), settings.mz_bin / 2)
-        return mass_scale(mz, tolerances.point_ppm) * tolerances.peak_ppm * 1e-6
+        return mass_scale(mz, tolerances.point_ppm) * (settings.ppm or tolerances.peak_ppm) * 1e-6
 
     mz = recalibrated(pool, tolerances)
     wide = 0.75 * np.minimum(pool.width, 4 * tolerances.half_width)
@@ -58,7 +58,7 @@ def group(
     low, high = mass_windows(extents.mz, window, extents.rt_min, extents.rt_max)
     boxes = Boxes((), extents.mz, low, high, extents.rt, extents.rt_min, extents.rt_max)
     estimates = {"bandwidth": seconds} if settings.bandwidth is None else {}
-    if settings.mz_bin is None:
+    if settings.mz_bin is None and settings.ppm is None:
         estimates["ppm"] = tolerances.peak_ppm
     return Candidates(boxes, feature[cluster], estimates)
 

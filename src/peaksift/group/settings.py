@@ -13,6 +13,7 @@ class GroupSettings:
 
     method: str
     bandwidth: float | None
+    ppm: float | None
     mz_bin: float | None
     min_fraction: float | None
     min_samples: int | None

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
+from peaksift.core.lookup import Points
 from peaksift.core.mass import CARBON_13_SHIFT
 from peaksift.core.run import Run
 from peaksift.core.signal import scan_span
@@ -47,24 +48,23 @@ def box_metrics(
     """Measure boxes given in the run's own times, their edges included."""
     first = np.searchsorted(run.times, rt_min - SLACK_SECONDS)
     stop = np.maximum(np.searchsorted(run.times, rt_max + SLACK_SECONDS, "right"), first)
-    rows = _measure(run.times, run.offsets, run.mz, run.intensity, first, stop, mz_min, mz_max)
+    rows = _measure(run.times, run.points, first, stop, mz_min, mz_max)
     return BoxMetrics(*rows.T.copy())
 
 
 @kernel
 def _measure(
     times: Floats,
-    offsets: Ints,
-    mz: Floats,
-    intensity: Singles,
+    run: Points,
     first: Ints,
     stop: Ints,
     low: Floats,
     high: Floats,
 ) -> Floats:
+    mz, intensity = run.mz, run.intensity
     rows = np.empty((len(first), 11))
     for box in range(len(first)):
-        points, scans = points_in_box(offsets, mz, first[box], stop[box], low[box], high[box])
+        points, scans = points_in_box(run, first[box], stop[box], low[box], high[box])
         when, heights = np.empty(len(points)), np.empty(len(points))
         trace = np.zeros(stop[box] - first[box])
         area = top = total = moment = 0.0
@@ -86,7 +86,7 @@ def _measure(
             heavy = row[2] + CARBON_13_SHIFT
             reach = max(heavy * ISOTOPE_PPM * 1e-6, (high[box] - low[box]) / 2)
             isotope, _ = strongest_in_scans(
-                offsets, mz, intensity, first[box], stop[box], heavy - reach, heavy + reach
+                run, first[box], stop[box], heavy - reach, heavy + reach
             )
             row[7], row[8], row[9] = _with_isotope(times[first[box] : stop[box]], trace, isotope)
     return rows

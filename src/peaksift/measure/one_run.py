@@ -141,7 +141,8 @@ def _curves(run: Run, warp: Warp) -> Floats:
     """Times, the total ion chromatogram (each point the highest of its scans) and the shift."""
     if not len(run.times):
         return np.zeros((3, CURVE_POINTS))
-    totals = np.diff(np.append(0, np.cumsum(run.intensity, dtype=np.float64))[run.offsets])
+    totals, filled = np.zeros(len(run.times)), np.diff(run.offsets) > 0
+    totals[filled] = np.add.reduceat(run.intensity, run.offsets[:-1][filled])
     times = np.linspace(run.times[0], run.times[-1], CURVE_POINTS)
     curve = np.interp(times, run.times, totals)
     np.maximum.at(curve, np.searchsorted((times[1:] + times[:-1]) / 2, run.times), totals)

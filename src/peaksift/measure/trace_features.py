@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from peaksift.core.arrays import Bytes, Flags, Floats, Ints, Singles
+from peaksift.core.arrays import Bytes, Flags, Floats, Ints
 from peaksift.core.features import TRACE_POINTS
 from peaksift.core.kernel import kernel
+from peaksift.core.lookup import Points
 from peaksift.core.run import Run
 from peaksift.core.signal import apex_time, bridge_gaps, highest_between, scan_span, smoothed
 from peaksift.measure.describe import SIZE, describe
@@ -66,7 +67,7 @@ def trace_features(run: Run, targets: Targets, floor: float, half_width: float) 
         places = (targets.rt, targets.rt_min, targets.rt_max, targets.before, targets.after)
         scans = np.column_stack([_nearest_scans(run.times, times) for times in places])
         _trace_all(
-            run.times, run.offsets, run.mz, run.intensity,
+            run.times, run.points,
             targets.mz_min, targets.mz_max, scans, targets.fixed, targets.grid,
             BRIDGED_FLOORS * floor, half_width / run.scan_seconds,
             rows, descriptors, levels,
@@ -84,9 +85,7 @@ def _nearest_scans(scan_times: Floats, times: Floats) -> Ints:
 @kernel
 def _trace_all(
     times: Floats,
-    offsets: Ints,
-    mz: Floats,
-    intensity: Singles,
+    points: Points,
     low: Floats,
     high: Floats,
     scans: Ints,
@@ -101,7 +100,7 @@ def _trace_all(
     for f in range(len(low)):
         reach = int(CONTEXT * max(scans[f, 2] - scans[f, 1] + 1, 2.5 * usual_scans))
         start, stop = max(scans[f, 1] - reach, 0), min(scans[f, 2] + reach + 1, len(times))
-        raw, masses = strongest_in_scans(offsets, mz, intensity, start, stop, low[f], high[f])
+        raw, masses = strongest_in_scans(points, start, stop, low[f], high[f])
         when, trace = times[start:stop], raw.copy()
         bridge_gaps(trace, max(2, int(usual_scans / 3)), bridged)
         smooth = smoothed(trace, max(SMOOTHING * usual_scans, 0.6))

@@ -3,11 +3,11 @@
 import gc
 import json
 import os
-import runpy
 import signal
 import sys
 import threading
 import traceback
+from pathlib import Path
 from queue import SimpleQueue
 
 from peaksift.workflow.imports import lasting_imports
@@ -48,10 +48,10 @@ def _start_numba() -> None:
 
 def _run(folder: str, script: str) -> int:
     start_counting()
-    search_path = sys.path.copy()
+    search_path, names = sys.path.copy(), {"__name__": "__main__", "__file__": script}
     try:
         os.chdir(folder)
-        runpy.run_path(script, run_name="__main__")
+        exec(compile(Path(script).read_bytes(), script, "exec"), names)
     except SystemExit as stop:
         if isinstance(stop.code, str):
             print(stop.code, file=sys.stderr)
@@ -61,6 +61,7 @@ def _run(folder: str, script: str) -> int:
         return 1
     finally:
         sys.path[:] = search_path
+        names.clear()  # or this job's arrays would be held all through the next
     return 0
 
 

@@ -15,8 +15,14 @@ group:
         greatest distance of an apex from its feature's time.
       anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
       default: auto
+    ppm:
+      description: For `consensus`, the greatest distance of a peak's m/z from its feature's.
+      anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
+      default: auto
     mz_bin:
-      description: The width of the range of m/z in which a feature's peaks lie.
+      description: >-
+        The width of the range of m/z in which a feature's peaks lie. If given, it takes the place
+        of `ppm`.
       anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
       default: auto
     min_fraction:
