@@ -45,8 +45,10 @@ rule all:
         "stats/univariate.csv",
         "stats/multivariate.csv",
         "stats/ordination.csv",
+        "stats/pairwise.csv",
         "provenance.json",
         "report.html",
+        "figures",
 
 
 rule features:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.clean import PEAKS, TIMES, Injection, Peak, clean_spectra, write_clean, write_study
-from support.command import peaksift
+from support.command import ENVIRONMENT, peaksift
 
 from peaksift import load_results
 from peaksift.workflow.usage import read_usage
@@ -89,6 +89,12 @@ def test_one_polarity_of_a_switching_run_with_no_peak(tmp_path):
     assert "0 features" in printed and "Warning" in printed
     record = json.loads((tmp_path / "out/provenance.json").read_bytes())
     assert record["settings"]["polarity"] == "negative"
+
+
+def test_a_user_with_no_cache_folder_can_run(tmp_path):
+    run = write_clean(tmp_path / "a.mzML", times=TIMES[:20])
+    closed = ENVIRONMENT | {"XDG_CACHE_HOME": str(run / "cache")}
+    assert "detect" in peaksift("run", run, "-o", tmp_path / "out", "--", "-n", env=closed)
 
 
 def test_a_faulty_option_for_snakemake_gets_one_line(tmp_path):

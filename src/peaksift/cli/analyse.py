@@ -8,6 +8,7 @@ from pathlib import Path
 
 from peaksift.cli.messages import format_note, say
 from peaksift.settings.layers import Layer
+from peaksift.workflow.cache import ensure_cache
 from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.lock import lock_folder
 from peaksift.workflow.plan import save_plan
@@ -32,6 +33,7 @@ def analyse(
         Workers(log) as workers,
     ):
         save_plan(plan)
+        ensure_cache(Path(plan.results))
         if not passed_on:  # which might send the jobs elsewhere, or run none
             workers.warm(min(cores or all_cores(), len(plan.runs)))
         # Snakemake takes over a second to import, in which the workers get ready.

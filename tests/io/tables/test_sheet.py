@@ -52,6 +52,11 @@ def test_other_ways_to_name_a_file(tmp_path, cell):
     assert sample.file == tmp_path / run
 
 
+def test_a_backslash_may_belong_to_the_files_name(tmp_path):
+    sheet = study(tmp_path, "sample,file\na,b1\\s.mzML\nb,b2\\s.mzML\n", "b1\\s.mzML", "b2\\s.mzML")
+    assert [one.file.name for one in read_sheet(sheet, True)] == ["b1\\s.mzML", "b2\\s.mzML"]
+
+
 def test_one_file_name_in_two_folders(tmp_path):
     runs = ("batch1/s1.mzML", "batch2/s1.mzML")
     named = study(tmp_path, "sample,file\na,C:\\x\\batch1\\s1\nb,C:\\x\\batch2\\s1\n", *runs)

@@ -69,7 +69,8 @@ class RunFinder:
 
     def find(self, cell: str) -> Path:
         """The run's absolute path. Raises `LookupError`, which says what is wrong."""
-        written = cell.replace("\\", "/")
+        # Unpacking a Windows archive can leave backslashes in the names themselves.
+        written = cell if os.path.isfile(self._folder / cell) else cell.replace("\\", "/")
         path = self._folder / os.path.expanduser(written)
         if ".." in path.parts:  # which leads out of a linked folder's target, not out of the link
             path = Path(os.path.realpath(path.parent), path.name)
