@@ -1,9 +1,11 @@
 # shellcheck shell=bash
-# What .ci/container and .ci/slurm share. Both run as root on Debian, in the checkout, with .venv made.
+# What the scripts here share. They run as root on Debian, in the checkout.
 
 PATH=$PWD/.venv/bin:$PATH:/usr/sbin:/sbin
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/peaksift-ci
 mkdir -p "$CACHE"
+CONTAINER_PACKAGES=(buildah debootstrap bubblewrap)
+SLURM_PACKAGES=(slurmd munge iproute2 libreadline8)
 
 step() { echo "== $(basename "$0") at $SECONDS s: $*"; }
 

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from peaksift.core.notes import warn
 from peaksift.detect.methods import detect_peaks
 from peaksift.io.checksum import sha256
 from peaksift.io.records import save_record
@@ -11,6 +12,8 @@ from peaksift.workflow.job import Job
 with Job(snakemake) as job:
     path, settings = snakemake.params.file["path"], snakemake.params.settings
     run, fragments = load_run(path, settings["polarity"])
+    if run.is_too_short:
+        warn(f"{path} is too short to hold a peak.", "Check that the whole run was converted.")
     detection = detect_peaks(run, settings["detect"])
     save_record(snakemake.output.scans, run)
     save_record(snakemake.output.fragments, fragments)

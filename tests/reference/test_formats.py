@@ -71,6 +71,7 @@ def test_centroided_runs_are_analysed_and_the_others_refused(rows):
             int(row["positive_scans"]) or int(row["ms1_scans"]) - lock_mass_scans
         )
         assert np.isfinite(peaks.area).all()
+        assert not len(peaks) or float(row["rt_last"]) - float(row["rt_first"]) > 5
 
 
 def test_inspect_tells_a_person_what_to_do(data, capsys):

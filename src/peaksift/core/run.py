@@ -11,6 +11,8 @@ from peaksift.core.arrays import Floats, Ints, Singles
 if TYPE_CHECKING:
     from peaksift.core.lookup import Points
 
+SHORTEST_SECONDS = 5.0
+
 
 @dataclass(frozen=True)
 class Run:
@@ -31,6 +33,11 @@ class Run:
     def scan_of_point(self) -> Ints:
         """The scan number of every point."""
         return np.repeat(np.arange(len(self.times)), np.diff(self.offsets))
+
+    @property
+    def is_too_short(self) -> bool:
+        """Whether it could not show even the narrowest peak with a baseline either side."""
+        return len(self.times) < 2 or self.times[-1] - self.times[0] < SHORTEST_SECONDS
 
     @cached_property
     def points(self) -> "Points":

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
 from peaksift.detect.estimates import Estimates
@@ -52,6 +54,8 @@ def detect_peaks(run: Run, section: Mapping[str, Any]) -> Detection:
     builder = EIC_BUILDERS[detector.eic if settings.eic == "auto" else settings.eic]
     eics = import_module(f"peaksift.detect.{builder}").build_eics(run, settings)
     peaks = import_module(f"peaksift.detect.{detector.module}").find_peaks(run, eics, settings)
+    if run.is_too_short:
+        peaks = peaks.take(np.zeros(len(peaks), bool))
     return Detection(peaks, estimates, measured)
 
 

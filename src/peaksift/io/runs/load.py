@@ -30,9 +30,8 @@ def load_run(path: PathLike, polarity: str) -> tuple[Run, Fragments]:
         ms1 = timing.with_distinct_times(ms1, name)
         stated = {header.polarity for header in ms1.headers} | {polarity}
         known = min(stated - {"auto", "unknown"}, default="unknown")
-        return Run(ms1.times, ms1.offsets, ms1.mz, ms1.intensity, known), _fragments(
-            ms2, known, name
-        )
+        run = Run(ms1.times, ms1.offsets, ms1.mz, ms1.intensity, known)
+        return run, _fragments(ms2, known, name)
 
 
 def _read(path: PathLike, polarity: str) -> tuple[Scans, Scans]:
