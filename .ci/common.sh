@@ -19,6 +19,15 @@ end() {
     wait "$1" || true
 }
 
+await() {
+    local _
+    for _ in $(seq 1200); do
+        "$@" && return
+        sleep 0.5
+    done
+    fail "waited ten minutes for: $*"
+}
+
 need_packages() {
     if [ "$(dpkg-query -W -f '${Status}\n' "$@" 2>/dev/null | grep -c 'ok installed')" != $# ]; then
         apt-get update -qq

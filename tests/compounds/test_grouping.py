@@ -186,7 +186,7 @@ def test_features_with_nothing_to_go_by_stand_alone():
     with warnings.catch_warnings(action="error"):
         found = columns_of([200.1, 201.10335, np.nan, 222.082, 182.089], [9, 9, 9, 9, 9], values)
         assert columns_of([], [], np.empty((0, 3))).columns["compound"] == []
-    assert found.columns["compound"] == ["C1", "C1", "C2", "C3", "C4"]
+    assert found.columns["compound"] == ["CP1", "CP1", "CP2", "CP3", "CP4"]
     assert found.columns["ion"] == ["[M+?]+", "[M+?]+ 13C", "", "", ""]
 
 

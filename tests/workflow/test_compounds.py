@@ -17,7 +17,7 @@ def test_table_is_grouped_and_named(tmp_path):
     settings = ["--set", "compounds.known=known.csv", "--set", "polarity=positive"]
     peaksift("stats", "table.csv", "--samples", "samples.csv", "-o", "out", *settings, cwd=tmp_path)
     features = read_csv(tmp_path / "out/features.csv").fillna({"name": ""})
-    assert features["compound"].tolist() == ["C1", "C1", "C1", "C2"]
+    assert features["compound"].tolist() == ["CP1", "CP1", "CP1", "CP2"]
     assert features["ion"].tolist() == ["[M+H]+", "[M+H]+ 13C", "[M+Na]+", ""]
     assert features["main_ion"].tolist() == [True, False, False, True]
     assert features["name"].tolist() == ["methionine", "", "", ""]
