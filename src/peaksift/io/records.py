@@ -10,7 +10,7 @@ import mmap
 import struct
 import zipfile
 from dataclasses import fields
-from typing import Any, BinaryIO, TypeVar
+from typing import IO, Any, BinaryIO, TypeVar
 
 import numpy as np
 from numpy.lib import format as npy
@@ -41,7 +41,13 @@ def save_record(path: PathLike, record: Any) -> None:
         for name, array in arrays.items():
             member = _aligned_member(f"{name}.npy", file.tell())
             with out.open(member, "w", force_zip64=True) as stream:
-                npy.write_array(stream, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
+                _write_array(stream, np.ascontiguousarray(array))
+
+
+def _write_array(stream: IO[bytes], array: np.ndarray) -> None:
+    """As `npy.write_array` would, but without copying the data."""
+    npy.write_array_header_1_0(stream, npy.header_data_from_array_1_0(array))
+    stream.write(array.reshape(-1).view(np.uint8).data)
 
 
 def _aligned_member(name: str, position: int) -> zipfile.ZipInfo:

@@ -8,6 +8,8 @@ import numpy as np
 from peaksift.core.arrays import Floats, Ints, Singles
 from peaksift.io.runs.spectrum import Scan, Spectrum
 
+GROWTH = 3
+
 
 @dataclass(frozen=True)
 class Scans:
@@ -42,26 +44,31 @@ class Scans:
 
 
 class ScanCollector:
-    """Gathers spectra in buffers that grow in place, so that the points are never held twice."""
+    """Gathers spectra in NumPy's buffers, whose large pages are quicker to fill and to search."""
 
     def __init__(self) -> None:
         self._headers: list[Scan] = []
         self._offsets = [0]
-        self._mz = bytearray()
-        self._intensity = bytearray()
+        self._mz, self._intensity = np.empty(0, np.float64), np.empty(0, np.float32)
 
     def add(self, spectrum: Spectrum) -> None:
         """Append a spectrum."""
+        start, stop = self._offsets[-1], self._offsets[-1] + len(spectrum.mz)
+        if stop > len(self._mz):
+            self._mz = _grown(self._mz[:start], GROWTH * stop)
+            self._intensity = _grown(self._intensity[:start], GROWTH * stop)
+        self._mz[start:stop], self._intensity[start:stop] = spectrum.mz, spectrum.intensity
         self._headers.append(spectrum.scan)
-        self._offsets.append(self._offsets[-1] + len(spectrum.mz))
-        self._mz += np.ascontiguousarray(spectrum.mz, np.float64).data
-        self._intensity += np.ascontiguousarray(spectrum.intensity, np.float32).data
+        self._offsets.append(stop)
 
     def scans(self) -> Scans:
-        """All that was added. Nothing can be added afterwards."""
-        return Scans(
-            self._headers,
-            np.array(self._offsets, np.int64),
-            np.frombuffer(self._mz, np.float64),
-            np.frombuffer(self._intensity, np.float32),
-        )
+        """All that was added."""
+        offsets, size = np.array(self._offsets, np.int64), self._offsets[-1]
+        return Scans(self._headers, offsets, self._mz[:size], self._intensity[:size])
+
+
+def _grown(values: np.ndarray, room: int) -> np.ndarray:
+    """Room that is never written to takes no memory."""
+    grown = np.empty(room, values.dtype)
+    grown[: len(values)] = values
+    return grown
