@@ -16,7 +16,9 @@ def test_importing_the_package_imports_nothing_heavy():
 
 
 def test_a_trace_is_the_peak_within_its_limits():
-    times, intensities = peaksift.extract_trace(clean_run(noise=9), 200.1004, 5, (95, 102))
+    times, intensities = peaksift.extract_trace(
+        clean_run(noise=9), 200.1004, 5, np.array([95, 102])
+    )
     np.testing.assert_array_equal(times, np.arange(95, 102.5, 0.5))
     np.testing.assert_allclose(intensities, TEST_PEAK.at(times), rtol=1e-6)
     times, intensities = peaksift.extract_trace(clean_run(), 200.1004, 1)
@@ -54,4 +56,20 @@ def test_bad_input_is_refused(tmp_path):
     with pytest.raises(peaksift.InputError, match="'pos'"):
         peaksift.read_run("run.mzML", "pos")
     with pytest.raises(peaksift.InputError, match="no finished results"):
+        peaksift.load_results(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("provenance.json", "{", "cannot be read"),
+        ("provenance.json", "[]", "cannot be read"),
+        ("areas.csv", "feature;a\nF1;2,5\n", "has no column 'feature'"),
+    ],
+)
+def test_a_damaged_result_is_named(tmp_path, name, text, cause):
+    tables = {"samples.csv": "sample\na\n", "features.csv": "feature\nF1\n"}
+    for file, content in (tables | {"areas.csv": "feature,a\nF1,2\n", name: text}).items():
+        (tmp_path / file).write_text(content)
+    with pytest.raises(peaksift.InputError, match=f"{name} {cause}"):
         peaksift.load_results(tmp_path)

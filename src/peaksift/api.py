@@ -1,6 +1,6 @@
 """The public Python API, which `peaksift` itself exposes."""
 
-import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from peaksift.classify.names import FITTED, model_file
 from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 from peaksift.core.run import Run
 from peaksift.io.atomic import PathLike
-from peaksift.io.results import TEXT_COLUMNS, read_csv
+from peaksift.io.results import TEXT_COLUMNS, read_csv, read_json
 from peaksift.io.runs.load import load_run
 from peaksift.settings.schema import leaves
-
-_MODELS = ("default", "two-parameter")
 
 
 def read_run(path: PathLike, polarity: str = "auto") -> Run:
@@ -34,7 +33,7 @@ def extract_trace(
     near = np.flatnonzero(np.abs(run.mz - mz) <= mz * ppm * 1e-6)
     scans = np.searchsorted(run.offsets, near, side="right") - 1
     summed = np.bincount(scans, run.intensity[near], len(run.times)).astype(np.float64)
-    start, end = rt_range or (-np.inf, np.inf)
+    start, end = (-np.inf, np.inf) if rt_range is None else rt_range
     shown = (run.times >= start) & (run.times <= end)
     return run.times[shown], summed[shown]
 
@@ -58,12 +57,11 @@ def score_trace(
 
     A zero is a scan with no point. The default model also judges what lies beside the peak.
     """
-    from peaksift.classify.names import model_file
     from peaksift.classify.store import load_model
     from peaksift.measure.beta import shape_and_snr
 
-    if model not in _MODELS:
-        raise InputError(f"model must be one of {', '.join(_MODELS)}, not {model!r}.")
+    if model not in FITTED:
+        raise InputError(f"model must be one of {', '.join(FITTED)}, not {model!r}.")
     x, y = np.array(times, np.float64), np.array(intensities, np.float64)
     if x.ndim != 1 or x.shape != y.shape or not np.isfinite([x, y]).all() or (y < 0).any():
         raise InputError("A trace needs as many intensities as times, finite and not negative.")
@@ -121,14 +119,21 @@ def load_results(folder: PathLike) -> ResultTables:
         _by_feature(root / "areas.csv"),
         _by_feature(normalized) if normalized.is_file() else None,
         _by_feature(tests, TEXT_COLUMNS) if tests.is_file() else None,
-        json.loads(record.read_bytes()) if record.is_file() else None,
+        read_json(record) if record.is_file() else None,
     )
 
 
 def _by_feature(path: Path, text_columns: tuple[str, ...] = ("feature",)) -> pd.DataFrame:
-    return read_csv(path, text_columns).set_index("feature")
+    return _indexed(path, "feature", text_columns)
 
 
 def _samples(path: Path) -> pd.DataFrame:
     names = read_csv(path).columns
-    return read_csv(path, names.difference(["order", "volume"])).set_index("sample")
+    return _indexed(path, "sample", names.difference(["order", "volume"]))
+
+
+def _indexed(path: Path, key: str, text_columns: Iterable[str]) -> pd.DataFrame:
+    table = read_csv(path, text_columns)
+    if key not in table:
+        raise InputError(f"{path} has no column '{key}'. Was it edited?")
+    return table.set_index(key)

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
-from support.labelled import TRUE_COEFFICIENTS, metrics_table
+from support.labelled import TRUE_COEFFICIENTS, fit_model, metrics_table
 
 from peaksift.classify import measures
 from peaksift.classify.fit import Task
 from peaksift.classify.kantz import single_variable_ranking
 from peaksift.classify.penalised import penalised_path
 from peaksift.classify.predictors import correlated_pairs
-from peaksift.classify.recipes import fit_model, fit_task
+from peaksift.classify.recipes import fit_task
 from peaksift.classify.study import Study
 from peaksift.classify.validation import evaluation_table, train
 from peaksift.core.errors import InputError

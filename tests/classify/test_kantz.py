@@ -3,11 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from support.labelled import write_results
+from support.labelled import fit_model, write_results
 
 from peaksift.classify.images import feature_images, one_row_images
 from peaksift.classify.measures import auc
-from peaksift.classify.recipes import fit_model
 from peaksift.classify.shapes import GROUP_PARAMETERS, group_parameters, shape_attributes
 from peaksift.classify.sources import load_traces
 from peaksift.classify.store import load_model, save_model

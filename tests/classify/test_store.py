@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.ensemble import GradientBoostingClassifier, RandomForestClassifier
+from sklearn.ensemble import RandomForestClassifier
 from sklearn.neural_network import MLPClassifier
 from support.labelled import metrics_table
 
@@ -15,7 +15,7 @@ from peaksift.classify.predictors import prepared
 from peaksift.classify.recipes import RECIPES
 from peaksift.classify.scorers import Blend, Layer, Logistic, Network
 from peaksift.classify.store import load_model, save_model
-from peaksift.classify.trees import plain_boosted, plain_forest
+from peaksift.classify.trees import plain_forest
 from peaksift.core.errors import InputError
 from peaksift.settings.schema import schema
 
@@ -29,7 +29,6 @@ def plain_dense(fitted):
     ("estimator", "plain"),
     [
         (RandomForestClassifier(20, random_state=0), plain_forest),
-        (GradientBoostingClassifier(n_estimators=20, random_state=0), plain_boosted),
         (MLPClassifier((6, 4), max_iter=20, random_state=0), plain_dense),
     ],
 )
@@ -68,6 +67,16 @@ def test_a_metric_that_the_study_lacks_is_refused_by_name_unless_optional():
     assert lenient.log_odds(table).tolist() == [3, 7]
 
 
+def test_a_column_of_text_is_no_metric():
+    model = Model("m", (Input("feature"),), Logistic(0.0, np.ones(1)))
+    with pytest.raises(InputError, match="'feature' is read as numbers"):
+        model.probability(pd.DataFrame({"feature": ["FT1"]}))
+
+
+def forest(*trees):
+    return {"kind": "forest", "trees": list(trees)}
+
+
 LOOP = {"column": [0], "value": [9.0], "left": [0], "right": [0]}
 FAR = {
     "column": [0, -1, 7, -1, -1],
@@ -86,8 +95,17 @@ FAR = {
         ({"scorer": {"kind": "pickle"}}, "pickle"),
         ({"scorer": {"kind": "logistic", "intercept": 0, "coefficients": [1]}}, "does not fit"),
         ({"scorer": {"kind": "logistic", "intercept": np.nan, "coefficients": [1, 1]}}, "finite"),
-        ({"scorer": {"kind": "forest", "trees": [LOOP]}}, "out of order"),
-        ({"scorer": {"kind": "forest", "trees": [FAR]}}, "does not fit"),
+        ({"scorer": forest(LOOP)}, "out of order"),
+        ({"scorer": forest(FAR)}, "does not fit"),
+        ({"scorer": forest(FAR | {"column": [0, -1, -2, -1, -1]})}, "does not fit"),
+        ({"scorer": forest(FAR | {"column": [0, -1, 1]})}, "differ in length"),
+        ({"scorer": forest(FAR | {"column": [0, -1, 0.5, -1, -1]})}, "0.5 is not of the type"),
+        ({"scorer": forest(FAR | {"column": [0, -1, 10**30, -1, -1]})}, "too large"),
+        ({"scorer": {"kind": "part", "columns": [0, 1], "scorer": forest(FAR)}}, "does not fit"),
+        ({"scorer": forest()}, "gives no number"),
+        ({"image_rows": 10**12}, "either metrics"),
+        ({"image_rows": np.inf}, "inf is not of the type"),
+        ({"inputs": [{"name": "a", "optional": "false"}, {"name": "b"}]}, "'false' is not"),
     ],
 )
 def test_a_damaged_model_is_refused(tmp_path, change, cause):

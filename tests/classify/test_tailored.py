@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support.labelled import fit_model
 
 from peaksift.classify.measures import auc
-from peaksift.classify.recipes import fit_model
 from peaksift.classify.store import load_model, save_model
 from peaksift.classify.study import Study
 from peaksift.classify.tailored import built_in

@@ -115,11 +115,17 @@ def test_kept_leaves_out_rejected_features_and_an_empty_result_is_no_fault(comma
 def test_refusals(command, tmp_path, capsys):
     _, first, second, _, folder = command
     other = write_result(tmp_path / "other", tmp_path / "run.mzML", OTHERS, samples=["three"])
+    damaged = write_result(tmp_path / "damaged", tmp_path / "run.mzML", OTHERS)
+    (tmp_path / "damaged/provenance.json").write_text("[]")
+    edited = write_result(tmp_path / "edited", tmp_path / "run.mzML", OTHERS)
+    (tmp_path / "edited/features.csv").write_text("feature\nF0\n")
     for results, output, cause in [
         ([first], folder, "two or three"),
         ([first, first], folder, "twice"),
         ([first, str(tmp_path)], folder, "no peaks.parquet"),
         ([first, other], folder, "share no sample"),
+        ([first, damaged], folder, "provenance.json cannot be read"),
+        ([first, edited], folder, "column 'reason'"),
         ([first, second], first, "results of an analysis"),
     ]:
         assert main(["compare", *results, "-o", output]) == 2

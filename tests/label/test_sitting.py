@@ -103,6 +103,23 @@ def test_folders_that_cannot_be_labelled(tmp_path):
         Sitting(tmp_path, 1)
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("features.csv", "0.87654", "#VALUE!", "text in its column 'probability'"),
+        ("features.csv", "FT001,101", "FT001,x", "text in its column 'mz'"),
+        ("features.csv", "FT001", "FT000", "more than once: 'FT000'"),
+        ("features.csv", "feature,", "id,", "its column 'feature'"),
+        ("samples.csv", "pool", "QC1", "lacks the samples pool"),
+    ],
+)
+def test_an_edited_table_is_refused_by_name(tmp_path, name, old, new, cause):
+    write_results(tmp_path)
+    (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
+    with pytest.raises(InputError, match=f"{name}.*{cause}"):
+        Sitting(tmp_path, 1)
+
+
 @pytest.mark.parametrize("table", ["features.csv", "sample.csv"])
 def test_twins_at_one_place_keep_their_own_labels(tmp_path, table):
     features = write_results(tmp_path, 6, table=table).assign(mz=100.0, rt=100.0)

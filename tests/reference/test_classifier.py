@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support.labelled import fit_model
 
 from peaksift.classify.fit import Task
 from peaksift.classify.labels import read_labels, with_labels
 from peaksift.classify.measures import auc, best_at_fdr, confusion
 from peaksift.classify.names import model_file
 from peaksift.classify.predictors import KUMLER
-from peaksift.classify.recipes import fit_model
 from peaksift.classify.sources import read_studies
 from peaksift.classify.store import load_model
 from peaksift.classify.study import pooled

@@ -72,8 +72,9 @@ def test_svg_is_repeatable_and_keeps_text_as_text():
     assert not [element for element in tree.iter() if re.search("img|script", element.tag)]
 
 
-def test_a_name_that_javascript_reserves_is_drawn():
-    assert "constructor" in to_svg(Chart([Bars(["constructor"], [1])], title="toString"))
+@pytest.mark.parametrize("name", ["constructor", "__proto__"])
+def test_a_name_that_javascript_reserves_is_drawn(name):
+    assert name in to_svg(Chart([Bars([name], [1], by=name)], title="toString"))
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from peaksift.classify.fit import Task
+from peaksift.classify.recipes import choose_predictors, fit_task
 from peaksift.core.features import TRACE_POINTS, Traces
 from peaksift.core.samples import Sample
 from peaksift.io.records import save_record
@@ -56,3 +58,8 @@ def write_results(folder, count=40, seed=0, table="features.csv"):
     save_record(folder / "traces.npz", traces)
     write_samples(folder / "samples.csv", SAMPLES)
     return features.assign(label=np.where(good, "Good", "Bad"))
+
+
+def fit_model(name, study):
+    """A named model and its fit, without the cross-validation of `train`."""
+    return fit_task(name, Task(study.examples(), choose_predictors(name, [study]), seed=1))

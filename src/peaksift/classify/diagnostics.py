@@ -10,7 +10,7 @@ from peaksift.classify.kantz import single_variable_ranking
 from peaksift.classify.measures import agreement, auc, best_at_fdr
 from peaksift.classify.names import model_file
 from peaksift.classify.predictors import correlated_pairs
-from peaksift.classify.recipes import LEAST_OF_A_CLASS, RECIPES, fit_task, lenient
+from peaksift.classify.recipes import LEAST_OF_A_CLASS, RECIPES, fit_task
 from peaksift.classify.regressions import fit_unpenalised
 from peaksift.classify.stage import fitted_scores
 from peaksift.classify.store import load_model
@@ -78,7 +78,7 @@ def subsample_fits(training: Training) -> tuple[pd.DataFrame, pd.DataFrame]:
             if seen.rarer < LEAST_OF_A_CLASS:
                 continue
             model, fit = fit_task(name, replace(task, examples=seen))
-            probability = lenient(model).probability(test.table, test.images)
+            probability = model.lenient().probability(test.table, test.images)
             found = best_at_fdr(probability, test.good)[1]
             curve.append((name, len(seen), repeat, auc(probability, test.good), found))
             if "std_error" in fit.terms and model.predictors != training.model.predictors:

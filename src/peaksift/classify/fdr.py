@@ -108,10 +108,10 @@ class Errors:
                 "the model's own probabilities alone, and holds only if they are right for this "
                 "study: it has too few labels to check them"
             )
-        rest = "; they also calibrate the other features' probabilities" * int(
-            labels < len(self._bad)
-        )
-        return f"{labels:,} Good and Bad labels, each scored by a model that never saw it{rest}"
+        basis = f"{labels:,} Good and Bad labels, each scored by a model that never saw it"
+        if labels < len(self._study):
+            basis += "; they also calibrate the other features' probabilities"
+        return basis
 
     def _sample(self, kept: np.ndarray) -> dict[str, float] | None:
         """The plain count in the random sample, which needs no model of the errors."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from peaksift.classify.model import Input
+from peaksift.classify.model import Input, Model
 from peaksift.classify.scorers import Scorer
 from peaksift.classify.study import Study
 
@@ -35,3 +35,8 @@ class Fit:
     terms: pd.DataFrame = field(default_factory=pd.DataFrame)
     details: dict[str, float | str] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
+
+    def model(self, examples: Study, name: str = "", description: str = "") -> Model:
+        """The model. With no inputs, it reads images as high as those of the examples."""
+        rows = 0 if self.inputs or examples.images is None else examples.images.shape[1]
+        return Model(name, self.inputs, self.scorer, description, rows)

@@ -1,4 +1,4 @@
-"""Kantz 2019's models. Each sets a calibration set aside, to stop and to choose a threshold."""
+"""Kantz 2019's models. Each keeps a calibration set aside, to stop and to choose a threshold."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from peaksift.classify.fit import Fit, Task
 from peaksift.classify.forests import fit_random_forest
 from peaksift.classify.logistic import fit_logistic, losses
 from peaksift.classify.measures import auc, operating_point
-from peaksift.classify.model import Model, matrix
+from peaksift.classify.model import matrix
 from peaksift.classify.names import NEEDS_TORCH
 from peaksift.classify.predictors import prepared
 from peaksift.classify.regressions import SAFE_RIDGE, fit_unpenalised
@@ -71,8 +71,7 @@ def fit_image_network(task: Task) -> Fit:
 
 
 def _with_operating_point(fit: Fit, held: Study) -> Fit:
-    rows = 0 if fit.inputs or held.images is None else held.images.shape[1]
-    model = Model("", tuple(replace(i, optional=True) for i in fit.inputs), fit.scorer, "", rows)
+    model = fit.model(held).lenient()
     point = operating_point(model.probability(held.table, held.images), held.good)
     return replace(fit, details={**fit.details, "operating_point": point})
 

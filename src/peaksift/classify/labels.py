@@ -52,9 +52,8 @@ def read_label_rows(path: PathLike) -> pd.DataFrame:
     grid.refuse([f"{grid.place(row)} has a label, but no m/z and time." for row in lost])
     for column, name in enumerate(grid.header):
         if column not in used:
-            table[name if name and name not in table else f"column {column + 1}"] = grid.texts(
-                column
-            )
+            heading = name if name and name not in table else f"column {column + 1}"
+            table[heading] = grid.texts(column)
     return table
 
 

@@ -5,6 +5,8 @@ import pandas as pd
 
 from peaksift.core.arrays import Flags, Floats
 
+TARGET_FDR = 0.05  # at which models are compared
+
 
 def confusion(probability: Floats, good: Flags, threshold: float | Floats) -> dict[str, float]:
     """TP, TN, FP and FN, the false discovery rate and the share of good features found."""
@@ -35,7 +37,7 @@ def auc(probability: Floats, good: Flags) -> float:
     return float(np.trapezoid(np.r_[0, points["GFF"]], np.r_[0, points["FPR"]]))
 
 
-def best_at_fdr(probability: Floats, good: Flags, fdr: float = 0.05) -> tuple[float, float]:
+def best_at_fdr(probability: Floats, good: Flags, fdr: float = TARGET_FDR) -> tuple[float, float]:
     """The threshold that finds most good features within an observed FDR, and that share."""
     points = curve(probability, good).query("FDR <= @fdr")
     if not len(points):

@@ -1,7 +1,8 @@
 """A fitted model: what it reads, and how it scores that."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ NEEDS = {
     "pooled_cv_rob": "pooled QCs",
     **dict.fromkeys(("f", "scale", "lmin"), "the centwave detector"),
 }
+_IMAGES_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,10 @@ class Model:
         needed = (item.name for item in self.inputs if not item.optional)
         return [name for name in needed if not has_values(table, name)]
 
+    def lenient(self) -> "Model":
+        """The model for a part of a study, where a sparse metric may have no value by chance."""
+        return replace(self, inputs=tuple(replace(item, optional=True) for item in self.inputs))
+
     def probability(self, table: pd.DataFrame, images: np.ndarray | None = None) -> Floats:
         """The probability that each row of the table is a good feature."""
         return sigmoid(self.log_odds(table, images))
@@ -88,7 +94,7 @@ class Model:
                 f"The model '{self.name}' needs the features' traces, as images of "
                 f"{self.image_rows} rows, which this study lacks."
             )
-        chunks = np.array_split(images, -(-len(images) // 512))
+        chunks = np.array_split(images, math.ceil(len(images) / _IMAGES_AT_ONCE))
         return np.concatenate([self.scorer.log_odds(chunk / 255) for chunk in chunks])
 
 
@@ -96,7 +102,10 @@ def numbers(table: pd.DataFrame, name: str) -> Floats:
     """A column as floats; all NaN if the table has none of that name."""
     if name not in table:
         return np.full(len(table), np.nan)
-    return table[name].to_numpy(np.float64, na_value=np.nan)
+    try:
+        return table[name].to_numpy(np.float64, na_value=np.nan)
+    except ValueError as error:
+        raise InputError(f"The column '{name}' is read as numbers, but holds text.") from error
 
 
 def has_values(table: pd.DataFrame, name: str) -> bool:
@@ -115,5 +124,5 @@ def described(metrics: Sequence[str]) -> str:
     for name in metrics:
         groups.setdefault(NEEDS.get(name, ""), []).append(name)
     return "; ".join(
-        ", ".join(names) + f" (from {need})" * bool(need) for need, names in groups.items()
+        ", ".join(names) + (f" (from {need})" if need else "") for need, names in groups.items()
     )

@@ -1,7 +1,7 @@
 """The table of trainable models, and the one way to fit any of them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from peaksift.classify import forests, kantz, regressions, tailored
@@ -44,24 +44,12 @@ RECIPES = {
 }
 
 
-def fit_model(name: str, study: Study, seed: int = 1) -> tuple[Model, Fit]:
-    """Fit a named model to a study's Good and Bad features."""
-    require_labels(study)
-    return fit_task(name, Task(study.examples(), choose_predictors(name, [study]), seed))
-
-
 def fit_task(name: str, task: Task) -> tuple[Model, Fit]:
-    """The same without checks or notes, for repeated fits."""
+    """Fit a named model, with no checks or notes."""
     fit, examples = RECIPES[name].fit(task), task.examples
     good = int(examples.good.sum())
     description = f"Fitted to {good} Good and {len(examples) - good} Bad labels of {examples.name}."
-    rows = 0 if fit.inputs or examples.images is None else examples.images.shape[1]
-    return Model(name, fit.inputs, fit.scorer, description, rows), fit
-
-
-def lenient(model: Model) -> Model:
-    """The model, for parts of a study, where a sparse metric may have no value by chance."""
-    return replace(model, inputs=tuple(replace(item, optional=True) for item in model.inputs))
+    return fit.model(examples, name, description), fit
 
 
 def require_labels(study: Study) -> None:

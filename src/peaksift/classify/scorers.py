@@ -55,6 +55,8 @@ class Tree:
     right: Ints
 
     def __post_init__(self) -> None:
+        if len({part.shape for part in (self.column, self.value, self.left, self.right)}) > 1:
+            raise ValueError("a tree's lists differ in length")
         splits = np.flatnonzero(self.column != LEAF)
         children = np.stack([self.left[splits], self.right[splits]])
         if ((children <= splits) | (children >= len(self.value))).any():
@@ -72,11 +74,6 @@ class Tree:
         return self.value[node]
 
 
-def _total(trees: tuple[Tree, ...], inputs: Floats) -> Floats:
-    singles = inputs.astype(np.float32)  # the precision that trees are grown in
-    return sum((tree.answers(singles) for tree in trees), np.zeros(len(inputs)))
-
-
 @dataclass(frozen=True)
 class Forest:
     """Trees whose leaves hold probabilities, which are averaged."""
@@ -84,18 +81,9 @@ class Forest:
     trees: tuple[Tree, ...]
 
     def log_odds(self, inputs: Floats) -> Floats:
-        return logit(_total(self.trees, inputs) / len(self.trees), _SUREST)
-
-
-@dataclass(frozen=True)
-class Boosted:
-    """Trees whose leaves hold steps in log-odds, which are summed."""
-
-    intercept: float
-    trees: tuple[Tree, ...]
-
-    def log_odds(self, inputs: Floats) -> Floats:
-        return self.intercept + _total(self.trees, inputs)
+        singles = inputs.astype(np.float32)  # the precision that trees are grown in
+        total = sum((tree.answers(singles) for tree in self.trees), np.zeros(len(inputs)))
+        return logit(total / len(self.trees), _SUREST)
 
 
 @dataclass(frozen=True)
@@ -167,7 +155,6 @@ class Part:
 KINDS: dict[str, type] = {
     "logistic": Logistic,
     "forest": Forest,
-    "boosted": Boosted,
     "network": Network,
     "blend": Blend,
     "part": Part,

@@ -9,8 +9,14 @@ import numpy as np
 import pandas as pd
 
 from peaksift.classify.images import feature_images, one_row_images
-from peaksift.classify.labels import LABEL_COLUMNS, label_cells, read_labels, with_labels
-from peaksift.classify.predictors import KUMLER, all_metrics
+from peaksift.classify.labels import (
+    LABEL_COLUMNS,
+    PLACE_COLUMNS,
+    label_cells,
+    read_labels,
+    with_labels,
+)
+from peaksift.classify.predictors import KUMLER, all_metrics, is_measured
 from peaksift.classify.shapes import GROUP_PARAMETERS, PEAK_COLUMNS, group_parameters
 from peaksift.classify.study import Study
 from peaksift.core.errors import InputError
@@ -54,6 +60,20 @@ def with_traces(study: Study, folder: Path, predictors: tuple[str, ...] | None) 
     return replace(study, table=study.table.join(group_parameters(traces, peaks)))
 
 
+def read_features(path: Path, needed: Sequence[str] = ()) -> pd.DataFrame:
+    """A results folder's table of features, refused if an edit has left it unfit for use."""
+    table = read_csv(path)
+    for name in ("feature", *needed):
+        if name not in table or table[name].isna().any():
+            raise InputError(f"{path} lacks values in its column '{name}'.")
+    if len(repeated := table["feature"][table["feature"].duplicated()]):
+        raise InputError(f"{path} lists features more than once: {listed(repeated)}.")
+    for name in table.select_dtypes(exclude="number") if len(table) else ():
+        if is_measured(name) or name in (*PLACE_COLUMNS, "probability"):
+            raise InputError(f"{path} has text in its column '{name}'. Was it edited?")
+    return table
+
+
 def load_traces(folder: Path, features: pd.DataFrame) -> Traces:
     """A results folder's traces, which must be those of the features."""
     traces = load_record(folder / "traces.npz", Traces, mapped=True)
@@ -70,7 +90,7 @@ def _read_folder(folder: Path, name: str) -> Study:
         raise InputError(f"{folder} has no features.csv, so it is no results folder.")
     if not (labels := folder / "labels.csv").is_file():
         raise InputError(f"{folder} has no labels.csv. Make one with: peaksift label {folder}")
-    features = read_csv(folder / "features.csv")
+    features = read_features(folder / "features.csv")
     return Study(name, with_labels(features, read_labels(labels), str(labels)))
 
 

@@ -7,8 +7,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from peaksift.classify.images import IMAGE_ROWS
 from peaksift.classify.model import Model
-from peaksift.classify.scorers import KINDS, Scorer
+from peaksift.classify.scorers import KINDS, LEAF, Blend, Forest, Logistic, Part, Scorer
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.errors import InputError
 from peaksift.core.features import TRACE_POINTS
@@ -17,6 +18,8 @@ from peaksift.io.atomic import PathLike, write_text
 FORMAT = "peaksift-model"
 FORMAT_VERSION = 1
 _KIND_NAMES = {kind: name for name, kind in KINDS.items()}
+_TRIAL_ROWS = 3
+_DAMAGE = OSError, LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError
 
 
 def save_model(path: PathLike, model: Model) -> None:
@@ -36,24 +39,44 @@ def load_model(path: PathLike) -> Model:
         if data.pop("format_version") > FORMAT_VERSION:
             raise ValueError("a newer peaksift wrote it")
         model: Model = _typed(Model, data)
-        shape = (model.image_rows, TRACE_POINTS) if model.image_rows else (len(model.inputs),)
-        _check(model, model.scorer.log_odds(np.zeros((1, *shape))))
-    except (OSError, LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        _check(model)
+    except _DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path} cannot be read as a peaksift model: {cause}") from error
     return model
 
 
-def _check(model: Model, trial: Floats) -> None:
-    if trial.shape != (1,) or not np.isfinite(trial).all():
-        raise ValueError("it gives no number")
+def _check(model: Model) -> None:
+    """Refuse now what would otherwise fail, or be misread, on some later row."""
+    if not 0 <= model.image_rows <= IMAGE_ROWS or bool(model.image_rows) == bool(model.inputs):
+        raise ValueError(f"it must read either metrics, or images of up to {IMAGE_ROWS} rows")
     if any(item.scale == 0 for item in model.inputs):
         raise ValueError("an input has a scale of 0")
-    for part in getattr(model.scorer, "members", (model.scorer,)):
-        columns = [tree.column.max() for tree in getattr(part, "trees", ())]
-        weights = getattr(part, "coefficients", model.inputs)
-        if max(columns, default=-1) >= len(model.inputs) or len(weights) != len(model.inputs):
-            raise ValueError("its scorer does not fit its inputs")
+    if not _fits(model.scorer, len(model.inputs)):
+        raise ValueError("its scorer does not fit its inputs")
+    shape = (model.image_rows, TRACE_POINTS) if model.image_rows else (len(model.inputs),)
+    with np.errstate(all="ignore"):
+        trial = model.scorer.log_odds(np.zeros((_TRIAL_ROWS, *shape)))
+    if trial.shape != (_TRIAL_ROWS,) or not np.isfinite(trial).all():
+        raise ValueError("it gives no number")
+
+
+def _fits(scorer: Scorer, width: int) -> bool:
+    """Whether the scorer reads just the `width` columns that it is given."""
+    match scorer:
+        case Logistic():
+            return scorer.coefficients.shape == (width,)
+        case Forest():
+            return all(_within(tree.column[tree.column != LEAF], width) for tree in scorer.trees)
+        case Blend():
+            return scorer.weights.ndim == 1 and all(_fits(one, width) for one in scorer.members)
+        case Part():
+            return _within(scorer.columns, width) and _fits(scorer.scorer, len(scorer.columns))
+    return True  # a network uses all its weights on any row, so the trial tells
+
+
+def _within(columns: Ints, width: int) -> bool:
+    return bool(((columns >= 0) & (columns < width)).all())
 
 
 def _plain(value: Any) -> Any:
@@ -79,8 +102,12 @@ def _typed(hint: Any, value: Any) -> Any:
     if value is None and type(None) in get_args(hint):
         return None
     if hint in (str, int, bool):
-        return hint(value)
-    array = np.array(value, np.int64 if hint == Ints else np.float64)
+        if type(value) is not hint:
+            raise ValueError(f"{value!r:.40} is not of the type {hint.__name__}")
+        return value
+    array = np.array(value, np.float64)
     if not np.isfinite(array).all():
         raise ValueError("a number is not finite")
-    return array if hint in (Ints, Floats) else float(array)
+    if hint == Ints:
+        return np.array([_typed(int, item) for item in value], np.int64)
+    return array if hint == Floats else float(array)

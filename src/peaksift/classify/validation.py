@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from peaksift.classify.fit import Fit, Task
-from peaksift.classify.measures import auc, best_at_fdr, confusion
+from peaksift.classify.measures import TARGET_FDR, auc, best_at_fdr, confusion
 from peaksift.classify.model import Model
-from peaksift.classify.recipes import RECIPES, choose_predictors, fit_task, lenient, require_labels
+from peaksift.classify.recipes import RECIPES, choose_predictors, fit_task, require_labels
 from peaksift.classify.study import Study, fold_of, pooled
 from peaksift.classify.tailored import built_in, suits_built_in
 from peaksift.core.arrays import Flags, Floats
@@ -17,7 +17,6 @@ from peaksift.core.notes import warn
 
 CROSS_VALIDATION, RESUBSTITUTION, TRANSFER = "cross-validation", "resubstitution", "transfer"
 THRESHOLDS = (0.5, 0.9)  # Kumler 2023's usual and strict ones
-TARGET_FDR = 0.05
 FEW_OF_A_CLASS = 20
 _CLEARLY_WORSE = 0.05  # in AUC
 
@@ -104,7 +103,7 @@ def _compare_with_built_in(held: Trial, examples: Study) -> None:
 
 def trial(model: Model, fit: Fit, seen: Study, test: Study, validation: str) -> Trial:
     """Apply a model to Good and Bad features."""
-    probability = lenient(model).probability(test.table, test.images)
+    probability = model.lenient().probability(test.table, test.images)
     point = np.full(len(test), fit.details.get("operating_point", np.nan))
     names = model.name, seen.name, test.name, validation
     return Trial(*names, probability, test.good, test.random, point)

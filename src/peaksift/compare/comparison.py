@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from peaksift.classify.labels import UNMATCHED, match_labels, read_labels
+from peaksift.classify.labels import PLACE_COLUMNS, UNMATCHED, match_labels, read_labels
 from peaksift.compare.known import NO_PEAK, find_known, known_table
 from peaksift.compare.lobes import draw_sample, lobe_table, peak_ids, with_lobes
-from peaksift.compare.sources import PLACE, Source, common_samples, load_scans, read_peaks
+from peaksift.compare.sources import Source, common_samples, load_scans, read_peaks
 from peaksift.compare.traces import peak_traces
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
@@ -68,7 +68,7 @@ def compare(sources: Sequence[Source], options: Options, labels_file: Path) -> C
 
 def sample_table(to_label: pd.DataFrame) -> pd.DataFrame:
     """`sample.csv`, in which a peak stands where the labelling page expects a feature."""
-    table = to_label[["peak", *PLACE, "lobe", "sample", "drawn"]]
+    table = to_label[["peak", *PLACE_COLUMNS, "lobe", "sample", "drawn"]]
     return table.rename(columns={"peak": "feature"}).reset_index(drop=True)
 
 
@@ -109,7 +109,9 @@ def write_tables(comparison: Comparison, folder: Path) -> None:
     sources = comparison.sources
     traces = peak_traces(comparison.to_label, lambda sample: load_scans(sources, sample))
     write_csv(folder / "lobes.csv", comparison.lobes)
-    matches = comparison.peaks[["match", "lobe", "result", "sample", "feature", *PLACE, "height"]]
+    matches = comparison.peaks[
+        ["match", "lobe", "result", "sample", "feature", *PLACE_COLUMNS, "height"]
+    ]
     write_csv(folder / "matches.csv", matches.sort_values("match", kind="stable"))
     write_csv(folder / "sample.csv", sample_table(comparison.to_label))
     save_record(folder / "traces.npz", traces)

@@ -20,7 +20,7 @@ def lobe_names(results: Sequence[str]) -> dict[int, str]:
     for size in range(1, len(results) + 1):
         for members in combinations(range(len(results)), size):
             name = " & ".join(results[i] for i in members)
-            names[sum(1 << i for i in members)] = name + " only" * (size < len(results))
+            names[sum(1 << i for i in members)] = f"{name} only" if size < len(results) else name
     return names
 
 

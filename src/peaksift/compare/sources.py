@@ -1,6 +1,5 @@
 """The results folders that are compared."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,17 +7,17 @@ from typing import Any
 
 import pandas as pd
 
+from peaksift.classify.labels import PLACE_COLUMNS
+from peaksift.classify.sources import read_features
 from peaksift.core.design import listed
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
 from peaksift.core.run import Run
 from peaksift.core.samples import Sample
 from peaksift.io.records import load_record
-from peaksift.io.results import read_csv
+from peaksift.io.results import read_json
 from peaksift.io.sample_table import read_samples
 from peaksift.workflow.plan import run_key
-
-PLACE = ["mz", "rt", "mz_min", "mz_max", "rt_min", "rt_max"]
 
 
 @dataclass(frozen=True)
@@ -54,10 +53,7 @@ def _open(name: str, folder: Path) -> Source:
         if not (folder / file).is_file():
             raise InputError(f"{folder} has no {file}, so it is not a result of `peaksift run`.")
     record = folder / "provenance.json"
-    try:
-        provenance = json.loads(record.read_bytes()) if record.is_file() else {}
-    except ValueError as error:
-        raise InputError(f"{record} cannot be read: {error}") from error
+    provenance = read_json(record) if record.is_file() else {}
     samples = {sample.name: sample for sample in read_samples(folder / "samples.csv")}
     return Source(name, folder, samples, provenance)
 
@@ -84,11 +80,13 @@ def read_peaks(source: Source, samples: Sequence[str], kept_only: bool) -> pd.Da
     """The picked peaks, with their feature's `probability` and whether that is `likely` enough."""
     path = source.folder / "peaks.parquet"
     try:
-        peaks = pd.read_parquet(path, columns=["sample", "feature", *PLACE, "height", "filled"])
+        peaks = pd.read_parquet(
+            path, columns=["sample", "feature", *PLACE_COLUMNS, "height", "filled"]
+        )
     except ValueError as error:
         raise InputError(f"{path} cannot be read as peaksift's peaks: {error}") from error
     peaks = peaks[~peaks["filled"] & peaks["sample"].isin(samples)].drop(columns="filled")
-    features = read_csv(source.folder / "features.csv").set_index("feature")
+    features = read_features(source.folder / "features.csv", ["reason"]).set_index("feature")
     features["likely"] = ~features["reason"].str.startswith("probability")
     peaks = peaks.astype({"sample": str, "feature": object}).fillna({"feature": ""})
     if kept_only:
@@ -97,7 +95,7 @@ def read_peaks(source: Source, samples: Sequence[str], kept_only: bool) -> pd.Da
         warn(f"{source.folder} has no picked peak to compare.", "Its report says what it found.")
     scores = features.reindex(index=peaks["feature"], columns=["probability", "likely"])
     peaks = peaks.assign(result=source.name, **{name: scores[name].to_numpy() for name in scores})
-    return peaks.sort_values(["sample", *PLACE], kind="stable")
+    return peaks.sort_values(["sample", *PLACE_COLUMNS], kind="stable")
 
 
 def load_scans(sources: Sequence[Source], sample: str) -> Run:

@@ -1,5 +1,6 @@
 """The plots of a model's evaluation."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -12,11 +13,11 @@ from peaksift.classify.labels import BAD, GOOD
 from peaksift.classify.model import numbers
 from peaksift.classify.regressions import INTERCEPT
 from peaksift.classify.study import Study
-from peaksift.classify.validation import TARGET_FDR, Trial
+from peaksift.classify.validation import Trial
 from peaksift.core.arrays import Floats
 from peaksift.report.kit import chart as kit
 from peaksift.report.kit.chart import Axis, Chart, Figure, Guide, Layer, Lines, Panels, Points
-from peaksift.report.kit.palette import BLACK, GREY, LABEL_COLORS
+from peaksift.report.kit.palette import BLACK, GREY, LABEL_COLORS, UNLABELLED
 
 _UNIT = (0.0, 1.0)
 _DIAGONAL = Lines(_UNIT, _UNIT, color=GREY, dashed=True)
@@ -46,7 +47,7 @@ def operating_point(trial: Trial) -> float | Floats:
 
 def found_against_fdr(trials: Mapping[str, Trial]) -> Chart:
     """What each false discovery rate buys."""
-    layers: list[Layer | Guide] = [Guide(x=TARGET_FDR)]
+    layers: list[Layer | Guide] = [Guide(x=measures.TARGET_FDR)]
     for name, trial in trials.items():
         points = measures.curve(trial.probability, trial.good).query("FDR <= 0.5")
         layers.append(Lines(points["FDR"], points["GFF"], by=name))
@@ -132,8 +133,8 @@ def stability(terms: pd.DataFrame, values: pd.DataFrame) -> Panels:
 
 def agreements(opinions: Mapping[str, Floats], labels: pd.Series) -> Panels:
     """One model's probabilities against another's, as they are and as ranks."""
-    step = -(-len(labels) // _MOST_POINTS)
-    by = labels.replace("", "Not labelled").to_numpy()[::step]
+    step = math.ceil(len(labels) / _MOST_POINTS)
+    by = labels.replace("", UNLABELLED).to_numpy()[::step]
     charts = []
     for a, b in compared(opinions)[: _MOST_PANELS // 2]:
         pair = pd.DataFrame({a: opinions[a], b: opinions[b]})
@@ -173,4 +174,4 @@ def _density(values: Floats, grid: Floats) -> Floats:
 
 def _colors(labels: Sequence[str] | np.ndarray) -> dict[str, str]:
     present = set(labels)
-    return {k: v for k, v in (LABEL_COLORS | {"Not labelled": GREY}).items() if k in present}
+    return {k: v for k, v in LABEL_COLORS.items() if k in present}

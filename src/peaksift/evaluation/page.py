@@ -7,11 +7,11 @@ import pandas as pd
 
 from peaksift.classify.diagnostics import Tables
 from peaksift.classify.fdr import Errors
-from peaksift.classify.measures import auc, best_at_fdr, confusion
+from peaksift.classify.measures import TARGET_FDR, auc, best_at_fdr, confusion
 from peaksift.classify.stage import fitted_scores
 from peaksift.classify.study import Study
 from peaksift.classify.tailored import built_in, suits_built_in
-from peaksift.classify.validation import RESUBSTITUTION, TARGET_FDR, TRANSFER, Training
+from peaksift.classify.validation import RESUBSTITUTION, TRANSFER, Training
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.evaluation import figures
@@ -149,14 +149,14 @@ def _model(page: Page, training: Training, tables: Tables) -> None:
         return
     page.figure(figures.weights(terms), "The metrics that weigh most.")
     every = tables.terms[tables.terms["model"] == name].dropna(axis=1, how="all")
-    every, caption = _telling(every, "model", "train"), "Estimates are in the metrics' own units."
+    every = _telling(every, "model", "train")
     if "importance" in terms:
         with page.folded("All importances"):
             page.table(every.sort_values("importance", ascending=False).round(4))
     else:
-        page.table(every, caption)
+        page.table(every, "Estimates are in the metrics' own units.")
     if len(values := tables.stability[tables.stability["model"] == name]):
-        band = " and two standard errors either side" * ("std_error" in terms)
+        band = " and two standard errors either side" if "std_error" in terms else ""
         caption = f"Stability: fits to fewer labels, against the value from all of them{band}."
         page.figure(figures.stability(terms, values), caption)
 

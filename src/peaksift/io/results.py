@@ -1,7 +1,10 @@
 """peaksift's own CSV tables, written and read back."""
 
 import csv
+import json
 from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -65,6 +68,17 @@ def read_csv(path: PathLike, text_columns: Iterable[str] = TEXT_COLUMNS) -> pd.D
     for name in text:
         table[name] = table[name].map(unguarded)
     return table.rename(columns=unguarded)
+
+
+def read_json(path: PathLike) -> dict[str, Any]:
+    """Read a record that `write_json` wrote, such as `provenance.json`."""
+    try:
+        record = json.loads(Path(path).read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from error
+    if not isinstance(record, dict):
+        raise InputError(f"{path} cannot be read: it holds no JSON object.")
+    return record
 
 
 def write_parquet(path: PathLike, table: pd.DataFrame) -> None:

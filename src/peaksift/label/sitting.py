@@ -8,9 +8,9 @@ import pandas as pd
 
 from peaksift.classify.labels import BAD, GOOD, LABELS
 from peaksift.classify.recipes import LEAST_OF_A_CLASS
-from peaksift.classify.sources import load_traces
+from peaksift.classify.sources import load_traces, read_features
+from peaksift.core.design import listed
 from peaksift.core.errors import InputError
-from peaksift.io.results import read_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.label.book import Book
 from peaksift.label.order import Ask, Order
@@ -29,10 +29,9 @@ class Sitting:
         self.is_comparison = not (folder / "features.csv").exists()
         self._features = _read_features(folder, self.is_comparison)
         self._traces = load_traces(folder, self._features)
-        samples = read_samples(folder / "samples.csv")
-        classes = run_classes(samples, "group")
-        self._series = dict(zip((s.name for s in samples), classes.names.tolist(), strict=True))
-        self._colors = list(classes.colors.items())
+        self._classes = run_classes(read_samples(folder / "samples.csv"), "group")
+        if absent := [name for name in self._traces.samples if name not in self._classes.of_sample]:
+            raise InputError(f"{folder / 'samples.csv'} lacks the samples {listed(absent)}.")
         self._order = Order(self._features, seed, only_random=self.is_comparison)
         self._book = Book(folder / "labels.csv", self._features, lasting_names=self.is_comparison)
         self._upcoming: list[Ask] = []
@@ -57,7 +56,8 @@ class Sitting:
         self._book.refresh()
         self._upcoming = self._order.extended(self._upcoming, self._book.labels)
         plots = [self._plot(ask.row) for ask in self._upcoming]
-        return {"progress": self.progress(), "colors": self._colors, "plots": plots}
+        colors = list(self._classes.colors.items())
+        return {"progress": self.progress(), "colors": colors, "plots": plots}
 
     def label(self, row: int, label: str) -> dict[str, Any]:
         """Store the label of a feature that was offered. It is on disk when this returns."""
@@ -84,7 +84,7 @@ class Sitting:
         lines = []
         for slot in np.flatnonzero(traces.top[row] > 0):
             sample = traces.samples[traces.sample[row, slot]]
-            line = {"sample": sample, "series": self._series[sample]}
+            line = {"sample": sample, "series": self._classes.of_sample[sample]}
             top, levels = float(traces.top[row, slot]), traces.levels[row, slot].tolist()
             lines.append(line | {"top": top, "levels": levels})
         return {
@@ -105,10 +105,7 @@ def _read_features(folder: Path, is_comparison: bool) -> pd.DataFrame:
     for name in ("traces.npz", "samples.csv"):
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}. Labelling needs the results of raw runs.")
-    features = read_csv(table)
+    features = read_features(table, ("mz", "rt", "rt_min", "rt_max"))
     if not len(features):
         raise InputError(f"{table} lists no features to label.")
-    for name in ("feature", "mz", "rt", "rt_min", "rt_max"):
-        if name not in features or features[name].isna().any():
-            raise InputError(f"{table} lacks values in its column '{name}'.")
     return features

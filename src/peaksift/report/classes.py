@@ -19,10 +19,12 @@ class RunClasses:
     """A study sample's class is its group, and another injection's is its type.
 
     `names` has one class an injection; `colors` has the groups first, in the sheet's order.
+    `of_sample` gives the class of a sample's name.
     """
 
     names: np.ndarray
     colors: dict[str, str]
+    of_sample: dict[str, str]
 
 
 def run_classes(samples: Sequence[Sample], group_column: str) -> RunClasses:
@@ -38,4 +40,5 @@ def run_classes(samples: Sequence[Sample], group_column: str) -> RunClasses:
             of_type[kind] = f"{name} (type)" if name in colors else name
             colors[of_type[kind]] = color
     names = [of_type.get(s.type, group) for group, s in zip(groups, samples, strict=True)]
-    return RunClasses(np.array(names, dtype=str), colors)
+    of_sample = {sample.name: name for sample, name in zip(samples, names, strict=True)}
+    return RunClasses(np.array(names, dtype=str), colors, of_sample)

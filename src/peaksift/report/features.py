@@ -23,8 +23,8 @@ def add_features(page: Document, results: Results) -> None:
     if results.features.empty:
         page.note("No feature was found.", "The warnings in part 1 may say why.")
         return
-    table = results.features.assign(fate=_fates(results.features["reason"]))
-    table = table.sort_values(
+    fate = np.select([results.kept, results.unlikely], [KEPT, UNLIKELY], FILTERED)
+    table = results.features.assign(fate=fate).sort_values(
         "fate", key=lambda fates: fates.map(list(_COLORS).index), kind="stable"
     )
     if results.has("probability"):
@@ -53,12 +53,6 @@ def _verdict(results: Results, threshold: float) -> str:
         f"Of {counted(len(results.features), 'feature')}, {likely:,} reached the probability "
         f"threshold of {threshold:.3g}{others}. Click a point or a row to see a feature's traces. "
         "To zoom into a plot, hold Ctrl and scroll; double-click to return."
-    )
-
-
-def _fates(reasons: pd.Series) -> np.ndarray:
-    return np.select(
-        [reasons == "", reasons.str.startswith("probability")], [KEPT, UNLIKELY], FILTERED
     )
 
 

@@ -138,10 +138,8 @@ def _add_ordinations(page: Document, results: Results, summary: pd.DataFrame) ->
         return
     drawn = summary[summary["subset"].isin(points)]
     side = 380 if len(drawn) == 1 else 265
-    class_of = dict(zip((s.name for s in results.samples), results.classes.names, strict=True))
     charts = [
-        nmds_chart(row, points[row["subset"]], class_of, results.classes.colors, side)
-        for _, row in drawn.iterrows()
+        nmds_chart(row, points[row["subset"]], results.classes, side) for _, row in drawn.iterrows()
     ]
     absent = list(summary["title"][~summary["subset"].isin(points)])
     remark = f"Too few features or samples for: {', '.join(absent)}." if absent else ""

@@ -5,7 +5,6 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from peaksift.io.results import read_csv
 from peaksift.report.citations import cited_in
 from peaksift.report.kit.page import Page
 from peaksift.report.methods_features import feature_sentences
@@ -122,9 +121,9 @@ def _filtering(results: Results) -> Iterator[str]:
 
 
 def _learning(results: Results) -> Iterator[str]:
-    steps = read_csv(results.folder / "filters" / "comparison.csv", ("approach", "step", "source"))
-    if learnt := list(steps.query("approach == 'applied' and source == 'learnt'")["step"]):
-        filters = f"the {joined(learnt)} filter{'s' * (len(learnt) > 1)}"
+    steps = results.applied_filters
+    if learnt := list(steps["step"][steps["source"] == "learnt"]):
+        filters = f"the {joined(learnt)} {'filters' if len(learnt) > 1 else 'filter'}"
         source = _LEARNT_FROM[results.facts("filter")["quality_source"]]
         yield f"The cut-offs of {filters} were learnt from {source}."
 

@@ -1,10 +1,9 @@
 """The NMDS of one subset of the features (Kumler 2023, figure 6)."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
+from peaksift.report.classes import RunClasses
 from peaksift.report.kit.chart import Axis, Chart, Points
 from peaksift.report.words import counted
 
@@ -15,13 +14,7 @@ def subset_title(subset: str) -> str:
     return named.get(subset, subset.replace("probability>=", "Probability ≥ "))
 
 
-def nmds_chart(
-    summary: pd.Series,
-    points: pd.DataFrame,
-    class_of: Mapping[str, str],
-    colors: Mapping[str, str],
-    side: int,
-) -> Chart:
+def nmds_chart(summary: pd.Series, points: pd.DataFrame, classes: RunClasses, side: int) -> Chart:
     """A square panel, from the subset's `title` and its rows of the two tables of statistics."""
     x, y = points["nmds1"], points["nmds2"]
     reach = 0.56 * (max(np.ptp(x), np.ptp(y)) or 1)  # one scale for both axes: distances matter
@@ -35,14 +28,14 @@ def nmds_chart(
     figures = [counted(summary["features"], "feature"), f"stress {summary['nmds_stress']:.3f}"]
     if np.isfinite(summary["r2"]):
         figures.insert(1, f"R² {summary['r2']:.3f}")
-    by, size = points["sample"].map(class_of), 44 if len(points) < 200 else 14
+    by, size = points["sample"].map(classes.of_sample), 44 if len(points) < 200 else 14
     return Chart(
         [Points(x, y, by=by, names=points["sample"], size=size, opacity=0.85)],
         across,
         up,
         summary["title"],
         ", ".join(figures),
-        colors=colors,
+        colors=classes.colors,
         width=side,
         height=side,
     )

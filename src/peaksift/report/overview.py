@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from peaksift.core.design import listed
-from peaksift.io.results import read_csv
 from peaksift.report.kit.page import Page
 from peaksift.report.results import Results
 from peaksift.report.words import counted, joined
@@ -85,8 +84,7 @@ def headline_counts(results: Results) -> dict[str, int]:
 
 def filter_rules(results: Results) -> dict[str, str]:
     """What each filter that was applied asks of a feature, in order."""
-    steps = read_csv(results.folder / "filters" / "comparison.csv", ("approach", "step", "rule"))
-    applied = steps[steps["approach"] == "applied"]
+    applied = results.applied_filters
     rules = dict(zip(applied["step"], applied["rule"], strict=True))
     if "blank" in rules:
         rules["blank"] += _blank_ratios(results)

@@ -1,6 +1,5 @@
 """A results folder, as the report reads it."""
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +13,7 @@ from peaksift.core.features import Areas, Traces
 from peaksift.core.quality import RunQuality
 from peaksift.core.samples import Sample
 from peaksift.io.records import load_record
-from peaksift.io.results import TEXT_COLUMNS, read_csv
+from peaksift.io.results import read_csv, read_json
 from peaksift.io.sample_table import read_samples
 from peaksift.report.classes import RunClasses, run_classes
 
@@ -76,6 +75,12 @@ class Results:
         """The class and colour of each injection."""
         return run_classes(self.samples, self.settings["stats"]["group"])
 
+    @cached_property
+    def applied_filters(self) -> pd.DataFrame:
+        """The `step`, `rule` and `source` of each applied filter on the areas, in order."""
+        steps = read_filter_steps(self.folder / "filters")
+        return steps[steps["approach"] == "applied"]
+
     def has(self, *columns: str) -> bool:
         """Whether the features have some value in each of these columns."""
         present = (self.features.get(name, pd.Series()) for name in columns)
@@ -84,14 +89,14 @@ class Results:
 
 def load_results(folder: Path) -> Results:
     """Read what the workflow left in `folder`."""
-    provenance = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))
+    provenance = read_json(folder / "provenance.json")
     intermediate, from_runs = folder / "intermediate", provenance["command"] == "run"
     areas = load_record(intermediate / "areas.npz", Areas, mapped=True)
     normalized = areas.values
     if _normalizes(provenance):
         normalized = read_csv(folder / "normalized.csv", ()).iloc[:, 1:].to_numpy(np.float64)
     labels = pd.read_parquet(intermediate / "probability.parquet").get("label")
-    features = read_csv(folder / "features.csv", (*TEXT_COLUMNS, "name"))
+    features = read_csv(folder / "features.csv")
     return Results(
         folder,
         read_samples(folder / "samples.csv"),
@@ -103,6 +108,11 @@ def load_results(folder: Path) -> Results:
         load_record(folder / "traces.npz", Traces, mapped=True) if from_runs else None,
         load_record(intermediate / "run_quality.npz", RunQuality) if from_runs else None,
     )
+
+
+def read_filter_steps(folder: Path) -> pd.DataFrame:
+    """The filters' `comparison.csv`."""
+    return read_csv(folder / "comparison.csv", ("approach", "step", "rule", "source"))
 
 
 def _normalizes(provenance: dict[str, Any]) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.ranks import logs, ratio, row_counts, row_medians, row_ranks
+from peaksift.core.robust import MAD_TO_SD
 from peaksift.report.results import Results
 from peaksift.report.sampling import evenly
 from peaksift.report.words import rounded
@@ -17,7 +18,6 @@ FEWEST_PEERS = 5
 _FEWEST_ALIKE = 3
 _MOST_FEATURES = 2000
 _FEWEST_FEATURES = 10
-_MAD_TO_SD = 1.4826
 
 PEAKS, SIGNAL, LIKENESS = "Peaks", "Relative signal", "Likeness"
 SHIFT, MASS_ERROR = "Largest shift (s)", "Mass error (ppm)"
@@ -50,7 +50,7 @@ _CHECKS = {
 
 def run_measures(results: Results) -> pd.DataFrame:
     """A row a run, in the sheet's order."""
-    areas, judged = typical_rows(results, results.areas.values), _judged(results)
+    areas, judged = _typical_rows(results, results.areas.values), _judged(results)
     table = pd.DataFrame({"Run": [s.name for s in results.samples], "Class": results.classes.names})
     table[SIGNAL] = relative_signal(results, results.areas.values)
     table[LIKENESS] = _rank_correlations(areas, row_medians(areas[:, judged]))
@@ -61,14 +61,14 @@ def run_measures(results: Results) -> pd.DataFrame:
     return table
 
 
-def typical_rows(results: Results, values: Floats) -> Floats:
+def _typical_rows(results: Results, values: Floats) -> Floats:
     """The rows of enough kept features to judge a run by."""
     return values[evenly(np.flatnonzero(results.kept), _MOST_FEATURES)]
 
 
 def relative_signal(results: Results, values: Floats) -> Floats:
     """Each run's median ratio to the kept features' medians over samples and QCs."""
-    areas = typical_rows(results, values)
+    areas = _typical_rows(results, values)
     return row_medians(ratio(areas, row_medians(areas[:, _judged(results)])[:, None]).T)
 
 
@@ -125,6 +125,6 @@ def _stands_out(apart: pd.Series, peers: pd.DataFrame, check: _Check) -> pd.Seri
     """QCs have a spread of their own."""
     sizes = apart.abs().groupby(peers["type"])
     enough = sizes.transform("count") >= FEWEST_PEERS
-    spread = _MAD_TO_SD * sizes.transform("median").where(enough, apart.abs().dropna().median())
+    spread = MAD_TO_SD * sizes.transform("median").where(enough, apart.abs().dropna().median())
     far = apart.abs() > np.maximum(OUTLYING_Z * spread, check.least)
     return far & np.sign(apart).isin(check.sides)

@@ -7,11 +7,7 @@ from peaksift.core.arrays import Floats, Ints
 from peaksift.core.quality import RunQuality
 from peaksift.report.document import Document
 from peaksift.report.estimates import estimates_table
-from peaksift.report.kit.chart import (
-    Axis,
-    Chart,
-    Lines,
-)
+from peaksift.report.kit.chart import Axis, Chart, Lines
 from peaksift.report.results import Results
 from peaksift.report.run_measures import FEWEST_PEERS, can_judge
 from peaksift.report.sampling import evenly
@@ -97,7 +93,7 @@ def _add_curves(
         return Chart([lines], x, y, title, colors=results.classes.colors, width=width)
 
     ions = curves(quality.total_ions, "Total ion chromatograms", "Total intensity")
-    alike = "Runs of one kind should lie close together. " * (len(runs) > 1)
+    alike = "Runs of one kind should lie close together. " if len(runs) > 1 else ""
     page.show("total_ions", ions, alike + remark)
     if np.nan_to_num(quality.shift_seconds).any():
         shifts = quality.shift_seconds.round(2)

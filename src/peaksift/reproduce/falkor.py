@@ -53,9 +53,8 @@ def confusion_table(trainings: dict[str, Training], table_s2: pd.DataFrame) -> p
 
 def _published(table: pd.DataFrame, model: str, test: str) -> dict[str, float]:
     wanted = [MODELS[model], _FALKOR, test]
-    rows = table[(table[["model_type", "train", "test"]] == wanted).all(axis=1)].dropna(
-        subset=COUNTS
-    )
+    matches = (table[["model_type", "train", "test"]] == wanted).all(axis=1)
+    rows = table[matches].dropna(subset=COUNTS)
     if len(rows) != 1:
         raise InputError(
             f"Table S2 should have one whole row for {', '.join(wanted)}, not {len(rows)}."

@@ -7,7 +7,7 @@ from peaksift.classify.study import Study
 from peaksift.classify.validation import Training
 from peaksift.report.document import Document
 from peaksift.report.kit.chart import Axis, Band, Bars, Chart, Panels, Points, histogram
-from peaksift.report.kit.palette import BLUE, GREY, LABEL_COLORS, ORANGE, SKY
+from peaksift.report.kit.palette import BLUE, GREY, LABEL_COLORS, ORANGE, SKY, UNLABELLED
 from peaksift.report.words import counted, joined
 from peaksift.reproduce import falkor
 from peaksift.reproduce.falkor import OURS, OURS_HELD_OUT, PAPER, PAPER_TRANSFER
@@ -53,12 +53,12 @@ def add_models(page: Document, confusions: pd.DataFrame, study: Study, two: Trai
         "MESOSCOPE cannot be repeated without its metrics; five-fold cross-validation within "
         "Falkor, which is an easier test, stands beside it.",
     )
-    labels = study.table["label"].replace("", "Not labelled")
+    labels = study.table["label"].replace("", UNLABELLED)
     bars = histogram(two.model.probability(study.table), np.linspace(0, 1, 21).tolist(), labels)
-    x, colors = Axis("Probability", limits=(0, 1)), LABEL_COLORS | {"Not labelled": GREY}
+    x = Axis("Probability", limits=(0, 1))
     page.show(
         "falkor_probabilities",
-        Chart([bars], x, Axis("Features"), "Two-parameter model", colors=colors),
+        Chart([bars], x, Axis("Features"), "Two-parameter model", colors=LABEL_COLORS),
         "Falkor's panel of figure 1, coloured by the authors' labels. The paper's model was "
         "trained on Falkor and MESOSCOPE together, and this one on Falkor alone.",
     )

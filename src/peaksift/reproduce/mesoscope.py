@@ -96,8 +96,5 @@ def add_depths(page: Document, depths: Depths) -> None:
     page.show("clock", clock_chart(tests, DEPTHS, classes.colors))
     patterns = pattern_chart(tests.dropna(subset="p")["pattern"], "Response to depth")
     page.show("depth_patterns", patterns, "The bars of figure 5, with no labels to split them by.")
-    class_of = dict(zip((sample.name for sample in depths.samples), classes.names, strict=True))
     summary = depths.tables["multivariate"].assign(title="The published table").iloc[0]
-    page.show(
-        "nmds", nmds_chart(summary, depths.tables["ordination"], class_of, classes.colors, 340)
-    )
+    page.show("nmds", nmds_chart(summary, depths.tables["ordination"], classes, 340))

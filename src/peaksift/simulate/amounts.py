@@ -51,9 +51,8 @@ def draw_amounts(
     fold = 2 ** random.uniform(1, 2.5, (count, 1))
     ranks = random.random((count, design.groups)).argsort(axis=1)
     means = np.ones(ranks.shape)
-    means[kind == "changed"] = (fold ** (ranks / max(design.groups - 1, 1) - 0.5))[
-        kind == "changed"
-    ]
+    changed = fold ** (ranks / max(design.groups - 1, 1) - 0.5)
+    means[kind == "changed"] = changed[kind == "changed"]
     means[kind == "exclusive"] = ranks[kind == "exclusive"] == 0
 
     types = np.array([sample.type for sample in samples])

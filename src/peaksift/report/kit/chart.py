@@ -23,7 +23,6 @@ class Axis:
     label: str = ""
     log: bool = False
     limits: tuple[float, float] | None = None
-    ticks: Sequence[float] | None = None
     categories: Sequence[str] | None = None
     integer: bool = False
     hidden: bool = False
@@ -46,13 +45,12 @@ class Layer:
 
 @dataclass(frozen=True, kw_only=True)
 class Points(Layer):
-    """A scatter. `shade` colours by a number; `size` is an area in pixels.
+    """A scatter. `size` is an area in pixels.
 
     `spread`, from -1 to 1, moves points sideways within their category of `x`. `shape` is one of
     Vega's, such as `diamond`, or `stroke` for a dash.
     """
 
-    shade: Column = None
     spread: Column = None
     shape: str = "circle"
     size: float = 36

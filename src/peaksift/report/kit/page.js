@@ -11,7 +11,6 @@ function tooltip(row, escape) {
     row.by,
     line(row.x_title, row.x, row.x2),
     line(row.y_title, row.y, row.y2),
-    line(row.shade_title, row.shade),
   ];
   return lines.filter(Boolean).map(escape).join("<br>");
 }

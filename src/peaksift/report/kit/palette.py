@@ -16,8 +16,14 @@ GREY = "#a6a6a6"
 
 # Beyond seven series, Tol's indigo, olive and wine follow; beyond ten, colours repeat.
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW, "#332288", "#999933", "#882255")
-GRADIENT = "viridis"
-LABEL_COLORS = {"Good": BLUE, "Bad": VERMILION, "Ambiguous": ORANGE, "Stans only": PINK}
+UNLABELLED = "Not labelled"
+LABEL_COLORS = {
+    "Good": BLUE,
+    "Bad": VERMILION,
+    "Ambiguous": ORANGE,
+    "Stans only": PINK,
+    UNLABELLED: GREY,
+}
 
 
 def colors_for(names: Iterable[str]) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """A layer's columns as plain lists."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,13 @@ from peaksift.report.kit.chart import Chart, Layer
 Rows = dict[str, np.ndarray]
 
 _TEXT = ("by", "names", "text")
-_COLUMNS = ("x", "y", "x2", "y2", "shade", "spread", *_TEXT)
+_COLUMNS = ("x", "y", "x2", "y2", "spread", *_TEXT)
 _SIGNIFICANT_DIGITS = 7
-_JAVASCRIPT_NAMES = {"constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable"}
-_JAVASCRIPT_NAMES |= {"toLocaleString", "toString", "valueOf"}
+_JAVASCRIPT_NAMES = {
+    *("constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable", "toLocaleString"),
+    *("toString", "valueOf", "__proto__", "__defineGetter__", "__defineSetter__"),
+    *("__lookupGetter__", "__lookupSetter__"),
+}
 
 
 def is_text(column: np.ndarray) -> bool:
@@ -79,7 +83,7 @@ def unreserved(value: Any) -> Any:
 
 
 def _short(value: float, digits: int) -> float | None:
-    if value - value != 0:
+    if not math.isfinite(value):
         return None
     rounded = float(f"{value:.{digits}g}")
     return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded

@@ -20,12 +20,11 @@ _TICK_LABEL = (
 def position(channel: str, axis: Axis, columns: Sequence[np.ndarray], pixels: int) -> Spec:
     """The encoding of `x` or `y` that suits all the layers' `columns` on it."""
     if axis.categories is not None or any(map(is_text, columns)):
-        kind, (scale, guide) = "nominal", _categorical(channel, axis, columns, pixels)
+        kind = "nominal"
+        scale, guide = _categorical(channel, axis, columns, pixels)
     else:
-        kind, (scale, guide) = (
-            "quantitative",
-            _numeric(axis, np.concatenate([[], *columns]), pixels),
-        )
+        kind = "quantitative"
+        scale, guide = _numeric(axis, np.concatenate([[], *columns]), pixels)
     drawn = None if axis.hidden else {"title": axis.label or None} | guide
     return {"field": channel, "type": kind, "scale": scale, "axis": drawn}
 
@@ -51,10 +50,7 @@ def _numeric(axis: Axis, values: np.ndarray, pixels: int) -> tuple[Spec, Spec]:
         scale |= {"nice": True, "zero": True}
     else:
         scale |= {"zero": False, "padding": 8}
-    if axis.ticks is not None:
-        guide["values"] = [float(tick) for tick in axis.ticks]
-        del guide["tickCount"]
-    elif axis.log and len(values) and values.max() > 100 * values.min():
+    if axis.log and len(values) and values.max() > 100 * values.min():
         low, high = axis.limits or (values.min(), values.max())
         powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         guide["values"] = [10.0**power for power in powers]

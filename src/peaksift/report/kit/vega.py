@@ -19,7 +19,6 @@ from peaksift.report.kit.chart import (
     Points,
 )
 from peaksift.report.kit.marks import Spec, guide_layers, mark_of
-from peaksift.report.kit.palette import GRADIENT
 from peaksift.report.kit.rows import Rows, is_text, plain, rows_of, unreserved, without_hidden
 from peaksift.report.kit.scales import color_scale, position
 
@@ -49,7 +48,6 @@ STYLE = {
         "labelLimit": 170,
         "symbolOpacity": 1,
         "symbolSize": 80,
-        "gradientLength": 120,
     },
     "concat": {"spacing": 24},
 }
@@ -136,7 +134,7 @@ def _layer(
     if interactive and not isinstance(layer, Boxplots | Labels):
         mark["tooltip"] = {"content": "data"}
     values = {name: plain(column) for name, column in rows.items()}
-    titles = {"x_title": chart.x.label, "y_title": chart.y.label, "shade_title": chart.legend}
+    titles = {"x_title": chart.x.label, "y_title": chart.y.label}
     return {
         "data": {"values": [values | titles]},
         "transform": [{"flatten": list(values)}],
@@ -148,14 +146,9 @@ def _layer(
 def _encoding(layer: Layer, rows: Rows, chart: Chart, axes: Spec, colors: Spec) -> Spec:
     encoding = {name: dict(axis) for name, axis in axes.items()}
     encoding |= {name: {"field": name} for name in ("x2", "y2", "text") if name in rows}
-    legend = None if chart.legend is None else {"title": chart.legend or None}
-    if "shade" in rows:
-        gradient = {"scheme": GRADIENT}
-        encoding["color"] = {"field": "shade", "type": "quantitative", "scale": gradient}
-    elif "by" in rows:
-        encoding["color"] = {"field": "by", "type": "nominal", "scale": colors}
-    if "color" in encoding:
-        encoding["color"]["legend"] = legend
+    if "by" in rows:
+        legend = None if chart.legend is None else {"title": chart.legend or None}
+        encoding["color"] = {"field": "by", "type": "nominal", "scale": colors, "legend": legend}
     if "spread" in rows:
         band = {"domain": [-1.5, 1.5], "nice": False}
         encoding["xOffset"] = {"field": "spread", "type": "quantitative", "scale": band}
@@ -173,7 +166,8 @@ def _encoding(layer: Layer, rows: Rows, chart: Chart, axes: Spec, colors: Spec) 
 
 
 def _shares_categories(rows: Rows, across: str) -> bool:
+    """Whether some category holds several series."""
+    if "by" not in rows:
+        return False
     categories = rows[across].tolist()
-    return "by" in rows and len(set(zip(categories, rows["by"], strict=True))) > len(
-        set(categories)
-    )
+    return len(set(zip(categories, rows["by"], strict=True))) > len(set(categories))
