@@ -1,19 +1,16 @@
 """Group isotopes and adducts into compounds, and name the known ones."""
 
-import json
-from pathlib import Path
-
-from peaksift.compounds.columns import read_numbers, write_columns
+from peaksift.io.parquet_columns import read_numbers, write_columns
 from peaksift.compounds.naming import name_features
 from peaksift.compounds.study import PLACE_COLUMNS, find_compounds, study_polarity
 from peaksift.core.features import Areas, Traces
 from peaksift.io.records import load_record
 from peaksift.io.tables.known import read_known
-from peaksift.workflow.job import Job
+from peaksift.workflow.job import Job, read_facts
 
 with Job(snakemake) as job:
     given, settings = snakemake.input, snakemake.params.settings
-    runs = [json.loads(Path(path).read_bytes())["facts"]["polarity"] for path in given.detected]
+    runs = [read_facts(path)["polarity"] for path in given.detected]
     places = read_numbers(given.metrics, PLACE_COLUMNS)
     traces = load_record(given.traces, Traces, mapped=True) if given.traces else None
     areas = load_record(given.areas, Areas, mapped=True)

@@ -1,6 +1,5 @@
 """Apply the filters, and write the table of all features."""
 
-import json
 from pathlib import Path
 
 import pandas as pd
@@ -11,11 +10,11 @@ from peaksift.filter.study import Scored, filter_study
 from peaksift.io.records import load_record
 from peaksift.io.results import write_csv
 from peaksift.io.sample_table import read_samples
-from peaksift.workflow.job import Job
+from peaksift.workflow.job import Job, read_facts
 
 with Job(snakemake) as job:
     given, settings = snakemake.input, snakemake.params.settings
-    threshold = json.loads(Path(given.classified).read_bytes())["facts"].get("threshold")
+    threshold = read_facts(given.classified).get("threshold")
     tables = map(pd.read_parquet, (given.metrics, given.probability, given.compounds))
     result = filter_study(
         Scored(*tables, threshold),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from peaksift.core.features import Areas
 from peaksift.io.records import load_record
-from peaksift.io.results import TEXT_COLUMNS, read_csv, write_areas, write_csv
+from peaksift.io.results import read_csv, write_areas, write_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.io.tables.standards import read_standards
 from peaksift.normalize.methods import normalize
@@ -18,7 +18,7 @@ with Job(snakemake) as job:
     given, section = snakemake.input, snakemake.params.settings["normalize"]
     settings, samples = build(NormalizeSettings, section), read_samples(given.samples)
     standards = read_standards(section["standards"], samples) if "bmis" in settings.methods else ()
-    features = read_csv(given.features, (*TEXT_COLUMNS, "name"))
+    features = read_csv(given.features)
     areas = load_record(given.areas, Areas)
     result = normalize(areas.values, Study(features, samples, standards, settings))
     Path(snakemake.output.tables).mkdir(exist_ok=True)

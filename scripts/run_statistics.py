@@ -5,7 +5,7 @@ A script named after its rule would hide the standard library's `statistics` fro
 
 import pandas as pd
 
-from peaksift.io.results import TEXT_COLUMNS, read_csv, write_csv
+from peaksift.io.results import read_csv, write_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.settings.build import build
 from peaksift.stats.settings import StatsSettings
@@ -14,7 +14,7 @@ from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
     given, settings = snakemake.input, snakemake.params.settings
-    features = read_csv(given.features, (*TEXT_COLUMNS, "name"))
+    features = read_csv(given.features)
     features["label"] = pd.read_parquet(given.probability).get("label")
     result = study_statistics(
         features,

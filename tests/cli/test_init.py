@@ -10,9 +10,9 @@ from support.clean import TEST_PEAK, clean_spectra
 from peaksift.cli import init
 from peaksift.core.errors import InputError
 from peaksift.core.samples import Sample
-from peaksift.io.tables.design import guess_design
+from peaksift.io.tables.guesses import guess_design
 from peaksift.io.tables.sheet import read_sheet
-from peaksift.io.tables.templates import config_text
+from peaksift.settings.template import config_text
 from peaksift.settings.schema import defaults, schema
 from peaksift.simulate.mzml import write_mzml
 

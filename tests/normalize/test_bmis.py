@@ -7,7 +7,7 @@ from support.analysis import feature_rows, normalized, settings_with, sheet
 
 from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
-from peaksift.io.tables.known import Known
+from peaksift.core.known import Known
 from peaksift.io.tables.standards import read_standards
 from peaksift.normalize.preflight import problems
 

@@ -13,9 +13,9 @@ from peaksift.core.notes import warn
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import write_text
 from peaksift.io.runs.header import read_header
-from peaksift.io.tables.design import guess_design
+from peaksift.io.tables.guesses import guess_design, sheet_text
 from peaksift.io.tables.folder import describe_types, guess_samples
-from peaksift.io.tables.templates import config_text, sheet_text
+from peaksift.settings.template import config_text
 from peaksift.settings.schema import schema
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from peaksift.cli.launch import Outcome
 from peaksift.cli.messages import format_note, say
+from peaksift.stats.settings import SIGNIFICANCE
 from peaksift.workflow.plan import Plan
 from peaksift.workflow.provenance import NOTES, read_notes
 
@@ -77,8 +78,9 @@ def _counts(plan: Plan) -> Iterator[str]:
     yield f"{len(kept):,} features in {samples:,} sample{'s' * (samples != 1)}; {sum(kept):,} kept."
     q_values = [float(q) for q in _column(Path(plan.results, "stats/univariate.csv"), "q") if q]
     if q_values:
-        differing = sum(q < 0.05 for q in q_values)
-        yield f"{differing:,} of the {len(q_values):,} tested differ between groups (q < 0.05)."
+        differing = sum(q < SIGNIFICANCE for q in q_values)
+        share = f"{differing:,} of the {len(q_values):,} tested"
+        yield f"{share} differ between groups (q < {SIGNIFICANCE})."
 
 
 def _column(path: Path, name: str) -> list[str]:

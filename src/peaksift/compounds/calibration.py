@@ -6,7 +6,7 @@ import numpy as np
 
 from peaksift.compounds.chemistry import CARBON
 from peaksift.compounds.ions import Ions
-from peaksift.compounds.pairs import Finder
+from peaksift.compounds.pairs import Finder, best_of_each
 from peaksift.core.arrays import Floats, Ints
 
 _REACH_MZ = 0.3
@@ -102,9 +102,8 @@ def _plain_pairs(ions: Ions, finder: Finder, shift: float) -> tuple[Ints, Ints, 
     per_dalton = np.exp(ions.strength[other] - ions.strength[one]) / ions.mz[one]
     likely = (per_dalton > CARBON.least) & (per_dalton < CARBON.most)
     likely &= np.abs(ions.rt[other] - ions.rt[one]) < 0.5 * ions.width[one]
-    order = np.flatnonzero(likely)
-    order = order[np.lexsort((np.abs(miss[order]), one[order]))]
-    nearest = order[np.diff(one[order], prepend=-1) != 0]
+    one, other, miss = one[likely], other[likely], miss[likely]
+    nearest = best_of_each(one, np.abs(miss))
     return one[nearest], other[nearest], miss[nearest]
 
 

@@ -7,8 +7,8 @@ magnitude matters, as the evidence for a true pair spans several.
 from dataclasses import dataclass
 
 from peaksift.core.arrays import Floats
+from peaksift.core.mass import CARBON_13_SHIFT
 
-CARBON_13 = 1.003355
 PROTON = 1.007276
 
 _H, _C, _N, _O, _S = 1.007825, 12.0, 14.003074, 15.994915, 31.972071
@@ -41,7 +41,7 @@ class Isotope:
 
 
 # 13C is 1.08 % of carbon, so an ion of pure carbon would reach 0.0009 a dalton.
-CARBON = Isotope("13C", CARBON_13, 0.5, 0.00006, 0.00095, per_dalton=True)
+CARBON = Isotope("13C", CARBON_13_SHIFT, 0.5, 0.00006, 0.00095, per_dalton=True)
 ISOTOPES = (
     CARBON,
     Isotope("15N", 0.997035, 0.05, 0.002, 0.04),

@@ -10,6 +10,7 @@ from peaksift.compounds.chemistry import ADDUCTS
 from peaksift.compounds.evidence import Judge
 from peaksift.compounds.ions import Ions
 from peaksift.compounds.isotopes import Patterns, find_patterns
+from peaksift.compounds.pairs import best_of_each
 from peaksift.core.arrays import Flags, Ints
 
 _SIGNS = {"positive": "+", "negative": "-", "unknown": ""}
@@ -77,7 +78,7 @@ def _labels(ions: Ions, patterns: Patterns, readings: list[Reading], polarity: s
 
 def _main_ions(ions: Ions, patterns: Patterns, compound: Ints) -> Flags:
     """Each compound's strongest ion with no heavy atom: the one that is measured best."""
-    order = np.lexsort((-ions.area, patterns.lightest != np.arange(len(ions)), compound))
+    is_heavy = patterns.lightest != np.arange(len(ions))
     main = np.zeros(len(ions), np.bool_)
-    main[order[np.diff(compound[order], prepend=-1) != 0]] = True
+    main[best_of_each(compound, is_heavy, -ions.area)] = True
     return main

@@ -7,6 +7,7 @@ import numpy as np
 
 from peaksift.compounds.chemistry import CHARGES, ISOTOPES, Isotope
 from peaksift.compounds.evidence import ACCEPTED_LOG_ODDS, ISOTOPE, Judge
+from peaksift.compounds.pairs import best_of_each
 from peaksift.core.arrays import Floats, Ints
 
 _UNRELATED_LOG_RATIOS = 8.0  # the span of ln(area ratio) among unrelated features
@@ -61,8 +62,7 @@ def _steps(judge: Judge) -> dict[int, list[_Step]]:
             links = judge.links(rows, mz, share * isotope.prior, ISOTOPE, isotope.spread / charge)
             ratio = ions.area_ratio(links.one, links.other)
             log_odds = links.log_odds + _ratio_evidence(ratio, isotope, ions.mz[links.one] * charge)
-            order = np.lexsort((-log_odds, links.one))
-            best = order[np.diff(links.one[order], prepend=-1) != 0]
+            best = best_of_each(links.one, -log_odds)
             for link in best[log_odds[best] > ACCEPTED_LOG_ODDS].tolist():
                 step = _Step(float(log_odds[link]), int(links.one[link]), isotope, charge)
                 steps.setdefault(int(links.other[link]), []).append(step)

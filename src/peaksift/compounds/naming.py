@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from peaksift.compounds.pairs import within
+from peaksift.compounds.pairs import best_of_each, within
 from peaksift.core.arrays import Floats
+from peaksift.core.design import listed
 from peaksift.core.notes import note, warn
-from peaksift.io.tables.known import Known
+from peaksift.core.known import Known
 
 _NAMES_SHOWN = 5
 
@@ -30,9 +31,8 @@ def name_features(
     # Within the tolerance, time tells isomers apart and m/z hardly does.
     distance = np.hypot(late, 0.5 * (mz[feature] - known_mz[entry]) / reach[entry])
     timed = np.flatnonzero(late <= 1)
-    timed = timed[np.lexsort((distance[timed], entry[timed]))]
     matches = np.isnan(late)
-    matches[timed[np.diff(entry[timed], prepend=-1) != 0]] = True
+    matches[timed[best_of_each(entry[timed], distance[timed])]] = True
     names: list[dict[str, None]] = [{} for _ in mz]
     for row, number in zip(feature[matches].tolist(), entry[matches].tolist(), strict=True):
         names[row][known[number].name] = None
@@ -46,10 +46,9 @@ def _report_unmatched(
     missed = [entry.name for number, entry in enumerate(known) if number not in matched]
     if not missed:
         return
-    shown = ", ".join(missed[:_NAMES_SHOWN]) + (", ..." if len(missed) > _NAMES_SHOWN else "")
     (note if matched else warn)(
         f"{len(missed)} of the {len(known)} known compounds match no feature within "
-        f"{ppm:g} ppm and {seconds:g} s: {shown}.",
+        f"{ppm:g} ppm and {seconds:g} s: {listed(missed, _NAMES_SHOWN)}.",
         "The list must give each ion's m/z, not the neutral mass. The tolerances are "
         "compounds.known_ppm and compounds.known_seconds.",
     )

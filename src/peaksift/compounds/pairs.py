@@ -18,6 +18,12 @@ def within(sorted_values: Floats, centres: Floats, reach: Floats) -> tuple[Ints,
     return owner, np.arange(len(owner)) + (start - np.cumsum(counts) + counts)[owner]
 
 
+def best_of_each(owner: Ints, *costs: np.ndarray) -> Ints:
+    """For each owner, the index of its cheapest entry. A later cost settles an earlier's ties."""
+    order = np.lexsort((*reversed(costs), owner))
+    return order[np.diff(owner[order], prepend=-1) != 0]
+
+
 class Finder:
     """Searches the features that have an m/z, a time and some area. `rows` are by rising m/z."""
 
@@ -32,9 +38,8 @@ class Finder:
         owner, place = within(self._mz, mz, reach)
         one, other, ions = rows[owner], self.rows[place], self._ions
         width = np.maximum(ions.width[one], ions.width[other])
-        near = (np.abs(ions.rt[other] - ions.rt[one]) <= FARTHEST_IN_WIDTHS * width) & (
-            one != other
-        )
+        together = np.abs(ions.rt[other] - ions.rt[one]) <= FARTHEST_IN_WIDTHS * width
+        near = together & (one != other)
         return one[near], other[near], self._mz[place[near]] - mz[owner[near]]
 
     def crowding(self) -> Floats:

@@ -11,7 +11,7 @@ from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
 from peaksift.core.notes import note, warn
 from peaksift.core.ranks import row_means, row_rsds
-from peaksift.io.tables.known import Known
+from peaksift.core.known import Known
 from peaksift.normalize.step import Normalized, Study
 
 VOLUME = "volume"

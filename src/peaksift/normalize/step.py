@@ -12,7 +12,7 @@ from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import listed
 from peaksift.core.features import Areas
 from peaksift.core.samples import Sample
-from peaksift.io.tables.known import Known
+from peaksift.core.known import Known
 from peaksift.normalize.settings import NormalizeSettings
 
 _FEWEST_KEPT = 5

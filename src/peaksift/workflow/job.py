@@ -1,5 +1,6 @@
 """The frame around every rule's script: its log, its notes and its failure."""
 
+import json
 import os
 import sys
 import traceback
@@ -11,7 +12,7 @@ from typing import Any
 
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyNote, StudyWarning
-from peaksift.io.atomic import write_json, write_text
+from peaksift.io.atomic import PathLike, write_json, write_text
 from peaksift.workflow.usage import usage_line
 
 INPUT_ERROR = "Input error: "
@@ -62,6 +63,11 @@ class Job:
             if link in message and not os.path.isabs(link) and os.path.islink(link):
                 message = message.replace(link, os.readlink(link))
         return message
+
+
+def read_facts(notes: PathLike) -> dict[str, Any]:
+    """The facts of a finished job, from its `notes` output."""
+    return json.loads(Path(notes).read_bytes())["facts"]
 
 
 def as_notes(caught: Iterable[warnings.WarningMessage]) -> list[dict[str, str]]:

@@ -75,8 +75,11 @@ class Ledger:
         self._open = sorted({*self._open, *self._outputs})
         self._save()
         notes = {path.relative_to(self._results) for path in self._results.glob(f"{NOTES}/**/*")}
+        # A run's notes stay with its peaks, in case it returns to the sheet.
         unused = [path for path in notes - set(keep) if path.suffix and "detect" not in path.parts]
-        for path in (*map(self._results.joinpath, [*stale, *map(str, unused)]), *self._scratch()):
+        for name in (*stale, *unused):
+            (self._results / name).unlink(missing_ok=True)
+        for path in self._scratch():
             path.unlink(missing_ok=True)
 
     def close(self) -> None:

@@ -66,9 +66,10 @@ def read_notes(plan: Plan, paths: Iterable[str | Path]) -> dict[str, Any]:
         warnings += [{"rule": job["rule"]} | note for note in job["notes"]]
         _file_under(facts, path, plan, job["facts"])
         _file_under(estimates, path, plan, job["facts"].get("estimates"))
-    unique = {warning["message"]: warning for warning in reversed(warnings)}
-    shown = [unique[message] for message in dict.fromkeys(note["message"] for note in warnings)]
-    return {"estimates": estimates, "warnings": shown, "facts": facts}
+    first: dict[str, dict[str, str]] = {}
+    for warning in warnings:
+        first.setdefault(warning["message"], warning)
+    return {"estimates": estimates, "warnings": list(first.values()), "facts": facts}
 
 
 def _rule_of(path: Path) -> str:
@@ -81,6 +82,7 @@ def _place_in_workflow(path: Path) -> tuple[int, str]:
 
 
 def _file_under(rules: dict[str, Any], path: Path, plan: Plan, value: Any) -> None:
+    """Put a job's value under its rule and, if the rule has many jobs, under the job."""
     if not value:
         return
     if path.parent.name == NOTES.name:

@@ -17,7 +17,7 @@ from peaksift.core.notes import StudyWarning
 from peaksift.core.run import Fragments
 from peaksift.core.samples import Sample
 from peaksift.io.records import load_record
-from peaksift.io.results import TEXT_COLUMNS, read_csv
+from peaksift.io.results import read_csv
 from peaksift.io.sample_table import read_samples
 
 
@@ -131,7 +131,7 @@ class Study:
 
 def load_study(folder: Path, *, kept_only: bool, normalized: bool) -> Study:
     """Read the results. The values are the areas, or else the normalised ones."""
-    features = read_csv(_result(folder, "features.csv"), (*TEXT_COLUMNS, "name"))
+    features = read_csv(_result(folder, "features.csv"))
     samples = read_samples(_result(folder, "samples.csv"))
     path = _result(folder, "normalized.csv" if normalized else "areas.csv")
     areas = read_csv(path, ["feature"])

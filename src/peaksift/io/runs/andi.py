@@ -10,7 +10,7 @@ import numpy as np
 from scipy.io import netcdf_file
 
 from peaksift.io.runs import limits
-from peaksift.io.runs.faults import RunFault, damaged, too_large
+from peaksift.io.runs.faults import RunFault, array_too_long, damaged
 from peaksift.io.runs.spectrum import Scan, Spectrum
 
 _NEEDED = ("scan_acquisition_time", "scan_index", "mass_values", "intensity_values")
@@ -36,7 +36,7 @@ def read_spectra(blocks: Iterable[bytes]) -> Iterator[Spectrum]:
     if offsets[0] < 0 or np.any(np.diff(offsets) < 0):
         raise damaged("its scan_index does not rise through its points")
     if np.diff(offsets).max(initial=0) > limits.ARRAY_VALUES:
-        raise too_large(f"an array has over {limits.ARRAY_VALUES:,} values")
+        raise array_too_long()
     for seconds, start, stop in zip(times.tolist(), offsets[:-1], offsets[1:], strict=True):
         yield Spectrum(
             Scan(1, float(seconds), polarity, mode), mz[start:stop], intensity[start:stop]

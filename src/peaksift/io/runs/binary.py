@@ -10,7 +10,7 @@ import numpy as np
 import pybase64
 
 from peaksift.io.runs import limits
-from peaksift.io.runs.faults import damaged, too_large
+from peaksift.io.runs.faults import array_too_long, damaged
 from peaksift.io.runs.spectrum import NO_POINTS
 
 
@@ -25,7 +25,7 @@ class Encoding(NamedTuple):
 def decode(text: bytes | bytearray | str, encoding: Encoding, stated_values: int) -> np.ndarray:
     """The stored values. Writers get the stated count wrong, so it is only a hint."""
     if stated_values > limits.ARRAY_VALUES:
-        raise _too_long()
+        raise array_too_long()
     data: bytes | bytearray = _from_base64(text)
     if data and encoding.zlib:
         data = _inflated(data, max(stated_values, 0) * 8 + 16)
@@ -38,7 +38,7 @@ def decode(text: bytes | bytearray | str, encoding: Encoding, stated_values: int
     else:
         values = np.frombuffer(data, encoding.dtype)
     if len(values) > limits.ARRAY_VALUES:
-        raise _too_long()
+        raise array_too_long()
     return values
 
 
@@ -64,11 +64,7 @@ def _inflated(data: bytes | bytearray, likely_most_bytes: int) -> bytes | bytear
     except zlib.error as error:
         raise damaged(f"an array does not unpack ({error})") from error
     if len(inflated) > limit:
-        raise _too_long()
+        raise array_too_long()
     if not stream.eof:
         raise damaged("a compressed array stops before its end")
     return inflated
-
-
-def _too_long() -> Exception:
-    return too_large(f"an array has over {limits.ARRAY_VALUES:,} values")

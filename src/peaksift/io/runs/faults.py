@@ -8,6 +8,7 @@ from pathlib import Path
 
 from peaksift.core.errors import InputError
 from peaksift.io.atomic import PathLike
+from peaksift.io.runs import limits
 
 
 class RunFault(Exception):
@@ -27,6 +28,11 @@ def damaged(cause: object) -> RunFault:
 def too_large(what: str) -> RunFault:
     """The file passes one of the limits."""
     return RunFault(f"is past peaksift's limits, and probably damaged: {what}.")
+
+
+def array_too_long() -> RunFault:
+    """One array passes the limit."""
+    return too_large(f"an array has over {limits.ARRAY_VALUES:,} values")
 
 
 def msconvert(path: PathLike, *options: str, picker: str = "vendor") -> str:

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from peaksift.core.design import listed
 from peaksift.core.errors import InputError
 from peaksift.io.atomic import PathLike
 from peaksift.io.runs import refusals
@@ -72,7 +73,7 @@ def check_runs(paths: Iterable[PathLike], polarity: str) -> list[str]:
         except InputError as error:
             problems.append(str(error))
     if polarity == "auto" and all(by_polarity.values()):
-        sides = [f"{len(files)} {side} ({_some(files)})" for side, files in by_polarity.items()]
+        sides = [f"{len(files)} {side} ({listed(files, 3)})" for side, files in by_polarity.items()]
         problems.append(
             f"The runs differ in polarity: {' and '.join(sides)}. Give each polarity its own sheet."
         )
@@ -128,7 +129,3 @@ def _start_time(start_of_file: bytes, kind: str) -> datetime | None:
     except ValueError:
         return None
     return time if time is None or time.tzinfo else time.replace(tzinfo=UTC)
-
-
-def _some(files: list[str]) -> str:
-    return ", ".join(files[:3]) + (", ..." if len(files) > 3 else "")

@@ -10,7 +10,7 @@ import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
 from peaksift.io.runs import limits
-from peaksift.io.runs.faults import damaged, too_large
+from peaksift.io.runs.faults import array_too_long, damaged
 
 # An integer is eight half-bytes. Its head says how many leading ones are left out: 0 to 8 of
 # value 0, or, for heads 9 to 15, 1 to 7 of value 15. The others follow, lowest first.
@@ -74,7 +74,7 @@ def _head_positions(digits: np.ndarray) -> Ints:
         is_head[position] = 1
         position += lengths[position]
     else:
-        raise too_large(f"an array has over {limits.ARRAY_VALUES:,} values")
+        raise array_too_long()
     if position == end - 1 and digits[position] != 0:  # a last 0 only pads the byte
         is_head[position] = 1
         position += lengths[position]

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.io.runs.scans import Scans
 
 
 def tidy_points(mz: Floats, intensity: Singles) -> tuple[Floats, Singles]:
     """One scan's finite, positive points by rising m/z; of those with one m/z, the highest."""
-    usable = (mz > 0) & (mz < np.inf) & (intensity > 0) & (intensity < np.inf)
+    usable = _usable(mz, intensity)
     mz, intensity = mz[usable], intensity[usable]
     order = np.argsort(mz, kind="stable")
     mz, intensity = mz[order], intensity[order]
@@ -18,6 +18,10 @@ def tidy_points(mz: Floats, intensity: Singles) -> tuple[Floats, Singles]:
     return mz[starts], np.maximum.reduceat(intensity, starts)
 
 
+def _usable(mz: Floats, intensity: Singles) -> Flags:
+    return (mz > 0) & (mz < np.inf) & (intensity > 0) & (intensity < np.inf)
+
+
 def count_unusable(scans: Scans) -> int:
     """How many points no instrument measures: not finite, negative, or signal at no m/z."""
     mz, intensity = scans.mz, scans.intensity
@@ -25,8 +29,7 @@ def count_unusable(scans: Scans) -> int:
         mz.min() > 0 and intensity.min() >= 0 and max(mz.max(), intensity.max()) < np.inf
     ):
         return 0
-    usable = (mz > 0) & (mz < np.inf) & (intensity > 0) & (intensity < np.inf)
-    return int(np.count_nonzero(~usable & (intensity != 0)))
+    return int(np.count_nonzero(~_usable(mz, intensity) & (intensity != 0)))
 
 
 def tidy_scans(scans: Scans) -> Scans:

@@ -120,7 +120,7 @@ def _lock_mass_scans(scans: Scans) -> Flags:
     is_lock[filled] = np.abs(highest[:, None] - _LOCK_MASSES).min(axis=1) < _LOCK_TOLERANCE_MZ
     gaps = np.diff(np.flatnonzero(is_lock))
     if len(gaps) < _FEWEST_CYCLES - 1:
-        return is_lock & False
+        return np.zeros_like(is_lock)
     usual_gap = np.median(gaps)
     regular = np.mean(np.abs(gaps - usual_gap) <= 1 + usual_gap / 4) >= 0.8
     return is_lock & bool(regular and usual_gap >= 4 and gaps.min() > 1)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from peaksift.io.tables.grid import Grid
-from peaksift.io.tables.records import key
+from peaksift.io.tables.rows import key
 
 SECONDS_IN = {"seconds": 1.0, "minutes": 60.0}
 LONGEST_RUN_MINUTES = 45  # "seconds" that end before this are more likely minutes

@@ -16,8 +16,8 @@ from peaksift.io.tables.imported import FeatureTable
 from peaksift.io.tables.layouts import EXPECTED, Layout, find_layout
 from peaksift.io.tables.metaboanalyst import features_in_rows
 from peaksift.io.tables.own_tables import is_own, own_metrics, with_filled_gaps
-from peaksift.io.tables.peak_table import is_peak_table, read_peak_table
-from peaksift.io.tables.records import find_header, key
+from peaksift.io.tables.long_table import is_peak_table, read_peak_table
+from peaksift.io.tables.rows import find_header, key
 from peaksift.io.tables.sectioned import MZTAB_SIGN, read_mgf, read_mztab
 from peaksift.io.tables.text import read_text
 from peaksift.io.tables.wide_table import read_wide_table

@@ -9,7 +9,7 @@ from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
 from peaksift.core.notes import note, warn
 from peaksift.io.tables.coordinates import LONGEST_RUN_MINUTES
-from peaksift.io.tables.imported import COORDINATES, FeatureTable
+from peaksift.io.tables.imported import FeatureTable
 
 
 def ready_for_stats(table: FeatureTable, rt_range: Sequence[float] | None) -> FeatureTable:
@@ -49,7 +49,7 @@ def areas_of(table: FeatureTable) -> Areas:
 
 def metrics_of(table: FeatureTable) -> pd.DataFrame:
     """`feature`, then the positions and scores that the table has."""
-    order = ("mz", "rt", *(name for name in COORDINATES if "_" in name))
+    order = ("mz", "rt", "mz_min", "mz_max", "rt_min", "rt_max")
     columns = {name: getattr(table.boxes, name) for name in order}
     given = {name: values for name, values in columns.items() if not np.isnan(values).all()}
     scores = dict(table.scores)

@@ -1,20 +1,23 @@
 """Any table that a user hands in: decoded, split, its header found and its numbers parsed.
 
-grid = read_grid(path, expect=("name", "m/z"))
-names = grid.texts(grid.require("name", "compound"))
-masses = grid.numbers(grid.require("m/z"))
+For example:
+
+    grid = read_grid(path, expect=("name", "m/z"))
+    names = grid.texts(grid.require("name", "compound"))
+    masses = grid.numbers(grid.require("m/z"))
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from peaksift.core import design
 from peaksift.core.errors import InputError
 from peaksift.core.notes import note
 from peaksift.io.atomic import PathLike
 from peaksift.io.cells import unguarded
 from peaksift.io.tables.numbers import parse_number, proven_marks
-from peaksift.io.tables.records import (
+from peaksift.io.tables.rows import (
     HEAD_ROWS,
     JOIN,
     Record,
@@ -128,11 +131,9 @@ def refuse(source: str, problems: Sequence[str]) -> None:
         raise InputError("\n  ".join(lines + [f"and {more} more."] * (more > 0)))
 
 
-def listed(names: Iterable[str], limit: int = 8) -> str:
-    """The first names, for a message."""
-    every = list(names)
-    more = f" and {len(every) - limit} more" if len(every) > limit else ""
-    return ", ".join(repr(name[:80]) for name in every[:limit]) + more
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """The first names in quotes, for a message: a table's cells may hold anything."""
+    return design.listed((repr(name[:80]) for name in names), most)
 
 
 def _text(cell: str) -> str:

@@ -38,8 +38,8 @@ class FeatureTable:
     """Features in the table's order, with times in seconds and NaN for whatever it lacks.
 
     `values` and `detected` are features x samples. `time_unit` is the unit that the times were
-    read in. With `spans_apexes`, the bounds span the
-    centres of a feature's peaks and not the peaks. `scores` holds `probability` and the metrics.
+    read in. With `spans_apexes`, the bounds span the centres of a feature's peaks and not the
+    peaks. `scores` holds `probability` and the metrics.
     """
 
     source: str
@@ -55,10 +55,9 @@ class FeatureTable:
 
     def take(self, rows: Ints) -> "FeatureTable":
         """The features at `rows`, without the peaks."""
-        positions = {name: getattr(self.boxes, name)[rows] for name in COORDINATES}
         return replace(
             self,
-            boxes=Boxes(tuple(self.boxes.ids[row] for row in rows), **positions),
+            boxes=self.boxes.take(rows),
             values=self.values[rows],
             detected=self.detected[rows],
             scores={name: column[rows] for name, column in self.scores.items()},

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from peaksift.core.errors import InputError
 from peaksift.io.tables.grid import Grid, listed, read_grid
-from peaksift.io.tables.records import JOIN
+from peaksift.io.tables.rows import JOIN
 
 # Headings that repeat, and qualify the column before them.
 _QUALIFIERS = {"protocolref", "termsourceref", "termaccessionnumber", "unit"}

@@ -1,24 +1,15 @@
 """A list of known compounds: name, m/z and time."""
 
 import math
-from dataclasses import dataclass
 
 from peaksift.core.errors import InputError
+from peaksift.core.known import Known
 from peaksift.core.notes import warn
 from peaksift.io.atomic import PathLike
 from peaksift.io.tables import coordinates
 from peaksift.io.tables.grid import Grid, listed, read_grid
 
 _NAMES = ("name", "compound", "compound name", "metabolite", "metabolite name", "standard", "id")
-
-
-@dataclass(frozen=True)
-class Known:
-    """A compound's ion. `rt` is in seconds, and NaN where the list gives none."""
-
-    name: str
-    mz: float
-    rt: float
 
 
 def read_known(path: PathLike) -> tuple[Known, ...]:

@@ -8,7 +8,7 @@ from peaksift.io.runs.names import is_run
 from peaksift.io.tables import coordinates
 from peaksift.io.tables.grid import Grid
 from peaksift.io.tables.numbers import MISSING, is_number
-from peaksift.io.tables.records import HEAD_ROWS, key
+from peaksift.io.tables.rows import HEAD_ROWS, key
 
 ID_HEADINGS = (
     *("feature", "feature id", "features", "row id", "alignment id", "id_number", "id"),
@@ -18,31 +18,11 @@ NAME_HEADINGS = ("name", "compound", "compound name", "metabolite", "metabolite 
 EXPECTED = (*ID_HEADINGS, *NAME_HEADINGS, *coordinates.EXPECTED, "sample")
 
 # Numbers that describe a feature, and are no sample's.
-_DESCRIPTIONS = frozenset(
-    [
-        "npeaks",
-        "peakidx",
-        "mslevel",
-        "isotopes",
-        "adduct",
-        "pcgroup",
-        "fold",
-        "tstat",
-        "pvalue",
-        "anova",
-        "charge",
-        "mass",
-        "probability",
-        "medcor",
-        "medsnr",
-        "snr",
-        "parentmasstrackid",
-        "peakarea",
-        "cselectivity",
-        "goodnessfitting",
-        "detectioncounts",
-    ]
-)
+_DESCRIPTIONS = {
+    *("npeaks", "peakidx", "mslevel", "isotopes", "adduct", "pcgroup", "charge", "mass"),
+    *("fold", "tstat", "pvalue", "anova", "probability", "medcor", "medsnr", "snr"),
+    *("parentmasstrackid", "peakarea", "cselectivity", "goodnessfitting", "detectioncounts"),
+}
 _COUNTERS = ("", "unnamed0", "name", "no", "nr", "number", "index", "row", "peak")
 _MZMINE_FIELDS = {
     **dict.fromkeys(("rtrangemin", "rtstart"), "rt_min"),

@@ -9,7 +9,7 @@ import pyarrow.csv
 from peaksift.core.arrays import Floats
 from peaksift.io.tables.grid import Grid
 from peaksift.io.tables.numbers import MISSING, parse_number
-from peaksift.io.tables.records import JOIN, clean
+from peaksift.io.tables.rows import JOIN, clean
 
 _NULLS = sorted({spelling for word in MISSING for spelling in (word, word.upper())})
 _BLOCK_ROWS = 500

@@ -10,7 +10,7 @@ from peaksift.io.tables.coordinates import mz_axis
 from peaksift.io.tables.grid import Grid, listed
 from peaksift.io.tables.matching import match_samples
 from peaksift.io.tables.numbers import MISSING, is_number
-from peaksift.io.tables.records import JOIN, key
+from peaksift.io.tables.rows import JOIN, key
 
 _CLASSES = {"label", "labels", "class", "group", "groups", "condition", "phenotype"}
 _FACTORS = _CLASSES | {"type", "sampletype", "batch", "order", "injectionorder"}

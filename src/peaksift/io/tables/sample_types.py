@@ -2,7 +2,7 @@
 
 import re
 
-from peaksift.io.tables.records import key
+from peaksift.io.tables.rows import key
 
 _WORDS = {
     "blank": "blank blk blanc blanco solventblank processblank extractionblank proceduralblank "

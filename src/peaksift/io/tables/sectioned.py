@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from peaksift.core.errors import InputError
 from peaksift.io.tables.grid import Grid, grid_of
 from peaksift.io.tables.layouts import Column, Layout
-from peaksift.io.tables.records import JOIN, Record
+from peaksift.io.tables.rows import JOIN, Record
 
 MZTAB_SIGN = "mzTab-version"
 OWN_ID = "opt_global_feature"  # mzTab's own ids are integers, so an export keeps ours here

@@ -11,7 +11,8 @@ from peaksift.core.samples import Sample
 from peaksift.io.atomic import PathLike
 from peaksift.io.tables import coordinates
 from peaksift.io.tables.grid import Grid, listed, read_grid
-from peaksift.io.tables.known import Known, read_known
+from peaksift.core.known import Known
+from peaksift.io.tables.known import read_known
 from peaksift.io.tables.matching import match_samples
 from peaksift.io.tables.matrix import read_matrix
 

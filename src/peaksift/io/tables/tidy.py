@@ -6,7 +6,7 @@ from itertools import chain, repeat
 
 from peaksift.core.notes import note
 from peaksift.io.tables.numbers import is_number
-from peaksift.io.tables.records import JOIN, Record, clean, key
+from peaksift.io.tables.rows import JOIN, Record, clean, key
 
 _UNIT = re.compile(r"[(\[]\D{1,12}[)\]]|s|sec|seconds|min|minutes|Da|m/z|[µμum][lL]")
 _TOTALS = ("total", "totals", "sum", "grandtotal")

@@ -15,7 +15,7 @@ from peaksift.io.tables.layouts import Column, Layout
 from peaksift.io.tables.matching import pair_samples
 from peaksift.io.tables.matrix import read_matrix
 from peaksift.io.tables.positions import choose_unit, read_positions
-from peaksift.io.tables.records import JOIN
+from peaksift.io.tables.rows import JOIN
 
 _SCORES = ("probability", "med_cor", "med_SNR")
 

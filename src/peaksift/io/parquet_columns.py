@@ -1,4 +1,4 @@
-"""Parquet columns in and out without pandas, whose import would take longer than this stage.
+"""Parquet columns in and out without pandas, whose import takes longer than a short job.
 
 pyarrow imports pandas on any conversion to or from NumPy or lists, so buffers are used instead.
 """

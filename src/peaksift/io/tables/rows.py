@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
 
 from peaksift.core.errors import InputError
 from peaksift.io.tables.numbers import is_number
@@ -60,8 +60,14 @@ def _records(lines: Sequence[str], delimiter: str) -> Iterator[Record]:
 def _quoted(number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> str:
     """A row with quotes, which takes further lines from `rest` while a quote is open."""
     taken = [line + "\n"]
-    more = (taken.append(text + "\n") or taken[-1] for _, text in rest)  # type: ignore[func-returns-value]
-    cells = next(csv.reader(chain(taken[:1], more), delimiter=delimiter, skipinitialspace=True), [])
+
+    def lines() -> Iterator[str]:
+        yield taken[0]
+        for _, text in rest:
+            taken.append(text + "\n")
+            yield taken[-1]
+
+    cells = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), [])
     # A stray quote swallows the rows below it: the quotes do not pair up, or pair with the next
     # cell's opening one, which strict reading notices.
     if len(taken) > 1:

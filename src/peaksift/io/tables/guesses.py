@@ -1,5 +1,8 @@
 """A first guess at a study's names, groups, batches and order, for the user to correct."""
 
+import csv
+import io
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,6 +11,7 @@ from datetime import datetime
 from pathlib import Path
 
 from peaksift.core.samples import Sample
+from peaksift.io.cells import as_text
 
 _BATCH = re.compile(r"(?:batch|plate)[ _-]?(\d+)", re.IGNORECASE)
 # Counters, wells, replicates and modes, which are not what a study compares.
@@ -28,6 +32,21 @@ def guess_design(
         for i, s in enumerate(samples)
     ]
     return sorted(guessed, key=lambda sample: sample.order or 0)
+
+
+def sheet_text(samples: Sequence[Sample], folder: Path) -> str:
+    """A TSV sheet that is to lie in `folder`. Runs outside that get absolute paths."""
+    text, home = io.StringIO(), os.path.abspath(folder)
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(("sample", "file", "type", "group", "batch", "order"))
+    for sample in samples:
+        path = Path(sample.file or "")
+        file = (path.relative_to(home) if path.is_relative_to(home) else path).as_posix()
+        order = "" if sample.order is None else f"{sample.order:.0f}"
+        row = (sample.name, file, sample.type, sample.group or "", sample.batch, order)
+        writer.writerow(map(as_text, row))
+    # Excel needs a byte-order mark to open anything but ASCII as UTF-8.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def _words(name: str) -> list[str]:
