@@ -1,9 +1,9 @@
 """Group isotopes and adducts into compounds, and name the known ones."""
 
-from peaksift.io.parquet_columns import read_numbers, write_columns
 from peaksift.compounds.naming import name_features
 from peaksift.compounds.study import PLACE_COLUMNS, find_compounds, study_polarity
 from peaksift.core.features import Areas, Traces
+from peaksift.io.parquet_columns import read_numbers, write_columns
 from peaksift.io.records import load_record
 from peaksift.io.tables.known import read_known
 from peaksift.workflow.job import Job, read_facts

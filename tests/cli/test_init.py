@@ -12,8 +12,8 @@ from peaksift.core.errors import InputError
 from peaksift.core.samples import Sample
 from peaksift.io.tables.guesses import guess_design
 from peaksift.io.tables.sheet import read_sheet
-from peaksift.settings.template import config_text
 from peaksift.settings.schema import defaults, schema
+from peaksift.settings.template import config_text
 from peaksift.simulate.mzml import write_mzml
 
 INJECTED = ["Blank_1", "wt_2", "QC_1", "café_1", "wt_1", "café_2"]

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from peaksift.io.parquet_columns import read_numbers, write_columns
 from peaksift.compounds.naming import name_features
-from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.core.known import Known
+from peaksift.core.notes import StudyNote, StudyWarning
+from peaksift.io.parquet_columns import read_numbers, write_columns
 
 MZ, RT = np.array([132.1019, 132.1021, 150.0583, np.nan]), np.array([100.0, 112.0, 90.0, 90.0])
 

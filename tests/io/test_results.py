@@ -2,9 +2,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from peaksift.core.errors import InputError
 from peaksift.core.samples import Sample
 from peaksift.io.cells import as_text, unguarded
 from peaksift.io.results import read_csv, write_csv
@@ -34,3 +36,10 @@ def test_samples_come_back_whole(tmp_path):
     )
     write_samples(tmp_path / "samples.csv", samples)
     assert read_samples(tmp_path / "samples.csv") == samples
+
+
+@pytest.mark.parametrize("text", ["", "sample;file\na;\n", "sample,file\na\n"])
+def test_damaged_samples_are_refused_by_name(tmp_path, text):
+    (tmp_path / "samples.csv").write_text(text)
+    with pytest.raises(InputError, match=r"samples\.csv cannot be read"):
+        read_samples(tmp_path / "samples.csv")

@@ -8,6 +8,7 @@ from support.analysis import feature_rows, normalized, settings_with, sheet
 from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
 from peaksift.core.known import Known
+from peaksift.core.samples import Sample
 from peaksift.io.tables.standards import read_standards
 from peaksift.normalize.preflight import problems
 
@@ -71,3 +72,8 @@ def test_bmis_needs_standards_and_qcs():
     qcs, standards = problems(settings_with("normalize", method="bmis"), sheet(A=3), ())
     assert "'bmis' needs at least 3 pooled QCs" in qcs
     assert "normalize.standards" in standards
+
+
+def test_a_list_stays_one_beside_a_sample_called_rt(tmp_path):
+    (tmp_path / "list.csv").write_text("name,mz,RT\nx,100.1,120\n")
+    assert read_standards(tmp_path / "list.csv", [Sample("RT")]) == (Known("x", 100.1, 120),)

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 
 from peaksift.core.errors import InputError
+from peaksift.normalize.settings import NormalizeSettings
+from peaksift.settings.build import build
 from peaksift.settings.files import parse_assignment, read_config
 from peaksift.settings.layers import Layer, presets, resolve
 from peaksift.settings.schema import defaults, leaves, lookup
@@ -135,3 +137,15 @@ def test_paths_start_at_their_source(tmp_path):
     (tmp_path / "old/labels.csv").touch()
     result, problems = resolved({"classifier.labels": r"old\labels.csv"}, folder=tmp_path)
     assert (given(result), problems) == ({"classifier.labels": f"{tmp_path}/old/labels.csv"}, [])
+
+
+def test_a_comma_that_could_be_decimal_or_part_a_list_is_refused():
+    _, problems = resolved(parse_assignment("stats.thresholds=0,01"))
+    assert "write [0.01] or [0, 1]" in problems[0]
+    result, _ = resolved(parse_assignment("filters.blank.drop_clusters=0,1"), {"rt_range": "3,60"})
+    assert given(result) == {"filters.blank.drop_clusters": [0, 1], "rt_range": [3, 60]}
+
+
+def test_auto_is_only_a_name_where_a_column_is_meant():
+    section = defaults()["normalize"] | {"divide_by": "auto"}
+    assert build(NormalizeSettings, section).divide_by == "auto"

@@ -128,3 +128,8 @@ def test_impossible_settings_are_refused_before_any_job():
     assert "z-scores" in refusal({"stats.scaling"}, distance="braycurtis")
     samples[1] = replace(samples[1], extra={"station": ""})
     assert f"empty for {samples[1].name}." in refusal(group="station")
+
+
+def test_a_missing_value_that_is_taken_for_a_group_is_pointed_out():
+    samples = [replace(sample, extra={"site": sample.group}) for sample in sheet(A=3, NA=3)]
+    assert "NA is taken as a group" in statistics(areas(5, 6), samples, group="site")[1]

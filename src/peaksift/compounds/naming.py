@@ -7,8 +7,8 @@ import numpy as np
 from peaksift.compounds.pairs import best_of_each, within
 from peaksift.core.arrays import Floats
 from peaksift.core.design import listed
-from peaksift.core.notes import note, warn
 from peaksift.core.known import Known
+from peaksift.core.notes import note, warn
 
 _NAMES_SHOWN = 5
 

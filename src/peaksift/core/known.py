@@ -10,5 +10,3 @@ class Known:
     name: str
     mz: float
     rt: float
-
-

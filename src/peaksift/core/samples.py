@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 SAMPLE_TYPES = ("sample", "qc", "blank", "standard")
+NOT_AVAILABLE = ("", "NA", "N/A", "#N/A", "NaN")  # an empty cell, as R, Excel and pandas write it
 
 
 @dataclass(frozen=True)

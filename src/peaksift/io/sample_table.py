@@ -4,6 +4,7 @@ import csv
 from collections.abc import Sequence
 from pathlib import Path
 
+from peaksift.core.errors import InputError
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import PathLike, atomic
 from peaksift.io.cells import as_text, unguarded
@@ -25,19 +26,24 @@ def write_samples(path: PathLike, samples: Sequence[Sample]) -> None:
 
 
 def read_samples(path: PathLike) -> tuple[Sample, ...]:
-    """Read what `write_samples` wrote."""
-    with open(path, encoding="utf-8", newline="") as file:
-        header, *rows = ([unguarded(cell) for cell in row] for row in csv.reader(file))
-    return tuple(
-        Sample(
-            name,
-            Path(run) if run else None,
-            kind,
-            group or None,
-            batch,
-            float(order) if order else None,
-            float(volume),
-            dict(zip(header[len(COLUMNS) :], extra, strict=True)),
-        )
-        for name, run, kind, group, batch, order, volume, *extra in rows
+    """Read what `write_samples` wrote, finding the columns by name."""
+    try:
+        with open(path, encoding="utf-8-sig", newline="") as file:
+            header, *rows = ([unguarded(cell) for cell in row] for row in csv.reader(file))
+        return tuple(_sample(dict(zip(header, row, strict=True))) for row in rows if row)
+    except (OSError, KeyError, ValueError, csv.Error) as error:
+        cause = f"it lacks the column {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} cannot be read as peaksift's samples: {cause}") from error
+
+
+def _sample(row: dict[str, str]) -> Sample:
+    return Sample(
+        row["sample"],
+        Path(row["file"]) if row["file"] else None,
+        row["type"],
+        row["group"] or None,
+        row["batch"],
+        float(row["order"]) if row["order"] else None,
+        float(row["volume"]),
+        {name: cell for name, cell in row.items() if name not in COLUMNS},
     )

@@ -9,9 +9,9 @@ from peaksift.core.arrays import Floats
 from peaksift.core.design import listed, of_type
 from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
+from peaksift.core.known import Known
 from peaksift.core.notes import note, warn
 from peaksift.core.ranks import row_means, row_rsds
-from peaksift.core.known import Known
 from peaksift.normalize.step import Normalized, Study
 
 VOLUME = "volume"

@@ -11,8 +11,8 @@ import pandas as pd
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import listed
 from peaksift.core.features import Areas
-from peaksift.core.samples import Sample
 from peaksift.core.known import Known
+from peaksift.core.samples import Sample
 from peaksift.normalize.settings import NormalizeSettings
 
 _FEWEST_KEPT = 5

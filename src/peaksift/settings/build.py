@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, get_args, get_type_hints
 
 Section = TypeVar("Section")
 
@@ -23,4 +23,5 @@ def _converted(hint: Any, value: Any) -> Any:
         return build(hint, value)
     if isinstance(value, list):
         return tuple(value)
-    return None if value == "auto" and hint is not str else value
+    is_text = str in (hint, *get_args(hint))
+    return None if value == "auto" and not is_text else value

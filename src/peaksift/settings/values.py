@@ -32,6 +32,10 @@ _LIMITS = {
 def interpret(value: Any, schema: Schema) -> Any:
     """The first reading of `value` that the schema allows; ValueError if there is none."""
     validator = Draft202012Validator(schema)
+    if isinstance(value, str) and "," in value:
+        one, several = [_typed(value.strip())], _each_text(value.split(","), _typed)
+        if not isinstance(one[0], str) and validator.is_valid(one) and validator.is_valid(several):
+            raise ValueError(f"could be one number or two: write {one} or {several}, not {value}")
     for reading in _readings(value):
         if _is_finite(reading) and validator.is_valid(reading):
             return reading

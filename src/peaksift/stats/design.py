@@ -10,7 +10,7 @@ import numpy as np
 from peaksift.core.arrays import Ints
 from peaksift.core.design import listed, of_type
 from peaksift.core.notes import note, warn
-from peaksift.core.samples import Sample
+from peaksift.core.samples import NOT_AVAILABLE, Sample
 from peaksift.stats.preflight import group_cells, strata_cells
 from peaksift.stats.settings import StatsSettings
 
@@ -92,6 +92,12 @@ def _explain(design: Design, sizes: Counter[str], settings: StatsSettings) -> No
             f"Groups of one sample were left out of the statistics: {listed(small)}. "
             f"The other {len(design.groups)} groups were compared.",
             "Check the spelling of the group's name, or add replicates.",
+        )
+    # The sheet's reader has warned of its own column `group`.
+    if settings.group != "group" and (absent := [name for name in sizes if name in NOT_AVAILABLE]):
+        warn(
+            f"In the sheet's column '{settings.group}', {listed(absent)} is taken as a group.",
+            "If it stands for a missing value, give those samples a group or remove their rows.",
         )
     if not design.compares_pairs:
         note(

@@ -77,7 +77,7 @@ class Ledger:
         notes = {path.relative_to(self._results) for path in self._results.glob(f"{NOTES}/**/*")}
         # A run's notes stay with its peaks, in case it returns to the sheet.
         unused = [path for path in notes - set(keep) if path.suffix and "detect" not in path.parts]
-        for name in (*stale, *unused):
+        for name in (*stale, *map(str, unused)):
             (self._results / name).unlink(missing_ok=True)
         for path in self._scratch():
             path.unlink(missing_ok=True)

@@ -42,7 +42,7 @@ def unfolded(layer: Layer) -> list[Layer]:
 
 def _check(layer: Layer) -> None:
     record = layer.values
-    if str(record["format_version"]) != str(FORMAT_VERSION):
+    if str(record["format_version"]) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(f"{layer.name} was written by a newer peaksift. Upgrade to read it.")
     if not all(isinstance(record.get(key), kind) for key, kind in _PARTS.items()) or not all(
         isinstance(item, dict)

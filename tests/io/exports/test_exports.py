@@ -205,6 +205,32 @@ def test_only_an_earlier_export_is_replaced(study, results, tmp_path):
         assert path.read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    ("name", "file", "text"),
+    [
+        ("mztab", "peaksift.mztab", "MTD\tmzTab-version\t2.0.0-M\nMTD\tmzTab-ID\ttheirs\n"),
+        ("w4m", "sampleMetadata.tsv", "sampleMetadata\tsampleType\n"),
+        ("gnps", "metadata.tsv", "filename\tATTRIBUTE_site\n"),
+        ("metaboanalyst", "metaboanalyst.csv", "Sample,Group\n"),
+    ],
+)
+def test_a_users_file_in_the_same_format_is_not_replaced(results, tmp_path, name, file, text):
+    study = load_study(results, kept_only=True, normalized=False)
+    (tmp_path / file).write_text(text)
+    with pytest.raises(InputError, match="not an earlier export"):
+        export(study, name, tmp_path)
+    assert (tmp_path / file).read_text() == text
+    (tmp_path / file).unlink()
+    assert export(study, name, tmp_path) == export(study, name, tmp_path)
+
+
+@pytest.mark.parametrize(("column", "groups"), [("Body Mass", "3333"), ("order", "4321")])
+def test_groups_are_those_that_the_statistics_compared(results, column, groups):
+    study = load_study(results, kept_only=True, normalized=False)
+    provenance = {"settings": {"stats": {"group": column}}}
+    assert replace(study, provenance=provenance).groups == list(groups)
+
+
 def test_plain_names_stay_distinct():
     assert plain_names(["a b", "a_b", "a-b", "葉", "根"], "") == [
         "a_b_2",

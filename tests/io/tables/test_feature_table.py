@@ -66,6 +66,7 @@ def test_every_shape_of_table_gives_the_same_values(saved, text):
         ("id,probability,a,b\nx,97,1,2\n", "97 is not from 0 to 1"),
         ("id,mz,rtmin,rtmax,a,b\nx,100,9,3,1,2\n", "lower bound 9 lies above"),
         ("mz,rt,into,sample\n100,5,1,a\n100,5,1,b\n", "no column 'feature'"),
+        ("feature,sample,area,filled\nx,a,1,VERO\nx,b,1,FALSE\n", "'VERO' is neither TRUE nor"),
     ],
 )
 def test_refusals(saved, text, cause):
@@ -94,6 +95,45 @@ def test_own_results_keep_their_scores(saved, given):
         {"feature": "F2", "mz": 200, "rt": 90, "probability": 0.1, "med_cor": 0.2, "sd_rt": 3}
         | {"saturated": True}
     ]
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["mz rt", "RT b", "Feature id", "sample area", "keep reason", "probability npeaks", "1 2"],
+)
+def test_own_areas_may_have_samples_of_any_name(saved, names):
+    samples = [Sample(name) for name in names.split()]
+    path = saved(f"feature,{names.replace(' ', ',')}\nF1,10,20\nF2,30,40\n", "areas.csv")
+    alone = read_feature_table(path, samples)
+    assert alone.values.tolist() == [[10, 20], [30, 40]]
+    assert list(metrics_of(alone)) == ["feature"]
+
+    saved("feature,mz,rt,keep,reason\nF1,100,60,true,\nF2,200,90,true,\n", "features.csv")
+    table = read_feature_table(path, samples[:1])
+    assert table.values.tolist() == [[10], [30]]
+    assert (table.boxes.mz.tolist(), table.boxes.rt.tolist()) == ([100, 200], [60, 90])
+    assert read_boxes(path, samples, (0, 100), "auto")[0].rt.tolist() == [60, 90]
+
+
+@pytest.mark.parametrize("name", ["mz", "RT", "probability"])
+def test_a_column_is_not_both_a_sample_and_a_description(saved, name):
+    path = saved("id,mz,RT,probability,a\nx,100,60,0.5,1\n")
+    with pytest.raises(InputError, match=f"{name}' is named like a sample"):
+        read_feature_table(path, [Sample("a"), Sample(name)])
+
+
+def test_a_metric_that_starts_empty_is_kept(saved):
+    rows = [f"F{i},100,60,true,,{'' if i < 300 else 0.5}\n" for i in range(301)]
+    path = saved("feature,mz,rt,keep,reason,shape_cor\n" + "".join(rows), "features.csv")
+    assert read_feature_table(path, need_values=False).scores["shape_cor"][-1] == 0.5
+
+
+def test_spectra_of_different_ions_with_one_scan_number_are_not_merged(saved):
+    block = "BEGIN IONS\nSCANS=7\nPEPMASS={}\nRTINSECONDS=60\nEND IONS\n".format
+    twice = saved(block(100) + block(100), "a.mgf")
+    assert read_boxes(twice, AB, (0, 100), "auto")[0].mz.tolist() == [100]
+    with pytest.raises(InputError, match="'7' is also the id"):
+        read_boxes(saved(block(100) + block(200), "a.mgf"), AB, (0, 100), "auto")
 
 
 def test_metaboanalyst_names_give_positions(saved):

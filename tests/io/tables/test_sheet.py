@@ -202,3 +202,10 @@ def test_reading_a_sheet_imports_no_numpy(tmp_path):
     assert (
         subprocess.run([sys.executable, "-c", code, study(tmp_path, "sample\na\n")]).returncode == 0
     )
+
+
+@pytest.mark.parametrize("given", ["samples.csv", ".", "feature.mzML"])
+def test_no_sample_is_named_like_the_column_of_features(tmp_path, given):
+    study(tmp_path, "file\nfeature.mzML\n", "feature.mzML")
+    with pytest.raises(InputError, match="'feature' heads"):
+        read_sheet(tmp_path / given, True)

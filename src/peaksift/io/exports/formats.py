@@ -19,7 +19,15 @@ FORMATS: dict[str, Callable[[Study], dict[str, str]]] = {
     "w4m": w4m_files,
     "gnps": gnps_files,
 }
+# What stands near the start of one of an export's files, and not in other tools' files.
+_MARKS = {
+    "mztab": b"mzTab-ID\tpeaksift-",
+    "metaboanalyst": b"\nLabel,",
+    "w4m": b"\toriginal_name",
+    "gnps": b"row ID,feature\n",
+}
 _SIGNATURE_BYTES = 7
+_MARKED_BYTES = 1 << 20
 
 
 def export(study: Study, format_name: str, target: Path) -> list[Path]:
@@ -32,8 +40,7 @@ def export(study: Study, format_name: str, target: Path) -> list[Path]:
         target / name if in_folder else target: text.encode() for name, text in files.items()
     }
     try:
-        for path, data in contents.items():
-            _check_replaceable(path, data, study)
+        _check_replaceable(contents, _MARKS[format_name], study)
         with ExitStack() as stack:  # none takes its place until all are written
             for path, data in contents.items():
                 stack.enter_context(atomic(path)).write_bytes(data)
@@ -42,11 +49,17 @@ def export(study: Study, format_name: str, target: Path) -> list[Path]:
     return list(contents)
 
 
-def _check_replaceable(path: Path, data: bytes, study: Study) -> None:
+def _check_replaceable(contents: dict[Path, bytes], mark: bytes, study: Study) -> None:
     """Only an earlier export of the same kind is replaced."""
-    if not path.exists():
-        return
+    starts = {path: _start(path) for path in contents if path.exists()}
+    is_marked = any(mark in start for start in starts.values())
+    for path, start in starts.items():
+        new = contents[path] or b"BEGIN IONS"  # only an MGF can be empty
+        is_export = is_marked and new.startswith(start[:_SIGNATURE_BYTES])
+        if (start and not is_export) or path.resolve() in study.inputs:
+            raise InputError(f"{path} exists and is not an earlier export. Choose another path.")
+
+
+def _start(path: Path) -> bytes:
     with open(path, "rb") as file:
-        start = file.read(_SIGNATURE_BYTES)
-    if not (data or b"BEGIN IONS").startswith(start) or path.resolve() in study.inputs:
-        raise InputError(f"{path} exists and is not an earlier export. Choose another path.")
+        return file.read(_MARKED_BYTES)

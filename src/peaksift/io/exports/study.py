@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from peaksift.core import design
 from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
@@ -68,11 +69,8 @@ class Study:
     @cached_property
     def groups(self) -> list[str]:
         """Each sample's group, from the column that the statistics used."""
-        column = self.provenance.get("settings", {}).get("stats", {}).get("group", "group")
-        return [
-            sample.extra.get(column, sample.batch if column == "batch" else sample.group or "")
-            for sample in self.samples
-        ]
+        name = self.provenance.get("settings", {}).get("stats", {}).get("group", "group")
+        return design.column(self.samples, name, "stats.group")
 
     @cached_property
     def charges(self) -> list[int]:

@@ -14,9 +14,9 @@ from peaksift.io.tables.beside import features_file, values_file
 from peaksift.io.tables.grid import Grid, grid_of, read_records
 from peaksift.io.tables.imported import FeatureTable
 from peaksift.io.tables.layouts import EXPECTED, Layout, find_layout
-from peaksift.io.tables.metaboanalyst import features_in_rows
-from peaksift.io.tables.own_tables import is_own, own_metrics, with_filled_gaps
 from peaksift.io.tables.long_table import is_peak_table, read_peak_table
+from peaksift.io.tables.metaboanalyst import features_in_rows
+from peaksift.io.tables.own_tables import is_own, own_metrics, own_values, with_filled_gaps
 from peaksift.io.tables.rows import find_header, key
 from peaksift.io.tables.sectioned import MZTAB_SIGN, read_mgf, read_mztab
 from peaksift.io.tables.text import read_text
@@ -84,7 +84,7 @@ def _read_file(
     found = _open(path, samples if need_values else None)
     if isinstance(found, Grid):
         return read_peak_table(found, samples, time_unit, need_values)
-    if not is_own(found.grid):
+    if found.values_only or not is_own(found.grid):
         return read_wide_table(found, samples, time_unit, need_values)
     layout = replace(found, format="peaksift", samples=[], time_unit="seconds")
     table = read_wide_table(layout, samples, time_unit, need_values)
@@ -104,7 +104,7 @@ def _open(path: PathLike, samples: Sequence[Sample] | None) -> Layout | Grid:
             f"{source} looks incomplete: only its last row ({grid.place(len(grid) - 1)}) has fewer "
             "cells than the header. Save it again, or remove that row."
         )
-    if found:
+    if found := found or own_values(grid, samples):
         return found
     if is_peak_table(grid):
         return grid

@@ -48,7 +48,8 @@ class Layout:
     """A table with one row a feature.
 
     `time_unit` is the one that the format fixes. XCMS's `rtmin` and `rtmax` span the apexes of a
-    feature's peaks, not the peaks themselves: then `spans_apexes` is set.
+    feature's peaks, not the peaks themselves: then `spans_apexes` is set. With `values_only`, no
+    heading but the first means anything else than a sample.
     """
 
     format: str
@@ -57,6 +58,7 @@ class Layout:
     samples: list[Column]
     time_unit: str | None = None
     spans_apexes: bool = False
+    values_only: bool = False
 
 
 def find_layout(grid: Grid) -> Layout:

@@ -22,7 +22,8 @@ from peaksift.io.tables.run_files import natural
 
 _SAMPLE = ("sample name", "file name", "file", "sample", "run")
 _AREA = ("into", "area", "peak area", "intensity", "abundance")
-_FILLED = {"true", "1", "yes", "t", "wahr", "vrai"}
+_FILLED = {"true", "1", "1.0", "yes", "t", "wahr", "vrai"}
+_PICKED = {"false", "0", "0.0", "no", "f", "falsch", "faux", *MISSING}
 _SUMMARY = {"mz": "median", "mz_min": "min", "mz_max": "max"}
 _SUMMARY |= {"rt": "median", "rt_min": "min", "rt_max": "max"}
 
@@ -98,6 +99,14 @@ def _coded(cells: list[str]) -> tuple[tuple[str, ...], Ints]:
 def _filled(grid: Grid) -> Flags:
     column = grid.find("filled", "is_filled")
     cells = [""] * len(grid) if column is None else grid.texts(column)
+    words = _FILLED | _PICKED
+    grid.refuse(
+        [
+            f"{grid.place(row, column)}: {cell[:40]!r} is neither TRUE nor FALSE."
+            for row, cell in enumerate(cells)
+            if cell.casefold() not in words
+        ]
+    )
     return np.array([cell.casefold() in _FILLED for cell in cells], bool)
 
 

@@ -23,7 +23,7 @@ def features_in_rows(grid: Grid, samples: Sequence[Sample] | None) -> Grid:
     if turned:
         grid = _transposed(grid)
     skipped = 0
-    while skipped < len(grid) and _describes_samples(grid.cells(skipped), turned):
+    while skipped < len(grid) and describes_samples(grid.cells(skipped), turned):
         skipped += 1
     if not skipped:
         return grid
@@ -51,7 +51,8 @@ def _transposed(grid: Grid) -> Grid:
     return Grid(source, (header[0], *grid.texts(0)), records, (), grid.delimiter)
 
 
-def _describes_samples(cells: list[str], turned: bool) -> bool:
+def describes_samples(cells: list[str], turned: bool = False) -> bool:
+    """Whether a row holds the samples' classes, batches or the like."""
     values = [cell for cell in cells[1:] if cell.casefold() not in MISSING]
     words = bool(values) and not any(is_number(value) or value[0] == "#" for value in values)
     return key(cells[0]) in _FACTORS or (words and (turned or len(values) > 1))

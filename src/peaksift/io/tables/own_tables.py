@@ -1,5 +1,6 @@
-"""peaksift's own `features.csv`, read as an input."""
+"""peaksift's own `features.csv` and `areas.csv`, read as an input."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,9 +9,15 @@ import pandas as pd
 
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.errors import InputError
-from peaksift.io.tables.grid import Grid
+from peaksift.core.samples import Sample
+from peaksift.io.tables.beside import features_file
+from peaksift.io.tables.grid import Grid, read_grid
 from peaksift.io.tables.imported import COORDINATES, FeatureTable
+from peaksift.io.tables.layouts import Column, Layout
 from peaksift.io.tables.matrix import read_matrix
+from peaksift.io.tables.metaboanalyst import describes_samples
+from peaksift.io.tables.numbers import MISSING, is_number
+from peaksift.io.tables.rows import JOIN
 
 # What later steps work out again, for the samples and settings in use.
 _NOT_METRICS = {
@@ -22,6 +29,22 @@ _NOT_METRICS = {
 def is_own(grid: Grid) -> bool:
     """Whether the table is peaksift's `features.csv`."""
     return {"feature", "keep", "reason"} <= set(grid.header)
+
+
+def own_values(grid: Grid, samples: Sequence[Sample] | None) -> Layout | None:
+    """The layout of an `areas.csv`, in which even `mz` or `sample` is a sample's name.
+
+    It is told by the `features.csv` beside it, or else by having only the sheet's samples.
+    """
+    first, *others = grid.header
+    if first != "feature" or not others or (len(grid) and describes_samples(grid.cells(0))):
+        return None
+    if not set(others) <= {sample.name for sample in samples or ()}:
+        beside = features_file(Path(grid.source))
+        if beside is None or not is_own(read_grid(beside, ["feature"])):
+            return None
+    columns = [Column(index, (name,)) for index, name in enumerate(others, 1)]
+    return Layout("table", grid, 0, columns, values_only=True)
 
 
 def with_filled_gaps(table: FeatureTable, peaks_path: Path) -> FeatureTable:
@@ -52,6 +75,6 @@ def own_metrics(grid: Grid) -> dict[str, Floats | Flags]:
 
 
 def _is_numeric(grid: Grid, column: int) -> bool:
-    problems: list[str] = []
-    values = replace(grid, records=grid.records[:200]).numbers(column, problems)
-    return not problems and (not np.isnan(values).all() or not any(grid.texts(column)))
+    """Judged by the first cell that holds anything."""
+    cells = (record.split(JOIN, column + 1)[column].strip() for _, record in grid.records)
+    return is_number(next((cell for cell in cells if cell.casefold() not in MISSING), "0"))

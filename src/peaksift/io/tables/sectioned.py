@@ -43,7 +43,7 @@ def _assay_names(assay: str, facts: dict[str, str]) -> tuple[str, ...]:
 
 def read_mgf(source: str, text: str) -> Layout:
     """The precursors of an MGF file, one row for each feature."""
-    rows: dict[str, Record] = {}
+    rows: dict[tuple[str, str], Record] = {}
     block: dict[str, str] | None = None
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line.upper() == "BEGIN IONS":
@@ -51,7 +51,9 @@ def read_mgf(source: str, text: str) -> Layout:
         elif block is not None and line.upper() == "END IONS":
             name = block.get("FEATURE_ID") or block.get("SCANS") or str(len(rows) + 1)
             mz = (block.get("PEPMASS", "").split() or [""])[0]
-            rows.setdefault(name, (number, JOIN.join((name, mz, block.get("RTINSECONDS", "")))))
+            # A feature may have several spectra. Files that were joined repeat scan numbers.
+            feature = name, "" if "FEATURE_ID" in block else mz
+            rows.setdefault(feature, (number, JOIN.join((name, mz, block.get("RTINSECONDS", "")))))
             block = None
         elif block is not None and "=" in line:
             name, _, value = line.partition("=")

@@ -19,6 +19,9 @@ from peaksift.io.tables.run_files import RunFinder, run_name
 from peaksift.io.tables.sheet_columns import EXPECTED, HEADINGS, find_columns, is_sequence
 from peaksift.io.tables.sheet_values import read_batches, read_groups, read_types, read_volumes
 
+_TAKEN_NAME = "feature"
+_TAKEN = f"{_TAKEN_NAME!r} heads the results' first column. Rename it."
+
 
 def read_sheet(path_or_folder: PathLike, need_files: bool) -> tuple[Sample, ...]:
     """The samples of a sheet, of a folder of runs or of one run. Files come back absolute.
@@ -26,10 +29,12 @@ def read_sheet(path_or_folder: PathLike, need_files: bool) -> tuple[Sample, ...]
     Without `need_files` no run is looked for. All problems are reported in one `InputError`.
     """
     path = Path(os.path.abspath(path_or_folder))
-    if path.is_dir():
-        return read_folder(path)
-    if is_run(path.name) and path.is_file():
-        return (Sample(run_name(path.name), path),)
+    if path.is_dir() or (is_run(path.name) and path.is_file()):
+        samples = read_folder(path) if path.is_dir() else (Sample(run_name(path.name), path),)
+        for sample in samples:
+            if sample.name == _TAKEN_NAME:
+                raise InputError(f"{sample.file}: {_TAKEN}")
+        return samples
     grid = complete_isa(read_grid(path_or_folder, EXPECTED), path, need_files)
     if not len(grid):
         raise InputError(f"{grid.source} lists no samples under its header.")
@@ -145,8 +150,8 @@ def _names(
         place = grid.place(row, column)
         if not name and f"{place} is empty." not in problems:
             problems.append(f"{place} is empty.")
-        elif name == "feature":
-            problems.append(f"{place}: 'feature' heads the results' first column. Rename it.")
+        elif name == _TAKEN_NAME:
+            problems.append(f"{place}: {_TAKEN}")
         elif "\n" in name:
             problems.append(f"{place}: the name {name!r} holds a line break.")
         elif name and first.setdefault(name, row) != row:

@@ -6,7 +6,7 @@ import statistics
 from collections import Counter
 
 from peaksift.core.notes import note, warn
-from peaksift.core.samples import SAMPLE_TYPES
+from peaksift.core.samples import NOT_AVAILABLE, SAMPLE_TYPES
 from peaksift.io.tables.grid import Grid, listed
 from peaksift.io.tables.numbers import MISSING
 from peaksift.io.tables.run_files import folded
@@ -15,7 +15,6 @@ from peaksift.io.tables.sheet_columns import is_sequence
 
 # Shorter names that differ in case may be meant to, as the genotypes Aa and aa are.
 _WORD_LETTERS = 4
-_NOT_AVAILABLE = ("", "NA", "N/A", "#N/A", "NaN")
 
 
 def read_types(
@@ -58,14 +57,14 @@ def read_groups(grid: Grid, column: int, types: list[str], problems: list[str]) 
         for cell, kind in zip(_one_spelling(grid, column, problems), types, strict=True)
     ]
     study = [row for row, kind in enumerate(types) if kind == "sample"]
-    if all(groups[row] in _NOT_AVAILABLE for row in study):
+    if all(groups[row] in NOT_AVAILABLE for row in study):
         return [""] * len(groups)
     problems += [
         f"{grid.place(row, column)} is empty, but a study sample needs a group."
         for row in study
         if not groups[row]
     ]
-    for row in [row for row in study if groups[row] and groups[row] in _NOT_AVAILABLE][:1]:
+    for row in [row for row in study if groups[row] and groups[row] in NOT_AVAILABLE][:1]:
         warn(
             f"{grid.source}, {grid.place(row, column)}: {groups[row]!r} is taken as a group.",
             "If it stands for a missing value, give the sample a group or remove its row.",

@@ -7,11 +7,11 @@ import numpy as np
 from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
+from peaksift.core.known import Known
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import PathLike
 from peaksift.io.tables import coordinates
 from peaksift.io.tables.grid import Grid, listed, read_grid
-from peaksift.core.known import Known
 from peaksift.io.tables.known import read_known
 from peaksift.io.tables.matching import match_samples
 from peaksift.io.tables.matrix import read_matrix
@@ -30,7 +30,7 @@ def read_standards(path: PathLike, samples: Sequence[Sample]) -> Areas | tuple[K
     run, area = grid.find(*_RUNS), grid.find(*_AREAS)
     if run is not None and area is not None:
         names, runs, values = _long(grid, run, area)
-    elif columns := sorted(match_samples(samples, [(name,) for name in grid.header]).values()):
+    elif columns := _sample_columns(grid, samples):
         names, runs = grid.texts(grid.find(*_NAMES) or 0), [grid.header[i] for i in columns]
         values = read_matrix(grid, columns)
     elif coordinates.mz_axis(grid).centre is not None:
@@ -45,6 +45,13 @@ def read_standards(path: PathLike, samples: Sequence[Sample]) -> Areas | tuple[K
             f"samples' names. Its columns are {listed(grid.header)}."
         )
     return _in_sheet_order(grid.source, names, runs, values, samples)
+
+
+def _sample_columns(grid: Grid, samples: Sequence[Sample]) -> list[int]:
+    """The columns of areas. A list has none, though a sample be called `RT` or `name`."""
+    columns = set(match_samples(samples, [(name,) for name in grid.header]).values())
+    places = coordinates.mz_axis(grid).columns + coordinates.time_axis(grid).columns
+    return [] if columns <= {grid.find(*_NAMES), *places} else sorted(columns)
 
 
 def _long(grid: Grid, run: int, area: int) -> tuple[list[str], list[str], Floats]:

@@ -1,6 +1,7 @@
 """Tables with one row a feature."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from peaksift.core.arrays import Flags, Floats
 from peaksift.core.features import Boxes
 from peaksift.core.notes import note
 from peaksift.core.samples import Sample
-from peaksift.io.tables.coordinates import SECONDS_IN
+from peaksift.io.tables.coordinates import SECONDS_IN, mz_axis, time_axis
 from peaksift.io.tables.grid import Grid
 from peaksift.io.tables.imported import COORDINATES, FeatureTable, GivenPeaks
 from peaksift.io.tables.layouts import Column, Layout
@@ -26,12 +27,14 @@ def read_wide_table(
     """The values are those of `samples`, in their order; or else of every sample in the table."""
     grid = layout.grid
     ids = _ids(grid, layout.id_column)
-    unit = choose_unit(grid, unit_setting, layout.time_unit)
-    positions = read_positions(grid, unit)
+    about = replace(grid, header=grid.header[:1]) if layout.values_only else grid
+    unit = choose_unit(about, unit_setting, layout.time_unit)
+    positions = read_positions(about, unit)
     has_boxes = any({"rt_min", "rt_max"} <= set(column.peak) for column in layout.samples)
     names, columns = (
         _sample_columns(layout, samples, need_values) if need_values or has_boxes else ((), {})
     )
+    _refuse_two_meanings(about, columns.values())
     values = read_matrix(grid, [column.index for column in columns.values()])
     filled = _filled(grid, list(columns.values()))
     peaks = None
@@ -47,7 +50,7 @@ def read_wide_table(
         (values > 0) & ~filled,
         unit,
         layout.spans_apexes,
-        _scores(grid),
+        _scores(about),
         peaks,
     )
 
@@ -87,6 +90,19 @@ def _sample_columns(
     ]
     pairs = pair_samples(layout.grid.source, samples, [c.names for c in columns], need_all)
     return tuple(sample.name for sample in samples), {i: columns[j] for i, j in pairs.items()}
+
+
+def _refuse_two_meanings(grid: Grid, samples: Iterable[Column]) -> None:
+    """A sample may be called `RT` or `mz`, and then nothing tells which its column holds."""
+    described = {*mz_axis(grid).columns, *time_axis(grid).columns, *_score_columns(grid).values()}
+    grid.refuse(
+        [
+            f"the column {grid.header[column.index]!r} is named like a sample of the sheet, but "
+            "also like the features' m/z, time or score. Give the sample another name."
+            for column in samples
+            if column.index in described
+        ]
+    )
 
 
 def _filled(grid: Grid, columns: list[Column]) -> Flags:
@@ -130,9 +146,14 @@ def _bounded_by(peaks: GivenPeaks, positions: dict[str, Floats]) -> dict[str, Fl
     return bounded
 
 
+def _score_columns(grid: Grid) -> dict[str, int]:
+    found = {name: grid.find(name, f"opt_global_{name}") for name in _SCORES}
+    return {name: column for name, column in found.items() if column is not None}
+
+
 def _scores(grid: Grid) -> dict[str, Floats]:
-    columns = {name: grid.find(name, f"opt_global_{name}") for name in _SCORES}
-    scores = {name: np.array(grid.numbers(i)) for name, i in columns.items() if i is not None}
+    columns = _score_columns(grid)
+    scores = {name: np.array(grid.numbers(column)) for name, column in columns.items()}
     chance = scores.get("probability", np.zeros(0))
     grid.refuse(
         [
