@@ -7,7 +7,7 @@ from peaksift import __version__ as peaksift_version
 from peaksift.core.resources import workflow_root
 from peaksift.settings.schema import lookup as setting, named_paths
 from peaksift.workflow.changes import code_digest, digest, file_stamp, plan_digest
-from peaksift.workflow.session import current_outputs, guard_results, safe_input, start
+from peaksift.workflow.snakefile import current_outputs, guard_results, safe_input, start
 
 PLAN = start(workflow, config)
 SETTINGS, GIVEN = PLAN.settings, set(PLAN.given)

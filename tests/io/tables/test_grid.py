@@ -193,3 +193,8 @@ def test_any_file_is_read_or_refused(tmp_path_factory, content):
             assert read(path) is not None
         except InputError as error:
             assert path.name in str(error)
+
+
+def test_a_row_of_units_may_have_dashes(tmp_path):
+    (tmp_path / "known.csv").write_text("name,mz,rt\n-,-,min\nx,100.5,2\n")
+    assert read_known(tmp_path / "known.csv") == (Known("x", 100.5, 120),)

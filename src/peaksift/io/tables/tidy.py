@@ -69,7 +69,8 @@ def _is_totals(row: str) -> bool:
 
 def _is_units(row: str) -> bool:
     named = clean(row.partition(JOIN)[0]).isalnum()
-    return JOIN in row and not named and all(map(_UNIT.fullmatch, _filled(row)))
+    units = [cell for cell in _filled(row) if cell != "-"]  # a dash is for a column with none
+    return JOIN in row and not named and bool(units) and all(map(_UNIT.fullmatch, units))
 
 
 def _with_unit(name: str, unit: str) -> str:
