@@ -62,6 +62,6 @@ def test_labels_keep_their_places():
 
 
 def test_a_model_gives_the_same_probability():
-    """`med_SNR` is clipped and scaled to 2, so the members give log odds of 2, 0, 4 and 4."""
+    """`med_SNR` is clipped and scaled to 2, so the members give log odds of 2, 0 and 4."""
     found = load_model(FIRST / "model.json").probability(peaksift.load_results(FIRST).features)
-    assert found == pytest.approx([1 / (1 + np.exp(-(-4 + 2 + 0 + 4 / 2 + 4 / 4)))] * 2)
+    assert found == pytest.approx([1 / (1 + np.exp(-(-4 + 2 + 0 + 0.75 * 4)))] * 2)
