@@ -1,5 +1,6 @@
 """Join all runs' peaks into features."""
 
+from peaksift.detect.estimates import check_peak_width
 from peaksift.group.grouping import no_given_peaks
 from peaksift.group.methods import group_peaks
 from peaksift.group.settings import GroupSettings
@@ -11,6 +12,7 @@ from peaksift.workflow.pooling import load_pool
 with Job(snakemake) as job:
     params = snakemake.params
     pool, measured, _ = load_pool(snakemake.input)
+    check_peak_width(params.settings["detect"]["peak_width"], measured)
     settings = build(GroupSettings, params.grouping)
     grouping = group_peaks(pool, params.classes, measured, settings, params.settings["rt_range"])
     save_record(snakemake.output.boxes, grouping.boxes)

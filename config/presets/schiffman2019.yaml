@@ -9,7 +9,7 @@ classifier:
 filters:
   apply: [blank, missing, icc]  # paper
   blank:
-    quantile: 0.25  # paper
+    quantile: 0.25  # paper: for its serum study; up to 0.5 for others
     ratio_range: null  # paper: the cut-offs are not bounded
     drop_clusters: auto  # paper: those with no high-quality feature
   missing:

@@ -60,6 +60,17 @@ def test_only_a_region_adds_up_two_points_of_a_scan(builder):
     assert eic[2] == ((2, 100.001, 40) if builder is eic_roi else (2, 100.002, 30))
 
 
+@every_builder
+def test_at_unit_resolution_the_tolerance_does_not_grow_with_mass(builder):
+    scans = [[(80 + 0.2 * (scan % 2), 10), (1200, 30), (1201, 20)] for scan in range(6)]
+    eics = built(builder, scans, ppm=1000)
+    assert [[intensity for _, _, intensity in eic] for eic in eics] == [
+        [10] * 6,
+        [30] * 6,
+        [20] * 6,
+    ]
+
+
 def test_mzmine_follows_a_wandering_mass_and_a_region_does_not():
     scans = [[(100 + 0.003 * scan, 10)] for scan in range(12)]
     assert [len(eic) for eic in built(eic_mzmine, scans)] == [12]

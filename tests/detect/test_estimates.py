@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from support.clean import PEAKS, clean_run
 
+from peaksift.core.notes import StudyWarning
 from peaksift.core.run import Run
+from peaksift.detect.estimates import check_peak_width
 from peaksift.detect.estimator import estimate
 from peaksift.detect.methods import detect_peaks
 from peaksift.io.runs.load import load_run
@@ -65,3 +67,13 @@ def test_noise_is_not_taken_for_unit_resolution(ions, noise, seed):
     found = detect_peaks(run, defaults()["detect"])
     assert found.measured.ppm < 25
     assert np.count_nonzero(found.peaks.height > 1e4) == ions
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_peak_width_for_other_chromatography_draws_a_warning():
+    measured = [estimate(run, None) for run in (clean_run(), clean_run(), clean_run(()))]
+    for suitable in ("auto", [20, 80], [5, 10]):
+        check_peak_width(suitable, measured)
+    for narrowest, widest in ([40, 80], [1, 5]):
+        with pytest.warns(StudyWarning, match=rf"{narrowest} to {widest} s.* about 14\.\d s"):
+            check_peak_width([narrowest, widest], measured)

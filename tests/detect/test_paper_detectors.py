@@ -6,10 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.clean import PEAKS, TEST_PEAK, TIMES, Peak, clean_run
 from support.detectors import run_of, run_of_trace, stated
+from support.scored import scored
 
 from peaksift.detect import adap, centwave, eic_adap, eic_mzmine, eic_roi, local_minimum
 from peaksift.detect.adap_noise import estimate_noise
 from peaksift.detect.ridges import Wavelets
+from peaksift.simulate.design import Design
+from peaksift.simulate.score import score_features
+from peaksift.simulate.study import plan_study
 
 OWN_BUILDER = {centwave: eic_roi, adap: eic_adap, local_minimum: eic_mzmine}
 every_detector = pytest.mark.parametrize("detector", list(OWN_BUILDER))
@@ -40,6 +44,19 @@ def test_any_builder_with_any_detector_measures_the_clean_file(detector, builder
 def test_a_run_with_next_to_nothing_has_no_peaks(detector, builder):
     for scans in ([], [[]] * 9, [[(100, 1e6)]], [[(100, 1e6)]] * 2):
         assert len(found(detector, run_of(scans), builder, prefilter=[1, 0])) == 0
+
+
+@pytest.mark.parametrize("method", ["centwave", "adap", "local-minimum"])
+def test_with_estimated_settings_the_default_model_keeps_the_true_peaks(method):
+    small = {"scans": 900, "compounds": 150, "background_ions": 40, "noise_points": 200}
+    study = plan_study(Design(7, replicates=1, qcs=1, blanks=0, **small))
+    runs = {sample.name: study.run(index) for index, sample in enumerate(study.samples)}
+    outcome = scored(runs, detect={"method": method})
+    real = outcome.features["probability"] >= 0.5
+    mz, rt = outcome.features[real][["mz", "rt"]].to_numpy().T
+    score = score_features(study.truth, mz, rt, outcome.areas[real].to_numpy())
+    print(f"{method}: found {score.found:.1%}, false {score.false:.1%}, areas {score.areas:.1%}")
+    assert score.found >= 0.98 and score.false <= 0.01 and score.areas >= 0.98
 
 
 @every_detector
@@ -124,6 +141,11 @@ def test_adap_moves_its_bounds_to_the_nearest_minima():
     valley = np.abs(TIMES - 100) - 12
     peaks = found(adap, run_of_trace(BELL + 2e3 * np.minimum(np.abs(valley), 4)))
     assert (peaks.rt_min.tolist(), peaks.rt_max.tolist()) == ([88], [112])
+
+
+def test_adap_does_not_end_a_peak_at_a_dip_in_its_top():
+    trace = np.where(np.abs(TIMES - 100) == 2.5, 0.8 * BELL, BELL)
+    assert found(adap, run_of_trace(trace)).area == pytest.approx([trace.sum() / 2], rel=0.01)
 
 
 def test_coefficient_over_area_is_one_for_a_gaussian_and_low_on_a_plateau():

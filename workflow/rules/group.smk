@@ -29,7 +29,7 @@ rule group:
         table=constant(FEATURE_TABLE),
         stamp=stamp(FEATURE_TABLE),
         samples=sample_fields("name", "file") if FEATURE_TABLE else [],
-        settings=settings("rt_range", "table"),
+        settings=settings("detect", "rt_range", "table"),
         code=code("group", "io"),
     script:
         "../../scripts/import_features.py" if FEATURE_TABLE else "../../scripts/group_peaks.py"

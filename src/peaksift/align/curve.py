@@ -6,6 +6,7 @@ import numpy as np
 
 from peaksift.core.alignment import Warp
 from peaksift.core.arrays import Floats
+from peaksift.core.robust import spread
 
 MAX_SHIFT_SHARE = 0.25  # the greatest drift looked for, of the reference's length
 MAX_CELLS = 200
@@ -61,7 +62,7 @@ def fit_drift(times: Floats, shifts: Floats, cell_seconds: float, scan_seconds: 
     left_out = shifts - _running_median(shifts)
     for _ in range(3):
         errors = np.abs(left_out) * np.sqrt(weights)
-        scale = max(1.48 * float(np.median(errors)), scan_seconds / 2)
+        scale = max(spread(errors), scan_seconds / 2)
         robust = weights / (1 + (errors / (2.4 * scale)) ** 2)  # Cauchy's weights
         values, left_out = _cross_validated(basis, shifts, robust)
     drifts = robust @ left_out**2 < _REAL_DRIFT * (robust @ shifts**2)

@@ -9,11 +9,11 @@ from peaksift.align.curve import MAX_SHIFT_SHARE, Drift, fit_drift
 from peaksift.align.pairs import Landmarks, Pairs, pick_landmarks, possible_pairs
 from peaksift.align.study import StudyRun
 from peaksift.align.vote import TIME_BINS, vote_on_drift
+from peaksift.core.robust import spread
 
 MIN_LANDMARKS = 5
 _OVER_CHANCE = 2
 _MIN_TOLERANCE_PPM = 2.0
-_REFITS = 2
 
 
 def aligner(reference: StudyRun) -> Callable[[StudyRun], Drift | None]:
@@ -47,9 +47,8 @@ class _Matcher:
         _, by_chance = self._search(self._decoy(landmarks))
         if len(matches) < MIN_LANDMARKS + _OVER_CHANCE * len(by_chance):
             return None
-        for _ in range(_REFITS - 1):
-            better = self._near(pairs, self._fit(matches))
-            matches = better if len(better) >= MIN_LANDMARKS else matches
+        better = self._near(pairs, self._fit(matches))
+        matches = better if len(better) >= MIN_LANDMARKS else matches
         drift = self._fit(matches)
         facts = {
             "landmarks": len(matches),
@@ -88,5 +87,4 @@ class _Matcher:
 
 def _tolerance_ppm(pairs: Pairs) -> float:
     """Four robust standard deviations of the m/z errors, about the run's own offset."""
-    deviation = float(np.median(np.abs(pairs.error_ppm - np.median(pairs.error_ppm))))
-    return max(4 * 1.48 * deviation, _MIN_TOLERANCE_PPM)
+    return max(4 * spread(pairs.error_ppm - np.median(pairs.error_ppm)), _MIN_TOLERANCE_PPM)

@@ -6,6 +6,7 @@ from peaksift.core.arrays import Floats
 from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics, Peaks
 from peaksift.core.run import Run
+from peaksift.core.signal import bridge_gaps
 from peaksift.detect.adap_noise import FARTHEST_WIDTHS, estimate_noise
 from peaksift.detect.chromatogram import (
     Chromatogram,
@@ -35,7 +36,8 @@ def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     floor, peaks = noise_floor(run), PeakList(run)
     margin = int(FARTHEST_WIDTHS * widest) + 1
     for trace in chromatograms(run, eics, margin):
-        intensity, bridged = trace.intensity, _bridge_missed_scans(trace.intensity)
+        intensity, bridged = trace.intensity, trace.intensity.copy()
+        bridge_gaps(bridged, 1, 0.0)  # a single empty scan is the instrument's miss, not a minimum
         for ridge in _long_ridges(trace, wavelets):
             left = _nearest_minimum(bridged, ridge.position, -round(ridge.scale))
             right = _nearest_minimum(bridged, ridge.position, round(ridge.scale))
@@ -71,27 +73,21 @@ def _long_ridges(trace: Chromatogram, wavelets: Wavelets) -> list[Ridge]:
 
 
 @kernel
-def _bridge_missed_scans(intensity: Floats) -> Floats:
-    """A single empty scan is the instrument's miss, not a minimum."""
-    bridged = intensity.copy()
-    for scan in range(1, len(intensity) - 1):
-        if intensity[scan] == 0 and intensity[scan - 1] > 0 and intensity[scan + 1] > 0:
-            bridged[scan] = (intensity[scan - 1] + intensity[scan + 1]) / 2
-    return bridged
-
-
-@kernel
 def _nearest_minimum(intensity: Floats, apex: int, offset: int) -> int:
-    """The local minimum nearest to `apex + offset` on that side; the trace's end counts as one."""
+    """The local minimum nearest to `apex + offset` on that side; the trace's end counts as one.
+
+    It is no higher than that start, or a dip in a noisy top would cut off a whole clean flank.
+    """
     side = 1 if offset > 0 else -1
-    for distance in range(len(intensity) + abs(offset)):
-        for scan in (apex + offset + side * distance, apex + offset - side * distance):
+    start = min(max(apex + offset, 0), len(intensity) - 1)
+    for distance in range(len(intensity)):
+        for scan in (start + side * distance, start - side * distance):
             if scan == 0 or scan == len(intensity) - 1:
                 if (scan - apex) * side >= 0:
                     return scan
             elif 0 < scan < len(intensity) and (scan - apex) * side > 0:
                 value = intensity[scan]
-                lowest = value <= intensity[scan - 1] and value <= intensity[scan + 1]
+                lowest = value <= min(intensity[scan - 1], intensity[scan + 1], intensity[start])
                 if lowest and (value < intensity[apex] or value == 0):
                     return scan
     return apex

@@ -9,6 +9,7 @@ from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics, Peaks
 from peaksift.core.run import Run
+from peaksift.core.signal import first_at_least
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,7 @@ def _fill_margins(
     for scan in range(len(mz)):
         if start <= scan < stop:
             continue
-        point, end = offsets[scan], offsets[scan + 1]
-        while point < end:
-            middle = (point + end) // 2
-            point, end = (middle + 1, end) if run_mz[middle] < low else (point, middle)
+        point = first_at_least(run_mz, offsets[scan], offsets[scan + 1], low)
         while point < offsets[scan + 1] and run_mz[point] <= high:
             intensity[scan] += run_intensity[point]
             mz[scan] += (run_mz[point] - mz[scan]) * (run_intensity[point] / intensity[scan])

@@ -6,7 +6,7 @@ from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
-from peaksift.detect.eic_points import gather_eics, select_eics, without_noise
+from peaksift.detect.eic_points import gather_eics, reach_mz, select_eics, without_noise
 from peaksift.detect.settings import DetectSettings
 
 
@@ -19,13 +19,14 @@ def build_eics(run: Run, settings: DetectSettings) -> Eics:
     seeds = np.flatnonzero(run.intensity[by_mz] >= start)
     seeds = seeds[np.argsort(-run.intensity[by_mz[seeds]], kind="stable")]
     number = np.empty(len(by_mz), np.int64)
-    number[by_mz] = _claim_ranges(run.mz[by_mz], seeds, settings.ppm * 1e-6)
+    mz = run.mz[by_mz]
+    number[by_mz] = _claim_ranges(mz, reach_mz(mz, settings.ppm), seeds)
     eics = gather_eics(run, number, add_up=False)
     return select_eics(eics, _longest_series(eics, intensity) >= count)
 
 
 @kernel
-def _claim_ranges(mz: Floats, seeds: Ints, tolerance: float) -> Ints:
+def _claim_ranges(mz: Floats, reach: Floats, seeds: Ints) -> Ints:
     """Steps 2-7, on points in order of m/z: a free seed takes the free points around it."""
     number = np.zeros(len(mz), np.int64) - 1
     opened = 0
@@ -36,7 +37,7 @@ def _claim_ranges(mz: Floats, seeds: Ints, tolerance: float) -> Ints:
         for step in (-1, 1):
             point = seed + step
             while 0 <= point < len(mz) and number[point] < 0:
-                if abs(mz[point] - mz[seed]) > tolerance * mz[seed]:
+                if abs(mz[point] - mz[seed]) > reach[seed]:
                     break
                 number[point] = opened
                 point += step

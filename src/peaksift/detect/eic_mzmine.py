@@ -6,18 +6,24 @@ from peaksift.core.arrays import Floats, Ints, Singles
 from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
-from peaksift.detect.eic_points import count_reaching, gather_eics, select_eics, without_noise
+from peaksift.detect.eic_points import (
+    count_reaching,
+    gather_eics,
+    reach_mz,
+    select_eics,
+    without_noise,
+)
 from peaksift.detect.settings import DetectSettings
 
-_NARROWEST_CELL = 5e-6  # of m/z; bounds the look-up table
+_MOST_CELLS = 200_000  # bounds the look-up table
 
 
 def build_eics(run: Run, settings: DetectSettings) -> Eics:
     """EICs that outlive missed scans once they span half the narrowest peak width."""
     run = without_noise(run, settings.noise)
-    tolerance, scan = settings.ppm * 1e-6, run.scan_of_point
-    lowest = run.mz.min(initial=np.inf)
-    cell = (np.log(run.mz / lowest) / max(2 * tolerance, _NARROWEST_CELL)).astype(np.int64) + 1
+    reach, scan = reach_mz(run.mz, settings.ppm), run.scan_of_point
+    cell_width = max(reach.max(initial=0), run.mz.max(initial=1) / _MOST_CELLS)
+    cell = (run.mz / cell_width).astype(np.int64) + 1
     order = np.lexsort((-run.intensity, scan))
     number = _follow_last_points(
         order,
@@ -27,7 +33,7 @@ def build_eics(run: Run, settings: DetectSettings) -> Eics:
         run.intensity,
         cell,
         np.full(cell.max(initial=0) + 2, -1),
-        tolerance,
+        reach,
         min(settings.peak_width) / 2,
     )
     eics = gather_eics(run, number, add_up=False)
@@ -44,7 +50,7 @@ def _follow_last_points(
     intensity: Singles,
     cell: Ints,
     newest: Ints,
-    tolerance: float,
+    reach: Floats,
     min_span_seconds: float,
 ) -> Ints:
     """Each point's EIC, numbered by its first point; -1 if the point or its EIC was discarded.
@@ -60,7 +66,7 @@ def _follow_last_points(
             while other >= 0:
                 lasting = time[other] - time[eic[other]] >= min_span_seconds
                 if last[eic[other]] == other and (lasting or scan[other] >= scan[point] - 1):
-                    within = abs(mz[other] - mz[point]) <= tolerance * mz[point]
+                    within = abs(mz[other] - mz[point]) <= reach[point]
                     if within and (best < 0 or intensity[other] > intensity[best]):
                         best = other
                     newer = other

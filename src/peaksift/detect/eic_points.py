@@ -1,15 +1,23 @@
-"""From each point's EIC number to `Eics`: the steps that the papers' builders share."""
+"""The steps that the papers' EIC builders share."""
 
 import numpy as np
 
-from peaksift.core.arrays import Flags, Ints
+from peaksift.core.arrays import Flags, Floats, Ints
+from peaksift.core.mass import UNIT_RESOLUTION_PPM, tolerance_mz
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
+
+
+def reach_mz(mz: Floats, ppm: float) -> Floats:
+    """The tolerance at each m/z. At unit resolution a plain ppm would join heavy isotopes."""
+    return tolerance_mz(mz, ppm) if ppm >= UNIT_RESOLUTION_PPM else ppm * 1e-6 * mz
 
 
 def without_noise(run: Run, noise: float) -> Run:
     """The run less its points below `noise`."""
     kept = run.intensity >= noise
+    if kept.all():
+        return run
     offsets = np.concatenate([[0], np.cumsum(kept)])[run.offsets]
     return Run(run.times, offsets, run.mz[kept], run.intensity[kept], run.polarity)
 

@@ -6,7 +6,13 @@ from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
-from peaksift.detect.eic_points import count_reaching, gather_eics, select_eics, without_noise
+from peaksift.detect.eic_points import (
+    count_reaching,
+    gather_eics,
+    reach_mz,
+    select_eics,
+    without_noise,
+)
 from peaksift.detect.settings import DetectSettings
 
 
@@ -25,7 +31,7 @@ def build_eics(run: Run, settings: DetectSettings) -> Eics:
     """Unbroken series of points, each within `ppm` of the running mean m/z of its series."""
     run = without_noise(run, settings.noise)
     shortest = fewest_points(centwave_scales(settings.peak_width, run.scan_seconds))
-    region = _follow_means(run.offsets, run.mz, settings.ppm * 1e-6)
+    region = _follow_means(run.offsets, run.mz, reach_mz(run.mz, settings.ppm))
     region[np.bincount(region)[region] < shortest] = -1
     eics = gather_eics(run, region, add_up=True)
     count, intensity = settings.prefilter
@@ -34,7 +40,7 @@ def build_eics(run: Run, settings: DetectSettings) -> Eics:
 
 
 @kernel
-def _follow_means(offsets: Ints, mz: Floats, tolerance: float) -> Ints:
+def _follow_means(offsets: Ints, mz: Floats, reach: Floats) -> Ints:
     """Each point's region. Only the regions of the previous scan's points are open."""
     region = np.zeros(len(mz), np.int64)
     mean, size = np.zeros(len(mz)), np.zeros(len(mz))
@@ -45,7 +51,7 @@ def _follow_means(offsets: Ints, mz: Floats, tolerance: float) -> Ints:
         for point in range(start, offsets[scan + 1]):
             while earlier + 1 < start and mean[region[earlier + 1]] <= mz[point]:
                 earlier += 1
-            nearest, distance = regions, tolerance * mz[point]
+            nearest, distance = regions, reach[point]
             # The open regions either side, and that of this scan's last point.
             for other in (earlier, min(earlier + 1, start - 1), point - 1):
                 if offsets[max(scan - 1, 0)] <= other < point:

@@ -1,8 +1,13 @@
 """What a run's own data say about its instrument and chromatography."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Any
+
+from peaksift.core.notes import warn
+
+WIDTH_SLACK = 2.0  # how many times a given range of widths may miss the usual one
 
 
 @dataclass(frozen=True)
@@ -22,3 +27,17 @@ class Estimates:
         """Read them back from a detect job's facts."""
         measured = facts["measured"]
         return cls(**measured | {"half_widths": tuple(measured["half_widths"])})
+
+
+def check_peak_width(given: Sequence[float] | str, measured: Sequence[Estimates]) -> None:
+    """Warn of a `detect.peak_width` made for other chromatography, as a preset's may be."""
+    if isinstance(given, str):
+        return
+    narrowest, widest = given
+    usual = 2 * median(run.half_widths[1] for run in measured)  # at the base
+    if not narrowest / WIDTH_SLACK <= usual <= widest * WIDTH_SLACK:
+        warn(
+            f"detect.peak_width is {narrowest:g} to {widest:g} s, but the strong peaks of these "
+            f"runs are about {usual:.1f} s wide. Many peaks will be missed or badly bounded.",
+            "Use `--set detect.peak_width=auto`, or give a range that holds that width.",
+        )

@@ -31,7 +31,7 @@ DETECTORS = {
     "auto": Detector("auto", "auto", 4.0),
     "centwave": Detector("centwave", "roi", 10.0),
     "adap": Detector("adap", "adap", 10.0),
-    "local-minimum": Detector("local_minimum", "mzmine", 10.0),
+    "local-minimum": Detector("local_minimum", "mzmine", 0.0),  # it has no noise estimate
 }
 
 
@@ -62,10 +62,12 @@ def detect_peaks(run: Run, section: Mapping[str, Any]) -> Detection:
 def _automatic(measured: Estimates, method: str) -> dict[str, Any]:
     """Values for the common settings, rounded so that a user can give them back exactly."""
     narrow, _, wide = measured.half_widths
+    # The papers' detectors are grouped by density, which does not weed out the weakest peaks.
+    least_intensity = measured.noise_ceiling * (1 if method == "auto" else 2)
     return {
         "ppm": _rounded(measured.ppm),
         "peak_width": [_rounded(narrow), _rounded(3 * wide)],
-        "prefilter": [3, _rounded(measured.noise_ceiling * (1 if method == "auto" else 2))],
+        "prefilter": [3, _rounded(least_intensity)],
         "snr": DETECTORS[method].snr,
         "noise": 0.0,
     }
