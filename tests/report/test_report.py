@@ -141,6 +141,13 @@ def test_tied_top_features_are_ranked_by_their_difference(tmp_path):
     top = ranked_tests(load_results(write_results(tmp_path, samples, values)))
     assert top["feature"].tolist() == ["F1", "F2", "F0"]  # ties among zeros lower the p of F1
     assert top["fold"].tolist() == pytest.approx([np.inf, 2.6, 2.6])
+    assert top["highest"].tolist() == ["B"] * 3
+
+
+def test_methods_name_dunns_tests_only_if_a_feature_differs(results):
+    alike = results.statistics | {"univariate": results.statistics["univariate"].assign(q=0.9)}
+    assert "Dunn" in methods_paragraph(results)
+    assert "Dunn" not in methods_paragraph(replace(results, statistics=alike))
 
 
 def test_the_threshold_in_force_is_not_shown_twice(results):
@@ -200,9 +207,8 @@ def test_methods_follow_the_settings_used(results):
     provenance["facts"]["align"]["method"] = "obiwarp"
     provenance["facts"]["normalize"]["methods"] = ["bmis", "pqn"]
     text = methods_paragraph(replace(results, provenance=provenance))
-    assert "m/z tolerance 12.5 ppm, peak width 20 to 80 s" in text and "5 ppm" not in text.replace(
-        "12.5", ""
-    )
+    assert "m/z tolerance 12.5 ppm, peak width 20 to 80 s" in text
+    assert "tolerance 5 ppm" not in text
     assert (
         text.index("Tautenhahn")
         < text.index("Prince")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from peaksift.classify.diagnostics import Tables
+from peaksift.classify.diagnostics import SHARES, Tables
 from peaksift.classify.fdr import Errors
 from peaksift.classify.measures import TARGET_FDR, auc, best_at_fdr, confusion
 from peaksift.classify.stage import fitted_scores
@@ -18,6 +18,7 @@ from peaksift.evaluation import figures
 from peaksift.report.kit.page import Page, cell_text
 
 _LEADING_VIOLINS = 8
+_FEW_TO_TEST = 10
 
 
 def evaluation_page(
@@ -31,7 +32,7 @@ def evaluation_page(
     page = Page(f"Evaluation of the model '{model.name}'", model.description)
     _summary(page, trainings, notes)
     _errors(page, trainings, tables)
-    _learning(page, tables)
+    _learning(page, tables, trainings[0].task.examples)
     for training in trainings:
         _model(page, training, tables)
     if len(tables.agreement):
@@ -74,7 +75,8 @@ def _summary(page: Page, trainings: Sequence[Training], notes: Sequence[StudyWar
     page.tiles({"Good and Bad labels": len(held.good), **_headline(held.probability, held.good)})
     page.text(
         "These figures are cross-validated: each label is scored by a model that never saw it. "
-        "FDR is the share of kept features that are Bad; GFF is the share of Good features kept."
+        "FDR is the share of kept features that are Bad; GFF is the share of Good features kept. "
+        "AUC is the chance that a Good feature outscores a Bad one."
     )
     if held.random.any() and not held.random.all():
         page.note(
@@ -96,12 +98,13 @@ def _summary(page: Page, trainings: Sequence[Training], notes: Sequence[StudyWar
 def _errors(page: Page, trainings: Sequence[Training], tables: Tables) -> None:
     held = {training.model.name: training.trials[0] for training in trainings}
     page.section("Errors")
-    page.figure(
-        figures.roc(held),
+    caption = (
         "Cross-validated. The dot is the operating point: the threshold with the largest sum of "
-        "the shares of Good features kept and of Bad ones dropped. Kantz's models choose it on "
-        "their calibration sets, so it may lie off the curve.",
+        "the shares of Good features kept and of Bad ones dropped."
     )
+    if any(np.isfinite(trial.operating_point).any() for trial in held.values()):
+        caption += " Kantz's models choose it on calibration sets, so it may lie off the curve."
+    page.figure(figures.roc(held), caption)
     page.figure(
         figures.found_against_fdr(held),
         "Cross-validated, as the threshold falls. The dashed line is at 5 %.",
@@ -130,11 +133,16 @@ def _telling(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
     return table.drop(columns=[name for name in columns if table[name].nunique() == 1])
 
 
-def _learning(page: Page, tables: Tables) -> None:
+def _learning(page: Page, tables: Tables, examples: Study) -> None:
     page.section("Would more labels help?", "Learning curve")
     if not len(tables.learning_curve):
         page.note("There are too few labels to train on a part of them.", "Yes: label more.")
         return
+    if examples.rarer * (1 - SHARES[-1]) < _FEW_TO_TEST:
+        page.note(
+            f"Fewer than {_FEW_TO_TEST} labels of the rarer class test each fit, so these curves "
+            "are rough, and flat ones do not show that there are labels enough."
+        )
     caption = "Fits to random shares of the labels, tested on a quarter that none of them saw."
     for column, label in (("AUC", "AUC"), ("GFF_at_5_percent_FDR", "Found at 5 % FDR")):
         page.figure(figures.learning_curve(tables.learning_curve, column, label), caption)

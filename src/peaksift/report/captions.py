@@ -65,9 +65,9 @@ CAPTIONS = {
     ),
     "patterns_by_error": (
         GROUPS,
-        "Response patterns of the features labelled Good or Bad, split by whether the classifier "
-        "agreed with the label. Here q is corrected over all features that pass the other "
-        "filters, whatever their probability.",
+        "Response patterns of the features labelled Good or Bad that pass the other filters, split "
+        "by whether the classifier agreed with the label. Here q is corrected over all features "
+        "that pass those filters, whatever their probability.",
     ),
     "clock": (
         GROUPS,

@@ -83,7 +83,7 @@ def _add_responses(page: Document, results: Results, tests: pd.DataFrame) -> Non
     if len(groups) == 2:
         flat = (tests["p"].notna() & tests[f"log2fc_{groups[1]}_vs_{groups[0]}"].isna()).sum()
         remark = f"Features that one group lacks ({flat:,}) lie along the edges. " if flat else ""
-        remark += "It stands in for the clock plot, which needs three groups."
+        remark += "With three groups or more, a clock plot takes its place."
         page.show("volcano", patterns.volcano_chart(tests, groups, colors), remark)
     elif len(groups) <= _MOST_CLOCK_GROUPS:
         page.show("clock", patterns.clock_chart(tests, groups, colors))

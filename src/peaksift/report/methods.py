@@ -147,11 +147,14 @@ def _univariate(results: Results) -> Iterator[str]:
     one_ion = results.settings["stats"]["one_ion_per_compound"]
     unit = "One ion of each compound" if one_ion else "Each kept feature"
     yield (
-        f"{unit} was compared between the groups {groups} "
-        "by the Kruskal-Wallis test, with the false discovery rate controlled at "
-        f"{SIGNIFICANCE:.0%} (Benjamini and Hochberg 1995); features that differed were sorted "
-        "into response patterns by unadjusted Dunn's tests (Dunn 1964), as in Kumler et al. 2023."
+        f"{unit} was compared between the groups {groups} by the Kruskal-Wallis test, with the "
+        f"false discovery rate controlled at {SIGNIFICANCE:.0%} (Benjamini and Hochberg 1995)."
     )
+    if (results.statistics["univariate"]["q"] < SIGNIFICANCE).any():
+        yield (
+            "Features that differed were sorted into response patterns by unadjusted Dunn's tests "
+            "(Dunn 1964), as in Kumler et al. 2023."
+        )
 
 
 def _multivariate(results: Results) -> Iterator[str]:

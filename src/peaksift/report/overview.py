@@ -60,7 +60,9 @@ def add_overview(page: Page, results: Results, outliers: list[str]) -> None:
     if outliers:
         message = f"Unlike the other runs: {listed(outliers)}."
         advice = "Part 2 says how. If an injection failed, take it out of the sheet and run again."
-        if not results.is_normalized:
+        if results.is_normalized:
+            advice += " Runs are judged before normalisation, so dilute samples are named too."
+        else:
             advice += " If the samples differ in dilution, consider `normalize.method=pqn`."
         messages.append({"level": "warning", "message": message, "advice": advice})
     _add_messages(page, messages)

@@ -103,10 +103,10 @@ def _trace_remark(results: Results, counts: Ints, stored: int) -> str:
         shown = f"{counts.min()} of the {runs} runs for a rejected feature"
     elif counts.min() < counts.max():
         shown += f" ({counts.min()} for a rejected feature)"
-    pool = "all" if stored == runs else f"a feature's {stored} strongest"
+    pool = "them all" if stored == runs else f"each feature's {stored} strongest"
     return (
-        f"To keep this file small, traces are capped at {shown}. The groups take turns, strongest "
-        f"run first, among those in traces.npz: {pool} runs."
+        f"To keep this file small, traces are capped at {shown}: the strongest of each group in "
+        f"turn. traces.npz has {pool}."
     )
 
 

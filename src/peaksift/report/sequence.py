@@ -130,9 +130,16 @@ def add_drift(page: Document, results: Results, outliers: Collection[str]) -> No
         charts = [
             _rsds(values[kept], f"Precision in QCs{stage}") for stage, values in stages.items()
         ]
-        fitted = "The normalisation was fitted to these same QCs, which flatters it."
-        by_qcs = _BY_QCS.intersection(results.facts("normalize")["methods"])
-        page.show("qc_rsd", Panels(charts, 2), fitted if by_qcs else "")
+        page.show("qc_rsd", Panels(charts, 2), _rsd_remark(results, qcs))
+
+
+def _rsd_remark(results: Results, qcs: list[int]) -> str:
+    remarks = []
+    if "rsd" in results.facts("filter")["applied"] and len(by_batch(results.samples, qcs)) > 1:
+        remarks.append("The filter 'rsd' judges within batches, so some may exceed its limit.")
+    if _BY_QCS.intersection(results.facts("normalize")["methods"]):
+        remarks.append("The normalisation was fitted to these same QCs, which flatters it.")
+    return " ".join(remarks)
 
 
 def _drift_remark(results: Results, qc_signal: Floats) -> str:

@@ -19,6 +19,7 @@ def ranked_tests(results: Results) -> pd.DataFrame:
     means = tests[[f"mean_{group}" for group in results.groups]]
     low, high = means.min(axis=1), means.max(axis=1)
     tests = tests.assign(fold=high / low.where(low >= 0), gap=high - low)
+    tests["highest"] = np.array(results.groups)[means.fillna(-np.inf).to_numpy().argmax(axis=1)]
     return tests.sort_values(["p", "gap"], ascending=[True, False], kind="stable")
 
 
@@ -34,6 +35,7 @@ def add_top_features(page: Document, results: Results) -> None:
     for key, heading in ("name", "Name"), ("compound", "Compound"), ("ion", "Ion"):
         if results.has(key) and features[key].ne("").any():
             table[heading] = features[key].to_numpy()
+    table["Highest mean"] = top["highest"].to_numpy()
     table["Fold"] = top["fold"].round(1).to_numpy()
     for key in "p", "q":
         table[key] = top[key].map("{:.2g}".format).to_numpy()
@@ -45,8 +47,8 @@ def add_top_features(page: Document, results: Results) -> None:
     page.html('<div class="picks">')
     page.table(
         table,
-        "Fold is the highest group mean over the lowest. Click a row to "
-        "see the feature. stats/univariate.csv has all the tests.",
+        "Fold is the highest group mean over the lowest. Click a row to see the feature. "
+        "stats/univariate.csv has all the tests.",
     )
     page.html("</div>")
     remark = ""

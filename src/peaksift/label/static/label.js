@@ -89,7 +89,7 @@ function give(label) {
   change(async () => {
     Object.assign(view, await ask("label", { row, label }));
     view.plots = view.plots.filter((plot) => plot.row !== row);
-    return `Saved as ${label}`;
+    return `The last one was saved as ${label}`;
   });
 }
 
