@@ -8,7 +8,7 @@ from support.clean import PEAKS, TEST_PEAK, TIMES, Peak, clean_run
 from support.detectors import run_of, run_of_trace, stated
 from support.scored import scored
 
-from peaksift.detect import adap, centwave, eic_adap, eic_mzmine, eic_roi, local_minimum
+from peaksift.detect import adap, auto, centwave, eic_adap, eic_mzmine, eic_roi, local_minimum
 from peaksift.detect.adap_noise import estimate_noise
 from peaksift.detect.ridges import Wavelets
 from peaksift.simulate.design import Design
@@ -28,10 +28,11 @@ def found(detector, run, builder=None, **changes):
     return detector.find_peaks(run, eics, settings)
 
 
-@every_detector
+@pytest.mark.parametrize("detector", [*OWN_BUILDER, auto])
 @every_builder
 def test_any_builder_with_any_detector_measures_the_clean_file(detector, builder):
     peaks = found(detector, clean_run(noise=20, ppm=1), builder)
+    peaks = peaks.take(np.argsort(peaks.mz))
     truth = sorted(PEAKS, key=lambda peak: peak.mz)
     assert peaks.mz == pytest.approx([peak.mz for peak in truth], rel=1e-6)
     assert peaks.rt == pytest.approx([peak.apex for peak in truth], abs=0.5)
@@ -39,7 +40,7 @@ def test_any_builder_with_any_detector_measures_the_clean_file(detector, builder
     assert peaks.height == pytest.approx([peak.height for peak in truth], rel=0.01)
 
 
-@every_detector
+@pytest.mark.parametrize("detector", [*OWN_BUILDER, auto])
 @every_builder
 def test_a_run_with_next_to_nothing_has_no_peaks(detector, builder):
     for scans in ([], [[]] * 9, [[(100, 1e6)]], [[(100, 1e6)]] * 2):
