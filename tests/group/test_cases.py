@@ -155,6 +155,29 @@ def test_a_given_tolerance_between_runs_overrides_its_estimate(ppm, features):
     assert len(near(outcome, TEST_PEAK.mz, ppm=25)) == features
 
 
+@pytest.mark.parametrize("sigma", [10, 20, 30])
+def test_a_broad_peak_among_narrow_ones_keeps_its_area(sigma):
+    broad = replace(TEST_PEAK, apex=150, sigma=sigma)
+    outcome = scored(three((broad, *(replace(peak, sigma=1) for peak in OTHER_PEAKS))))
+    (row,) = near(outcome, broad.mz)
+    assert outcome.areas["a"][row] == pytest.approx(broad.area, rel=0.02)
+    assert outcome.features["probability"][row] > 0.5
+
+
+def test_close_isomers_of_different_groups_are_two_features():
+    later = (replace(TEST_PEAK, apex=108), *OTHER_PEAKS)
+    outcome = scored(three() | {name: clean_run(later) for name in "xyz"})
+    first, second = sorted(near(outcome, TEST_PEAK.mz), key=outcome.features["rt"].get)
+    assert outcome.areas["a"][first] > 5 * outcome.areas["x"][first]
+    assert outcome.areas["x"][second] > 5 * outcome.areas["a"][second]
+
+
+def test_a_faint_neighbour_stays_where_the_instrument_does_not_ring():
+    giant = Peak(400.2, 150, 1e9)
+    faint = replace(giant, mz=400.25, height=3e6)
+    assert near(scored(three((*PEAKS, giant, faint))), faint.mz)
+
+
 def test_min_fraction_counts_within_a_class():
     runs = {"a": clean_run(), "b": clean_run(OTHER_PEAKS), "c": clean_run(scaled(OTHER_PEAKS, 2))}
     assert not near(scored(runs, group={"min_fraction": 0.5}), TEST_PEAK.mz)

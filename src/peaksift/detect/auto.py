@@ -26,6 +26,8 @@ from peaksift.detect.settings import DetectSettings
 
 SMOOTHING = 0.2  # the smoother's sigma, in widths of a narrow peak at half height
 REACH = 12  # how far to look for a peak's base, in the same widths
+FURTHEST = 10  # a broad peak is followed down for this many times the widest usual width
+BROAD_FOOT = 0.15  # as a share of its height; a wave of a background ion does not fall so low
 LEAST_PROMINENCE = 0.12  # as a share of the height: slow ripples are not white noise
 UNKNOWN_NOISE = 0.25  # for a stretch with too few successive points to measure it
 FOOT = 0.005  # a peak ends at this share of its height above the baseline
@@ -42,6 +44,7 @@ def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
         eics.mz,
         eics.intensity,
         max(settings.peak_width[0] / run.scan_seconds, 1.0),
+        int(FURTHEST * settings.peak_width[1] / run.scan_seconds),
         max(detection_floor(run), settings.noise),
         float(settings.snr),
         int(settings.prefilter[0]),
@@ -58,6 +61,7 @@ def _find_all(
     mz: Floats,
     intensity: Singles,
     width: float,
+    furthest: int,
     floor: float,
     least_sn: float,
     least_points: int,
@@ -76,7 +80,9 @@ def _find_all(
             masses[scans[point] - start] = mz[point]
         bridge_gaps(trace, max(2, int(width / 3 + 0.5)), 0.0)
         smooth = smoothed(despiked(trace) if width >= SPIKE_WIDTH else trace, sigma)
-        apexes, bases, ratios = _prominent_maxima(raw, smooth, width, sigma, floor, least_sn)
+        apexes, bases, ratios = _prominent_maxima(
+            raw, smooth, width, furthest, sigma, floor, least_sn
+        )
         for k in range(len(apexes)):
             before = lowest_between(smooth, apexes[k - 1], apexes[k]) + 1 if k else 0
             after = len(raw) - 1
@@ -98,19 +104,25 @@ def _find_all(
 
 @kernel
 def _prominent_maxima(
-    raw: Floats, smooth: Floats, width: float, sigma: float, floor: float, least_sn: float
+    raw: Floats,
+    smooth: Floats,
+    width: float,
+    furthest: int,
+    sigma: float,
+    floor: float,
+    least_sn: float,
 ) -> tuple[Ints, Floats, Floats]:
     """Maxima that rise clearly above the pass to anything higher: place, baseline and sn."""
     apexes = np.empty(len(raw) // 2 + 1, np.int64)
     bases, ratios = np.empty(len(apexes)), np.empty(len(apexes))
     count = 0
-    reach = int(REACH * width)
     # Smoothing shrinks white noise by this much, and a prominence is a difference of two values.
     gain = math.sqrt(1 / (math.sqrt(math.pi) * sigma))
     for i in range(1, len(raw) - 1):
         height = smooth[i]
         if height <= smooth[i - 1] or height < smooth[i + 1]:
             continue
+        reach = max(int(REACH * width), 2 * _fall(smooth, i, furthest))
         left, right = _pass_level(smooth, i, -1, reach), _pass_level(smooth, i, 1, reach)
         level = max(left, right, min(floor, height) / 2)
         if height - level < LEAST_PROMINENCE * height:
@@ -125,6 +137,20 @@ def _prominent_maxima(
             bases[count] = smooth[lowest] * (1 + min(3 * noise * gain + 0.05, 0.5))
             count += 1
     return apexes[:count], bases[:count], ratios[:count]
+
+
+@kernel
+def _fall(smooth: Floats, apex: int, furthest: int) -> int:
+    """The scans in which a maximum falls to its foot on both sides; 0 if it does not."""
+    longest = 0
+    for step in (-1, 1):
+        i = apex
+        while smooth[i] > BROAD_FOOT * smooth[apex]:
+            i += step
+            if not 0 <= i < len(smooth) or abs(i - apex) > furthest or smooth[i] > smooth[apex]:
+                return 0
+        longest = max(longest, abs(i - apex))
+    return longest
 
 
 @kernel

@@ -40,7 +40,8 @@ def group(
     )
     cluster = cluster_peaks(pool.run, mz, pool.rt, pool.strength, reach(mz), rt_reach)
     extents = extents_of(pool, mz, cluster, int(cluster.max(initial=-1)) + 1)
-    owner = merge_clusters(extents, cluster, pool.run, reach(extents.mz), seconds)
+    stray = max(seconds, tolerances.stray_seconds)
+    owner = merge_clusters(extents, cluster, pool.run, reach(extents.mz), (seconds, stray))
     cluster = owner[cluster]
 
     extents = _with_merged(extents, owner, cluster, pool.run, len(class_of_run))

@@ -12,9 +12,12 @@ SELDOM = 0.3
 
 
 def merge_clusters(
-    extents: Extents, cluster: Ints, run: Ints, mz_reach: Floats, seconds: float
+    extents: Extents, cluster: Ints, run: Ints, mz_reach: Floats, seconds: tuple[float, float]
 ) -> Ints:
-    """The cluster that each one belongs to: itself, or one found in more runs."""
+    """The cluster that each one belongs to: itself, or one found in more runs.
+
+    `seconds` are how far an apex usually lies from its feature's, and how far it may stray.
+    """
     by_mass = np.argsort(extents.mz, kind="stable")
     ranked = np.lexsort((-extents.strength, -extents.support))
     return _merge(
@@ -39,7 +42,7 @@ def _merge(
     masses: Floats,
     rows: Floats,
     mz_reach: Floats,
-    seconds: float,
+    seconds: tuple[float, float],
     offsets: Ints,
     run: Ints,
     runs: int,
@@ -56,7 +59,7 @@ def _merge(
             major = by_mass[place]
             place += 1
             late = abs(rows[major, 1] - time)
-            span = max(rows[major, 3] - rows[major, 2], 2 * seconds)
+            span = max(rows[major, 3] - rows[major, 2], 2 * seconds[0])
             if owner[major] != major or late > span or late >= nearest:
                 continue
             shared = 0
@@ -75,7 +78,7 @@ def _belongs(
     minor: Floats,
     major: Floats,
     reach: float,
-    seconds: float,
+    seconds: tuple[float, float],
     together: float,
     share: float,
     size: int,
@@ -88,7 +91,12 @@ def _belongs(
     if together < SELDOM:  # one or the other: the same peak, a little off in some runs
         if late <= 0.75 * width:
             return True
-        if heavier <= 1 and late <= 1.5 * max(width, seconds):
+        # In a study with steady times, several runs that agree on another time have an isomer.
+        if (
+            heavier <= 1
+            and late <= 1.5 * max(width, seconds[0])
+            and (size < 2 or late <= seconds[1])
+        ):
             return True
     if heavier > 1:
         return False

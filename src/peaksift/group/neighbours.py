@@ -44,7 +44,9 @@ def satellites(extents: Extents) -> Flags:
     weak, main = weak[faint], main[faint]
     sides = np.zeros((len(mz), 2), bool)
     sides[main, (mz[weak] > mz[main]).astype(int)] = True
-    ringing = sides[main].all(axis=1) | (strength[weak] < LONE_SATELLITE_SHARE * strength[main])
+    ringing = sides[main].all(axis=1)
+    if ringing.any():  # or the instrument does not ring
+        ringing |= strength[weak] < LONE_SATELLITE_SHARE * strength[main]
     return np.isin(np.arange(len(mz)), weak[ringing])
 
 
