@@ -58,6 +58,7 @@ def write_study(bench: Bench, name: str, design: Design) -> tuple[Study, Path]:
     with Pool(bench.cores) as pool:
         pool.map(partial(write_run, folder, study), range(len(study.samples)))
     write_sheet(folder / SHEET, study.samples)
+    os.sync()  # or whichever tool comes first would wait for the disk
     return study, folder / SHEET
 
 

@@ -1,5 +1,6 @@
 """Speed of peaksift's defaults beside pyOpenMS and asari, as Markdown tables."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -31,6 +32,7 @@ DESIGNS = {
         batches=10,
     ),
 }
+ROUNDS = 3
 FULL_SIZE = Hints(ppm=5, floor=1000, fwhm_seconds=5)
 
 Row = tuple[str, str, str, bool]
@@ -85,20 +87,31 @@ def versus(title: str, ours: float, peer: str, theirs: float, target: float) -> 
     return title, measured, f"{target}x {peer}", theirs / ours >= target
 
 
+def race(session: Session, name: str, targets: dict[str, float]) -> Iterator[Row]:
+    """The best of a few rounds, in each of which peaksift and these peers take a turn."""
+    ours, bench = session.peaksift(name), session.bench
+    peers = {"pyOpenMS": bench.openms, "asari": bench.asari}
+    best = dict.fromkeys(targets, math.inf)
+    for turn in range(ROUNDS):
+        if turn:
+            seconds = bench.run(ours.sheet, bench.fresh(name), "--until", "features")
+            ours = session.timings[name] = replace(ours, seconds=min(ours.seconds, seconds))
+        for peer in targets:
+            seconds = peers[peer](ours.sheet, bench.fresh(f"{name}-{peer}"), ours.hints)
+            best[peer] = min(best[peer], seconds)
+    for peer, target in targets.items():
+        yield versus(ours.title, ours.seconds, peer, best[peer], target)
+
+
 def small(session: Session) -> Iterator[Row]:
     """Ordinary files, beside both peers."""
-    ours, bench = session.peaksift("small"), session.bench
-    openms = bench.openms(ours.sheet, bench.fresh("small-openms"), ours.hints)
-    yield versus(ours.title, ours.seconds, "pyOpenMS", openms, 1)
-    asari = bench.asari(ours.sheet, bench.fresh("small-asari"), ours.hints)
-    yield versus(ours.title, ours.seconds, "asari", asari, 4)
+    yield from race(session, "small", {"pyOpenMS": 1, "asari": 4})
 
 
 def large(session: Session) -> Iterator[Row]:
     """Large files, and the memory that one takes."""
-    ours, bench = session.peaksift("large"), session.bench
-    openms = bench.openms(ours.sheet, bench.fresh("large-openms"), ours.hints)
-    yield versus(ours.title, ours.seconds, "pyOpenMS", openms, 2)
+    yield from race(session, "large", {"pyOpenMS": 2})
+    ours = session.peaksift("large")
     memory = max(job.peak_mb for job in usage_by_rule(ours.out)["detect"])
     yield f"Memory of a per-file job, {ours.title}", f"{memory} MB", "under 500 MB", memory < 500
 
@@ -166,7 +179,7 @@ def print_details(session: Session) -> None:
         rows.append([f"{path.stat().st_size / 1e6:.0f} MB", *times, f"{reading / floor:.1f}x"])
     print_table(["Run", "Decoding (s)", "Reading (s)", "Detecting (s)", "Reading / decoding"], rows)
     for timing in shown:
-        print(f"**{timing.title}**, {timing.seconds:.1f} s on the clock:\n")
+        print(f"**{timing.title}**:\n")
         print_profile(timing.out)
 
 

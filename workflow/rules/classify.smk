@@ -15,6 +15,7 @@ rule classify:
         notes="intermediate/notes/classify.json",
     log:
         "logs/classify.log",
+    priority: 1  # before `compounds`, so that it gets the process that has pandas imported
     conda:
         ENVIRONMENT
     container:

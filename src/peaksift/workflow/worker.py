@@ -17,7 +17,10 @@ RETIRE_ABOVE_MB = 1000  # a large job's memory goes back to the system with its 
 
 
 def serve(warm_kernels: bool) -> None:
-    """Read a folder and a script a line; answer each with its exit status, and whether to go on."""
+    """Read a folder and a script a line.
+
+    Answer each with its exit status, whether this process goes on, and how many modules it holds.
+    """
     requests: SimpleQueue[str] = SimpleQueue()
     threading.Thread(target=_listen, args=[requests], daemon=True).start()
     answers = open(os.dup(1), "w", buffering=1)  # noqa: SIM115
@@ -27,7 +30,8 @@ def serve(warm_kernels: bool) -> None:
         _start_numba()
     while True:
         status = _run(*json.loads(requests.get()))
-        print(json.dumps([status, status == 0 and peak_mb() < RETIRE_ABOVE_MB]), file=answers)
+        goes_on = status == 0 and peak_mb() < RETIRE_ABOVE_MB
+        print(json.dumps([status, goes_on, len(sys.modules)]), file=answers)
         gc.collect(1)
 
 

@@ -27,6 +27,7 @@ class Workers:
         self._log = log
         self._all: list[subprocess.Popen[str]] = []
         self._idle: list[subprocess.Popen[str]] = []
+        self._modules: dict[int, int] = {}
         self._lock = threading.Lock()
 
     def __enter__(self) -> "Workers":
@@ -41,16 +42,19 @@ class Workers:
         self._idle[:0] = [self._start("--warm") for _ in range(count - len(self._all))]
 
     def run(self, script: str) -> None:
-        """Run a script in the process that was last busy, which has the most imported."""
+        """Run a script in the idle process that has the most imported."""
         with self._lock:
+            self._idle.sort(key=lambda worker: self._modules.get(worker.pid, 0))
             worker = self._idle.pop() if self._idle else self._start()
         assert worker.stdin and worker.stdout
         with suppress(BrokenPipeError):
             print(json.dumps([os.getcwd(), script]), file=worker.stdin, flush=True)
         answer = worker.stdout.readline()
-        status, goes_on = json.loads(answer) if answer else (worker.wait() or 1, False)
+        status, goes_on, modules = json.loads(answer) if answer else (worker.wait() or 1, False, 0)
         if goes_on:
-            self._idle.append(worker)
+            with self._lock:
+                self._modules[worker.pid] = modules
+                self._idle.append(worker)
         else:
             _stop(worker)
         if status:
