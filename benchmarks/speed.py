@@ -50,7 +50,7 @@ class Timing:
 
 
 @dataclass
-class Session:
+class Studies:
     """Simulates and times each study once, however many rows need it."""
 
     bench: Bench
@@ -87,15 +87,15 @@ def versus(title: str, ours: float, peer: str, theirs: float, target: float) -> 
     return title, measured, f"{target}x {peer}", theirs / ours >= target
 
 
-def race(session: Session, name: str, targets: dict[str, float]) -> Iterator[Row]:
+def race(studies: Studies, name: str, targets: dict[str, float]) -> Iterator[Row]:
     """The best of a few rounds, in each of which peaksift and these peers take a turn."""
-    ours, bench = session.peaksift(name), session.bench
+    ours, bench = studies.peaksift(name), studies.bench
     peers = {"pyOpenMS": bench.openms, "asari": bench.asari}
     best = dict.fromkeys(targets, math.inf)
     for turn in range(ROUNDS):
         if turn:
             seconds = bench.run(ours.sheet, bench.fresh(name), "--until", "features")
-            ours = session.timings[name] = replace(ours, seconds=min(ours.seconds, seconds))
+            ours = studies.timings[name] = replace(ours, seconds=min(ours.seconds, seconds))
         for peer in targets:
             seconds = peers[peer](ours.sheet, bench.fresh(f"{name}-{peer}"), ours.hints)
             best[peer] = min(best[peer], seconds)
@@ -103,40 +103,40 @@ def race(session: Session, name: str, targets: dict[str, float]) -> Iterator[Row
         yield versus(ours.title, ours.seconds, peer, best[peer], target)
 
 
-def small(session: Session) -> Iterator[Row]:
+def small(studies: Studies) -> Iterator[Row]:
     """Ordinary files, beside both peers."""
-    yield from race(session, "small", {"pyOpenMS": 1, "asari": 4})
+    yield from race(studies, "small", {"pyOpenMS": 1, "asari": 4})
 
 
-def large(session: Session) -> Iterator[Row]:
+def large(studies: Studies) -> Iterator[Row]:
     """Large files, and the memory that one takes."""
-    yield from race(session, "large", {"pyOpenMS": 2})
-    ours = session.peaksift("large")
+    yield from race(studies, "large", {"pyOpenMS": 2})
+    ours = studies.peaksift("large")
     memory = max(job.peak_mb for job in usage_by_rule(ours.out)["detect"])
     yield f"Memory of a per-file job, {ours.title}", f"{memory} MB", "under 500 MB", memory < 500
 
 
-def real(session: Session) -> Iterator[Row]:
+def real(studies: Studies) -> Iterator[Row]:
     """Reading and detecting each whole real run."""
-    for path in sorted((session.data / "full-size").glob("*.mzML*")):
-        _, reading, detecting = session.one_run(path)
-        (openms,) = session.printed(session.bench.openms_command([path], FULL_SIZE))
+    for path in sorted((studies.data / "full-size").glob("*.mzML*")):
+        _, reading, detecting = studies.one_run(path)
+        (openms,) = studies.printed(studies.bench.openms_command([path], FULL_SIZE))
         title = f"Reading and detecting `{path.name}`"
         yield versus(title, reading + detecting, "pyOpenMS", openms, 3)
 
 
-def scaling(session: Session) -> Iterator[Row]:
+def scaling(studies: Studies) -> Iterator[Row]:
     """Ten times the runs, and ten times the points a run."""
-    base = session.peaksift("base")
-    for grown in map(session.peaksift, ("many", "large")):
+    base = studies.peaksift("base")
+    for grown in map(studies.peaksift, ("many", "large")):
         ratio = grown.seconds / base.seconds
         measured = f"{base.seconds:.1f} s to {grown.seconds:.1f} s: {ratio:.1f}x"
         yield f"From {base.title} to {grown.title}", measured, "at most 12x", ratio <= 12
 
 
-def demo(session: Session) -> Iterator[Row]:
+def demo(studies: Studies) -> Iterator[Row]:
     """The demo of a copy just installed, which has no kernel compiled yet."""
-    bench, copy = session.bench, session.bench.fresh("installed")
+    bench, copy = studies.bench, studies.bench.fresh("installed")
     install = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", copy, "."]
     timed(install, bench.work / "install.log")
     environment = {"PYTHONPATH": str(copy), "NUMBA_CACHE_DIR": str(bench.fresh("kernels"))}
@@ -144,37 +144,37 @@ def demo(session: Session) -> Iterator[Row]:
     yield "The first `peaksift demo`", f"{seconds:.0f} s", "under 90 s", seconds < 90
 
 
-def sacurine(session: Session) -> Iterator[Row]:
+def sacurine(studies: Studies) -> Iterator[Row]:
     """A real study, to the report."""
-    sheet = session.data / "sacurine/samples.tsv"
-    seconds = session.bench.run(sheet, session.bench.fresh("sacurine"))
+    sheet = studies.data / "sacurine/samples.tsv"
+    seconds = studies.bench.run(sheet, studies.bench.fresh("sacurine"))
     title = f"Sacurine's {len(files_of(sheet))} runs, to the report"
     yield title, f"{seconds:.0f} s", "under 120 s", seconds < 120
 
 
-def thousand(session: Session) -> Iterator[Row]:
+def thousand(studies: Studies) -> Iterator[Row]:
     """A large study, to the report."""
-    ours = session.peaksift("thousand", whole=True)
+    ours = studies.peaksift("thousand", whole=True)
     features, (memory, rule) = len(read_csv(ours.out / "features.csv")), most_memory(ours.out)
     measured = f"{ours.seconds / 60:.1f} min; largest job {memory} MB (`{rule}`)"
     title = f"{ours.title}, {features:,} features, to the report"
     yield title, measured, "no job above 4 GB", memory <= 4000
 
 
-ROWS: dict[str, Callable[[Session], Iterator[Row]]] = {
+ROWS: dict[str, Callable[[Studies], Iterator[Row]]] = {
     row.__name__: row for row in (small, large, real, scaling, demo, sacurine, thousand)
 }
 
 
-def print_details(session: Session) -> None:
+def print_details(studies: Studies) -> None:
     """Where the time goes: within one file, and over the jobs of each study."""
-    shown = [timing for name, timing in session.timings.items() if name != "base"]
+    shown = [timing for name, timing in studies.timings.items() if name != "base"]
     if not shown:
         return
     rows = []
     for timing in shown:
         path = next(iter(files_of(timing.sheet).values()))
-        floor, reading, detecting = session.one_run(path)
+        floor, reading, detecting = studies.one_run(path)
         times = (f"{seconds:.3f}" for seconds in (floor, reading, detecting))
         rows.append([f"{path.stat().st_size / 1e6:.0f} MB", *times, f"{reading / floor:.1f}x"])
     print_table(["Run", "Decoding (s)", "Reading (s)", "Detecting (s)", "Reading / decoding"], rows)
@@ -193,21 +193,21 @@ def main() -> None:
     args = parser.parse_args()
     if not args.data and {"real", "sacurine"} & set(args.rows):
         parser.error("the rows real and sacurine need --data or PEAKSIFT_TEST_DATA")
-    session = Session(
+    studies = Studies(
         Bench(args.work.resolve(), args.cores), Path(args.data or "").resolve(), args.tiny
     )
     print_machine(args.cores)
-    session.peaksift("warm-up", whole=True)
-    session.timings.clear()
+    studies.peaksift("warm-up", whole=True)
+    studies.timings.clear()
     print_table(
         ["Work", "Measured", "Target", "Met"],
         (
             [*row[:3], "yes" if row[3] else "no"]
             for name in args.rows
-            for row in ROWS[name](session)
+            for row in ROWS[name](studies)
         ),
     )
-    print_details(session)
+    print_details(studies)
 
 
 if __name__ == "__main__":
