@@ -14,7 +14,7 @@ SETTINGS, GIVEN = PLAN.settings, set(PLAN.given)
 SAMPLES, RUNS = PLAN.samples, PLAN.runs
 TABLE, FEATURE_TABLE = PLAN.table, PLAN.features
 FROM_TABLE = TABLE is not None
-config.update(table=TABLE, features=FEATURE_TABLE)
+config.update(table=TABLE, features=FEATURE_TABLE, peaksift_version=peaksift_version)
 ENVIRONMENT = str(workflow_root() / "envs/peaksift.yaml")
 IMAGE = SETTINGS["container"] or f"docker://peaksift:{peaksift_version}"
 SNAKEMAKE_MB = 350  # on a cluster, two Snakemake processes count against a job's memory

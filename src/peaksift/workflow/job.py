@@ -8,8 +8,9 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from types import TracebackType
-from typing import Any
+from typing import Any, NoReturn
 
+from peaksift import __version__
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.io.atomic import PathLike, write_json, write_text
@@ -32,8 +33,14 @@ class Job:
         self._log = Path(snakemake.log[0])
         self._notes = Path(snakemake.output.notes)
         self._catcher = warnings.catch_warnings(record=True)
+        self._started_by = snakemake.config["peaksift_version"]
 
     def __enter__(self) -> "Job":
+        if self._started_by != __version__:
+            self._refuse(
+                f"The run was started by peaksift {self._started_by}, but its jobs find peaksift "
+                f"{__version__}. If they run in a container, build its image again.",
+            )
         self._caught = self._catcher.__enter__()
         warnings.simplefilter("always", StudyWarning)
         return self
@@ -51,11 +58,13 @@ class Job:
             ]
             write_json(self._notes, {"rule": self._rule, "notes": notes, "facts": self.facts})
         elif isinstance(error, InputError):
-            message = INPUT_ERROR + self._with_real_names(str(error))
-            write_text(self._log, "".join(lines) + message + "\n")
-            sys.exit(message)
+            self._refuse(self._with_real_names(str(error)), "".join(lines))
         else:
             write_text(self._log, "".join(lines + traceback.format_exception(error)))
+
+    def _refuse(self, cause: str, log_so_far: str = "") -> NoReturn:
+        write_text(self._log, f"{log_so_far}{INPUT_ERROR}{cause}\n")
+        sys.exit(INPUT_ERROR + cause)
 
     def _with_real_names(self, message: str) -> str:
         """The message with the user's paths in place of the links that stand for odd ones."""
