@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 from scipy.optimize import check_grad
 from scipy.spatial.distance import cdist, pdist, squareform
+from skbio.stats import distance as skbio_distance
 from sklearn.isotonic import IsotonicRegression
 
 from peaksift.stats.distances import distance_matrix
@@ -33,6 +34,19 @@ def test_on_one_feature_the_tests_are_anova_and_levene():
     assert permanova(distances, GROUP, ORDERS).f == pytest.approx(stats.f_oneway(*parts)[0])
     levene = stats.levene(*parts, center="mean")[0]
     assert dispersion(distances, GROUP, ORDERS).f == pytest.approx(levene)
+
+
+@pytest.mark.parametrize("metric", ["cityblock", "euclidean", "braycurtis"])
+def test_permanova_equals_scikit_bios(metric):
+    values = np.random.default_rng(0).random((20, 6))
+    distances = squareform(pdist(values, metric))
+    theirs = skbio_distance.permanova(
+        skbio_distance.DistanceMatrix(distances), GROUP, permutations=4999, seed=0
+    )
+    ours = permanova(distances, GROUP, permutations(np.zeros(20), 4999, seed=0))
+    assert ours.f == pytest.approx(theirs["test statistic"])
+    assert 0.05 < theirs["p-value"] < 0.95
+    assert ours.p == pytest.approx(theirs["p-value"], abs=0.03)
 
 
 def test_p_values_are_uniform_without_an_effect():

@@ -1,4 +1,7 @@
-"""Permutation tests on a distance matrix: PERMANOVA, and the test of dispersion."""
+"""Permutation tests on a distance matrix: PERMANOVA, and the test of dispersion.
+
+scikit-bio's tests cannot permute within strata, so they serve only to check these.
+"""
 
 from dataclasses import dataclass
 
