@@ -87,4 +87,6 @@ def _column(path: Path, name: str) -> list[str]:
     if not path.is_file():
         return []
     with open(path, encoding="utf-8", newline="") as file:
-        return [row[name] for row in csv.DictReader(file)]
+        rows = csv.reader(file)
+        place = next(rows).index(name)
+        return [row[place] for row in rows]

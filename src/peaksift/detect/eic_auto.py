@@ -6,7 +6,7 @@ of it first. The expected m/z follows the trace, which lets it drift with the in
 
 import numpy as np
 
-from peaksift.core.arrays import Flags, Floats, Ints, Singles
+from peaksift.core.arrays import Bytes, Flags, Floats, Ints, Singles
 from peaksift.core.kernel import kernel
 from peaksift.core.lookup import Points, advance, band_of, prefetch
 from peaksift.core.mass import tolerance_mz
@@ -60,17 +60,38 @@ def _seeds(
             points[new, size], masses[new, size], matches[new, size] = point, mz[point], 0
             size += np.uint64(intensity[point] >= least)
         sizes[new] = size
-        i = j = np.uint64(0)
-        while i < sizes[old] and j < size:
-            step = masses[new, j] - masses[old, i]
-            near = np.uint8(abs(step) <= max(tolerance[0], tolerance[1] * masses[old, i]))
-            matches[old, i] |= near
-            matches[new, j] |= near + near
-            i, j = i + np.uint64(step > 0), j + np.uint64(step <= 0)
+        _match(masses[old, : sizes[old]], masses[new, :size], tolerance, matches[old], matches[new])
         for k in range(sizes[old]):
             keys[count] = np.int64(bits[points[old, k]]) << 32 | points[old, k]
             count += matches[old, k] == 3
     return keys[:count]
+
+
+@kernel
+def _match(
+    old: Floats, new: Floats, tolerance: tuple[float, float], of_old: Bytes, of_new: Bytes
+) -> None:
+    """Merge two scans' rising masses. Near pairs get bit 1 in `of_old` and bit 2 in `of_new`.
+
+    Each step waits for the one before, so the lower and the upper half take their steps together.
+    """
+
+    def advanced(i: np.uint64, j: np.uint64) -> tuple[np.uint64, np.uint64]:
+        step = new[j] - old[i]
+        near = np.uint8(abs(step) <= max(tolerance[0], tolerance[1] * old[i]))
+        of_old[i] |= near
+        of_new[j] |= near + near
+        return i + np.uint64(step > 0), j + np.uint64(step <= 0)
+
+    olds, news, half = np.uint64(len(old)), np.uint64(len(new)), np.uint64(len(old) // 2)
+    i = j = np.uint64(0)
+    k, m = half, np.uint64(np.searchsorted(new, old[len(old) // 2 - 1], "right") if half else 0)
+    while i < half and k < olds and max(j, m) < news:
+        (i, j), (k, m) = advanced(i, j), advanced(k, m)
+    while i < half and j < news:
+        i, j = advanced(i, j)
+    while k < olds and m < news:
+        k, m = advanced(k, m)
 
 
 @kernel

@@ -19,8 +19,8 @@ def correlation(x: Floats, y: Floats) -> float:
     """Pearson's r; NaN if either is constant."""
     mean_x = mean_y = 0.0
     for i in range(len(x)):
-        mean_x += (x[i] - x[0]) / len(x)
-        mean_y += (y[i] - y[0]) / len(x)
+        mean_x, mean_y = mean_x + (x[i] - x[0]), mean_y + (y[i] - y[0])
+    mean_x, mean_y = mean_x / len(x), mean_y / len(x)
     xx = xy = yy = 0.0
     for i in range(len(x)):
         dx, dy = x[i] - x[0] - mean_x, y[i] - y[0] - mean_y

@@ -157,8 +157,9 @@ def _fill_context(row: Floats, early: Floats, late: Floats, height: float, rise:
     for side in (early, late):
         level = steps = 0.0
         for i in range(len(side)):
-            level += side[i] / len(side)
-            steps += abs(side[i] - side[max(i - 1, 0)]) / len(side)
+            level += side[i]
+            steps += abs(side[i] - side[max(i - 1, 0)])
+        level, steps = level / max(len(side), 1), steps / max(len(side), 1)
         loud, quiet, calm = max(loud, level), min(quiet, level), min(calm, steps)
     row[3] = math.log10(min(loud / height, 10.0) + FAINTEST)
     row[4] = math.log10(min(quiet / height, 10.0) + FAINTEST)
