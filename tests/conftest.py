@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+# Unchecked, a kernel that reads past an array gets stray memory, and mostly still passes.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -2,6 +2,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+import pytest
+
+from peaksift.core.signal import highest_between
+
 INNER = "from peaksift.core.kernel import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
 OUTER = """
 from inner import inner, kernel
@@ -28,6 +33,13 @@ def test_one_process_compiles_until_a_called_kernel_changes(tmp_path):
 
     # As in a read-only image: what lies beside the source is used, whatever is writable.
     assert start(tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "other")).communicate()[0] == "20 0\n"
+    assert start(tmp_path, NUMBA_BOUNDSCHECK="1").communicate()[0] == "20 1\n"
 
     (tmp_path / "inner.py").write_text(INNER.format(2))
     assert start(tmp_path).communicate()[0] == "30 1\n"
+
+
+def test_kernels_check_their_indexes_under_test():
+    assert highest_between(np.arange(3.0), 0, 2) == 2
+    with pytest.raises(IndexError):
+        highest_between(np.arange(3.0), 0, 3)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
+from numba.core import caching, config
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,12 +25,12 @@ def kernel(function: Function) -> Function:
 
 
 class _Cache(caching.FunctionCache):
-    """numba's cache, which by itself would miss a change to a called kernel in another file."""
+    """numba's cache, which would miss $NUMBA_BOUNDSCHECK and a called kernel in another file."""
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         sources = sorted(_source_files(self._py_func, set()))
         digest = hashlib.sha256(b"".join(Path(path).read_bytes() for path in sources)).digest()
-        return super()._index_key(signature, codegen), digest
+        return super()._index_key(signature, codegen), digest, bool(config.BOUNDSCHECK)
 
 
 def _source_files(function: Any, seen: set[Any]) -> set[str]:

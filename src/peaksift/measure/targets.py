@@ -45,12 +45,13 @@ def targets_in_run(
     """`apex_aligned` is the apex of each feature's picked peak in this run, or NaN.
 
     Bounds move with the picked apex, or else with a neighbour's, since compounds drift a little
-    on their own; they keep their width.
+    on their own; they keep their width. A broad neighbour's apex can wander far, so its shift is
+    borrowed only up to half that width.
     """
     late = np.append(np.where(members.fixed, np.nan, apex_aligned - boxes.rt), np.nan)
-    shift = late[:-1]
+    shift, most = late[:-1], (boxes.rt_max - boxes.rt_min) / 2
     for fallback in (late[members.before], late[members.after], np.zeros(len(boxes))):
-        shift = np.where(np.isnan(shift), fallback, shift)
+        shift = np.where(np.isnan(shift) & ~(np.abs(fallback) > most), fallback, shift)
     shift = np.where(members.fixed, 0.0, shift)
     apex = np.append(warp.to_raw(boxes.rt + shift), np.nan)
 

@@ -107,8 +107,9 @@ def _trace_all(
         first, last = scans[f, 1] - start, scans[f, 2] - start
         apex = min(max(scans[f, 0] - start, first), last)
         if not fixed[f]:
-            before = max(scans[f, 3] - start, 0) if scans[f, 3] >= 0 else -1
-            after = min(scans[f, 4] - start, len(raw) - 1) if scans[f, 4] >= 0 else -1
+            # A neighbour whose apex lies on the other side in this run shares no valley here.
+            before = max(scans[f, 3] - start, 0) if 0 <= scans[f, 3] < start + apex else -1
+            after = min(scans[f, 4] - start, len(raw) - 1) if scans[f, 4] > start + apex else -1
             first = min(settle_bound(smooth, apex, first, before), apex)
             last = max(settle_bound(smooth, apex, last, after), apex)
         _fill_peak(rows[f], when, raw, masses, trace, smooth, first, last)
