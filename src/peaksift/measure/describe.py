@@ -12,7 +12,6 @@ import numpy as np
 from peaksift.core.arrays import Floats
 from peaksift.core.kernel import kernel
 from peaksift.core.signal import bridge_gaps, highest_between, smoothed
-from peaksift.measure.beta import correlation
 
 DESCRIPTORS = (
     "peak_misfit",  # log10(1 - r) against a bell of the peak's own two half widths
@@ -58,7 +57,8 @@ def describe(raw: Floats, first: int, last: int, usual_scans: float, row: Floats
     start = max(apex - int(PEAK_REACH * left + 1), 0)
     stop = min(apex + int(PEAK_REACH * right + 1), len(raw) - 1) + 1
 
-    row[0] = _misfit(trace, start, stop, apex, left, right)
+    bells, rise_scans = _bells(left, right)
+    row[0] = _misfit(trace[start:stop], bells, apex - rise_scans - start)
     row[1], row[2] = max(before, after) / height, min(before, after) / height
     context = int(CONTEXT_WIDTHS * (left + right)) + 4
     early, late = raw[max(start - context, 0) : start], raw[stop : stop + context]
@@ -78,7 +78,7 @@ def describe(raw: Floats, first: int, last: int, usual_scans: float, row: Floats
     row[10] = math.log10((left + right) / usual_scans)
     row[11] = _dips(raw[start:stop])
     wide_start, wide_stop = max(start - context, 0), min(stop + context, len(raw))
-    row[12] = _misfit(raw, wide_start, wide_stop, apex, left, right)
+    row[12] = _misfit(raw[wide_start:wide_stop], bells, apex - rise_scans - wide_start)
     row[13] = _stray(smooth, wide_start, wide_stop, rise)
     return height
 
@@ -138,16 +138,38 @@ def _distance_to(smooth: Floats, apex: int, step: int, level: float) -> float:
 
 
 @kernel
-def _misfit(trace: Floats, start: int, stop: int, apex: int, left: float, right: float) -> float:
-    """The bell is narrowed by what smoothing added, and its apex may lie between two scans."""
-    bell, best = np.zeros(stop - start), 0.0
-    for shift in (-0.33, 0.0, 0.33):
-        for i in range(max(start, apex - int(4 * left) - 1), min(stop, apex + int(4 * right) + 2)):
+def _bells(left: float, right: float) -> tuple[Floats, int]:
+    """Three bells, for an apex on a scan or either side of it, and the column of that scan.
+
+    They are narrowed by what smoothing added.
+    """
+    apex = int(4 * left) + 1
+    bells = np.empty((3, apex + int(4 * right) + 2))
+    for k, shift in enumerate((-0.33, 0.0, 0.33)):
+        for i in range(bells.shape[1]):
             late = i - apex - shift
             half = left + shift if late < 0 else right - shift
-            bell[i - start] = math.exp(-math.log(2) * (late / (UNSMOOTHED * max(half, 0.4))) ** 2)
-        r = correlation(trace[start:stop], bell)
-        best = r if r > best else best
+            bells[k, i] = math.exp(-math.log(2) * (late / (UNSMOOTHED * max(half, 0.4))) ** 2)
+    return bells, apex
+
+
+@kernel
+def _misfit(trace: Floats, bells: Floats, start: int) -> float:
+    """From Pearson's r with the best of the bells, which begin at `start` and are 0 beyond."""
+    mean = squares = best = 0.0
+    for value in trace:
+        mean += value - trace[0]
+    mean = trace[0] + mean / len(trace)
+    for value in trace:
+        squares += (value - mean) ** 2
+    for k in range(len(bells)):
+        total = own = shared = 0.0
+        for i in range(max(start, 0), min(start + bells.shape[1], len(trace))):
+            bell = bells[k, i - start]
+            total, own, shared = total + bell, own + bell * bell, shared + bell * (trace[i] - mean)
+        own -= total * total / len(trace)
+        if squares > 0 and own > 1e-12:
+            best = max(best, shared / math.sqrt(squares * own))
     return math.log10(max(1 - best, 0.003))
 
 
