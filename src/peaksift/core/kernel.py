@@ -30,7 +30,8 @@ class _Cache(caching.FunctionCache):
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         sources = sorted(_source_files(self._py_func, set()))
         digest = hashlib.sha256(b"".join(Path(path).read_bytes() for path in sources)).digest()
-        return super()._index_key(signature, codegen), digest, bool(config.BOUNDSCHECK)
+        checked = bool(config.BOUNDSCHECK)  # type: ignore[attr-defined]
+        return super()._index_key(signature, codegen), digest, checked
 
 
 def _source_files(function: Any, seen: set[Any]) -> set[str]:

@@ -14,6 +14,7 @@ from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.usage import peak_mb, start_counting
 
 RETIRE_ABOVE_MB = 1000  # a large job's memory goes back to the system with its process
+_BLAS = "scipy.linalg.cython_blas"
 
 
 def serve(warm_kernels: bool) -> None:
@@ -47,7 +48,10 @@ def _start_numba() -> None:
     with lasting_imports():
         from numba.core.registry import cpu_target
 
+        # numba would import all of scipy.linalg to speed up `np.convolve`, which no kernel calls.
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
         cpu_target.target_context.refresh()
+        del sys.modules[_BLAS]
 
 
 def _run(folder: str, script: str) -> int:
