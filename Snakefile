@@ -57,16 +57,16 @@ rule features:
         "areas.csv",
 
 
-LEDGER = guard_results(workflow, PLAN)
+MANIFEST = guard_results(workflow, PLAN)
 
 
 onstart:
-    LEDGER.open(current_outputs(workflow.dag))
+    MANIFEST.open(current_outputs(workflow.dag))
 
 
 onsuccess:
-    LEDGER.close()
+    MANIFEST.close()
 
 
 onerror:
-    LEDGER.close()
+    MANIFEST.close()

@@ -7,8 +7,8 @@ from benchmarks.common import parser_for, print_machine, print_table, shrunk, wr
 from benchmarks.proxies import count_proxies
 from benchmarks.table import Table, read_peaksift
 from benchmarks.tools import Bench, Hints, ToolError, read_asari, read_openms
-from peaksift.simulate.design import Design
-from peaksift.simulate.score import score_features
+from peaksift.tools.simulate.design import SimulationDesign
+from peaksift.tools.simulate.score import score_features
 
 TOOLS = ("peaksift", "pyOpenMS", "asari")
 CONDITIONS = (
@@ -35,7 +35,9 @@ def tables_of(bench: Bench, tool: str, name: str, sheet: Path, hints: Hints) -> 
     return {f"{tool}, {which}": read_asari(out, sheet, which) for which in ("preferred", "full")}
 
 
-def simulated_rows(bench: Bench, tools: list[str], design: Design) -> Iterator[list[object]]:
+def simulated_rows(
+    bench: Bench, tools: list[str], design: SimulationDesign
+) -> Iterator[list[object]]:
     """Each tool's score on one study."""
     study, sheet = write_study(bench, "accuracy", design)
     title = [design.instrument, design.peak_width_seconds, design.seed]
@@ -76,7 +78,7 @@ def main() -> None:
     print_machine(args.cores)
     if args.only != "sacurine":
         designs = [
-            Design(seed, instrument, peak_width_seconds=width, replicates=2, qcs=1)
+            SimulationDesign(seed, instrument, peak_width_seconds=width, replicates=2, qcs=1)
             for seed, (instrument, width) in enumerate(CONDITIONS * args.seeds, 101)
         ]
         header = ["Instrument", "Width (s)", "Seed", "Tool", "Features"]

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from benchmarks.tools import Bench
 from peaksift import __version__
-from peaksift.simulate.design import Design
-from peaksift.simulate.study import SHEET, Study, plan_study, write_run, write_sheet
+from peaksift.tools.simulate.design import SimulationDesign
+from peaksift.tools.simulate.study import SHEET, SimulatedStudy, plan_study, write_run, write_sheet
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
@@ -36,7 +36,7 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def shrunk(design: Design) -> Design:
+def shrunk(design: SimulationDesign) -> SimulationDesign:
     """A design for `--tiny`."""
     return replace(
         design,
@@ -51,7 +51,7 @@ def shrunk(design: Design) -> Design:
     )
 
 
-def write_study(bench: Bench, name: str, design: Design) -> tuple[Study, Path]:
+def write_study(bench: Bench, name: str, design: SimulationDesign) -> tuple[SimulatedStudy, Path]:
     """Simulate a study on all the cores; return it and its sheet."""
     folder, study = bench.work / "studies" / name, plan_study(design)
     shutil.rmtree(folder, ignore_errors=True)

@@ -10,10 +10,10 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.in_memory import process
-from peaksift.compounds.study import PLACE_COLUMNS, find_compounds
-from peaksift.simulate.design import INSTRUMENTS, Design
-from peaksift.simulate.score import score_features
-from peaksift.simulate.study import plan_study
+from peaksift.annotation.ion_groups.columns import PLACE_COLUMNS, find_compounds
+from peaksift.tools.simulate.design import INSTRUMENTS, SimulationDesign
+from peaksift.tools.simulate.score import score_features
+from peaksift.tools.simulate.study import plan_study
 
 
 def count_pairs(*labels: np.ndarray) -> int:
@@ -21,7 +21,7 @@ def count_pairs(*labels: np.ndarray) -> int:
     return sum(n * (n - 1) // 2 for n in Counter(zip(*labels, strict=True)).values())
 
 
-def score_grouping(design: Design) -> dict[str, dict[str, float]]:
+def score_grouping(design: SimulationDesign) -> dict[str, dict[str, float]]:
     """Scores with traces and without. A pair with a false feature in it counts as wrong."""
     study = plan_study(design)
     runs = {sample.name: study.run(index) for index, sample in enumerate(study.samples)}
@@ -52,7 +52,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     one = {"groups": 1, "replicates": 1, "qcs": 0, "blanks": 0} if args.one_run else {}
-    design = Design(seed=args.seed, instrument=args.instrument, polarity=args.polarity, **one)
+    design = SimulationDesign(
+        seed=args.seed, instrument=args.instrument, polarity=args.polarity, **one
+    )
     with warnings.catch_warnings(action="ignore"):
         for name, scores in score_grouping(design).items():
             print(name, *(f"{key} {value:.1%}" for key, value in scores.items()), sep="  ")

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from peaksift.align.methods import align_runs
-from peaksift.align.study import StudyRun
-from peaksift.core.features import Boxes
+from peaksift.core.features import FeatureBounds
 from peaksift.core.run import Run
-from peaksift.detect.methods import detect_peaks
-from peaksift.group.grouping import Grouping, no_given_peaks
-from peaksift.group.imported import adopt_features
-from peaksift.group.methods import group_peaks
-from peaksift.group.pool import pool_peaks
-from peaksift.group.settings import GroupSettings, grouping_method
-from peaksift.io.tables.imported import GivenPeaks
-from peaksift.measure.given import picked_in_run
-from peaksift.measure.one_run import measure_run
-from peaksift.measure.rows import joined
-from peaksift.measure.summary import Runs, Summary, summarize
+from peaksift.io.feature_tables.imported import ImportedPeaks
+from peaksift.processing.align.methods import align_runs
+from peaksift.processing.align.runs import StudyRun
+from peaksift.processing.detect.methods import detect_peaks
+from peaksift.processing.group.aligned_peaks import pool_peaks
+from peaksift.processing.group.grouping import Grouping, no_imported_peaks
+from peaksift.processing.group.imported import adopt_features
+from peaksift.processing.group.methods import group_peaks
+from peaksift.processing.group.settings import GroupSettings, grouping_method
+from peaksift.processing.quantify.imported_peaks import picked_in_run
+from peaksift.processing.quantify.one_run import measure_run
+from peaksift.processing.quantify.rows import joined
+from peaksift.processing.quantify.summary import Runs, Summary, summarize
 from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
 
@@ -40,7 +40,7 @@ class Outcome:
 def process(
     runs: Mapping[str, Run],
     types: Mapping[str, str] | None = None,
-    table: tuple[Boxes, GivenPeaks | None] | None = None,
+    table: tuple[FeatureBounds, ImportedPeaks | None] | None = None,
     **sections: Any,
 ) -> Outcome:
     """Find the features, or measure those of `table`. `sections` override the default settings."""
@@ -57,7 +57,7 @@ def process(
     ]
     alignment = align_runs(study, settings["align"]["method"]).alignment
     pool = pool_peaks((detection.peaks for detection in found), alignment, measured)
-    given = (table and table[1]) or no_given_peaks()
+    given = (table and table[1]) or no_imported_peaks()
     if table:
         grouping = adopt_features(table[0], pool, measured, len(given) > 0)
     else:

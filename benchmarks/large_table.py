@@ -13,18 +13,18 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.filters.filtering import Scored, filter_study
+from peaksift.analysis.filters.settings import filter_settings
+from peaksift.analysis.normalize.methods import normalize
+from peaksift.analysis.normalize.settings import NormalizeSettings
+from peaksift.analysis.normalize.step import NormalizationInput
+from peaksift.analysis.stats.all_tests import study_statistics
+from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.features import Areas
 from peaksift.core.notes import StudyWarning
 from peaksift.core.samples import Sample
-from peaksift.filter.settings import filter_settings
-from peaksift.filter.study import Scored, filter_study
-from peaksift.normalize.methods import normalize
-from peaksift.normalize.settings import NormalizeSettings
-from peaksift.normalize.step import Study
 from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
-from peaksift.stats.settings import StatsSettings
-from peaksift.stats.study import study_statistics
 
 
 def random_study(runs: int, features: int) -> tuple[list[Sample], Areas, pd.DataFrame]:
@@ -70,7 +70,7 @@ def main() -> None:
         features = filter_study(Scored(ids, scores, ids, 0.5), areas, samples, chosen, 1).features
     with timed("qc-drift and pqn"):
         methods = build(NormalizeSettings, settings["normalize"] | {"method": ["qc-drift", "pqn"]})
-        values = normalize(areas.values, Study(features, samples, (), methods)).values
+        values = normalize(areas.values, NormalizationInput(features, samples, (), methods)).values
     with timed("statistics"):
         study_statistics(features, values, samples, build(StatsSettings, settings["stats"]), 1)
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import deflate
 import pybase64
 
-from peaksift.detect.methods import detect_peaks
-from peaksift.io.runs.load import load_run
+from peaksift.io.raw.load import load_run
+from peaksift.processing.detect.methods import detect_peaks
 from peaksift.settings.schema import defaults
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.table import Table, read_peaksift
 from peaksift.core.arrays import Flags
-from peaksift.simulate.ions import pairs_within
+from peaksift.tools.simulate.ions import pairs_within
 
 CARBON_13 = 1.003355
 

@@ -10,16 +10,16 @@ from benchmarks.common import parser_for, print_machine, print_table, shrunk, wr
 from benchmarks.jobs import megabytes, most_memory, print_profile, usage_by_rule
 from benchmarks.tools import Bench, Hints, files_of, timed
 from peaksift.io.results import read_csv
-from peaksift.simulate.design import Design
+from peaksift.tools.simulate.design import SimulationDesign
 
-BASE = Design(compounds=250, background_ions=80, noise_points=405)
+BASE = SimulationDesign(compounds=250, background_ions=80, noise_points=405)
 DESIGNS = {
     "warm-up": replace(BASE, scans=300, compounds=100, replicates=2, qcs=1),
-    "small": Design(compounds=700, background_ions=100, noise_points=570),
+    "small": SimulationDesign(compounds=700, background_ions=100, noise_points=570),
     "base": BASE,
     "many": replace(BASE, replicates=40, qcs=30, blanks=10),
-    "large": Design(scans=3000, compounds=2500, background_ions=400, noise_points=2090),
-    "thousand": Design(
+    "large": SimulationDesign(scans=3000, compounds=2500, background_ions=400, noise_points=2090),
+    "thousand": SimulationDesign(
         scans=1000,
         peak_width_seconds=8,
         scan_seconds=0.6,

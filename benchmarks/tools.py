@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.table import Table
-from peaksift.simulate.design import Design
+from peaksift.tools.simulate.design import SimulationDesign
 
 HERE = Path(__file__).parent
 # Every tool gets its cores as processes, so none may take more through a library's threads.
@@ -33,7 +33,7 @@ class Hints:
     polarity: str = "positive"
 
     @classmethod
-    def of(cls, design: Design) -> "Hints":
+    def of(cls, design: SimulationDesign) -> "Hints":
         """The true properties of a simulation."""
         analyser = design.analyser
         return cls(analyser.match_ppm, analyser.floor, design.peak_width_seconds / 2)

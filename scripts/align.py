@@ -3,11 +3,11 @@
 from functools import partial
 from pathlib import Path
 
-from peaksift.align.methods import align_runs
-from peaksift.align.study import StudyRun
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
 from peaksift.io.records import load_record, save_record
+from peaksift.processing.align.methods import align_runs
+from peaksift.processing.align.runs import StudyRun
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:

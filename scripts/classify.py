@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from peaksift.classify.job import ClassifierSettings, labelled_study, score
-from peaksift.classify.stage import decide, probability_table
 from peaksift.io.results import write_parquet
+from peaksift.quality.classify import decide, probability_table
+from peaksift.quality.job import ClassifierSettings, labelled_study, score
 from peaksift.settings.build import build
 from peaksift.workflow.job import Job
 
@@ -18,6 +18,6 @@ with Job(snakemake) as job:
     write_parquet(snakemake.output.probability, probability_table(scores, study))
     job.facts = decide(scores, study, settings.threshold, settings.fdr, seed)
     if scores.training:
-        from peaksift.evaluation.output import write_training
+        from peaksift.pages.model_evaluation.output import write_training
 
         write_training(Path(snakemake.output.model), [scores.training])

@@ -1,19 +1,19 @@
 """Group isotopes and adducts into compounds, and name the known ones."""
 
-from peaksift.compounds.naming import name_features
-from peaksift.compounds.study import PLACE_COLUMNS, find_compounds, study_polarity
+from peaksift.annotation.ion_groups.columns import PLACE_COLUMNS, find_compounds, study_polarity
+from peaksift.annotation.known_compounds import name_features
 from peaksift.core.features import Areas, Traces
+from peaksift.io.compound_lists.known import read_known
 from peaksift.io.parquet_columns import read_numbers, write_columns
 from peaksift.io.records import load_record
-from peaksift.io.tables.known import read_known
 from peaksift.workflow.job import Job, read_facts
 
 with Job(snakemake) as job:
-    given, settings = snakemake.input, snakemake.params.settings
-    runs = [read_facts(path)["polarity"] for path in given.detected]
-    places = read_numbers(given.metrics, PLACE_COLUMNS)
-    traces = load_record(given.traces, Traces, mapped=True) if given.traces else None
-    areas = load_record(given.areas, Areas, mapped=True)
+    inputs, settings = snakemake.input, snakemake.params.settings
+    runs = [read_facts(path)["polarity"] for path in inputs.detected]
+    places = read_numbers(inputs.metrics, PLACE_COLUMNS)
+    traces = load_record(inputs.traces, Traces, mapped=True) if inputs.traces else None
+    areas = load_record(inputs.areas, Areas, mapped=True)
     found = find_compounds(places, areas, traces, study_polarity(settings["polarity"], runs))
     if known := settings["compounds"]["known"]:
         tolerances = settings["compounds"]["known_ppm"], settings["compounds"]["known_seconds"]

@@ -3,10 +3,10 @@
 from dataclasses import asdict
 
 from peaksift.core.notes import warn
-from peaksift.detect.methods import detect_peaks
 from peaksift.io.checksum import sha256
+from peaksift.io.raw.load import load_run
 from peaksift.io.records import save_record
-from peaksift.io.runs.load import load_run
+from peaksift.processing.detect.methods import detect_peaks
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:

@@ -4,22 +4,22 @@ from pathlib import Path
 
 import pandas as pd
 
+from peaksift.analysis.filters.filtering import Scored, filter_study
+from peaksift.analysis.filters.settings import filter_settings
 from peaksift.core.features import Areas
-from peaksift.filter.settings import filter_settings
-from peaksift.filter.study import Scored, filter_study
 from peaksift.io.records import load_record
 from peaksift.io.results import write_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.workflow.job import Job, read_facts
 
 with Job(snakemake) as job:
-    given, settings = snakemake.input, snakemake.params.settings
-    threshold = read_facts(given.classified).get("threshold")
-    tables = map(pd.read_parquet, (given.metrics, given.probability, given.compounds))
+    inputs, settings = snakemake.input, snakemake.params.settings
+    threshold = read_facts(inputs.classified).get("threshold")
+    tables = map(pd.read_parquet, (inputs.metrics, inputs.probability, inputs.compounds))
     result = filter_study(
         Scored(*tables, threshold),
-        load_record(given.areas, Areas),
-        read_samples(given.samples),
+        load_record(inputs.areas, Areas),
+        read_samples(inputs.samples),
         filter_settings(settings["filters"], settings["stats.group"]),
         settings["seed"],
     )

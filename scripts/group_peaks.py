@@ -1,10 +1,10 @@
 """Join all runs' peaks into features."""
 
-from peaksift.detect.estimates import check_peak_width
-from peaksift.group.grouping import no_given_peaks
-from peaksift.group.methods import group_peaks
-from peaksift.group.settings import GroupSettings
 from peaksift.io.records import save_record
+from peaksift.processing.detect.estimates import check_peak_width
+from peaksift.processing.group.grouping import no_imported_peaks
+from peaksift.processing.group.methods import group_peaks
+from peaksift.processing.group.settings import GroupSettings
 from peaksift.settings.build import build
 from peaksift.workflow.job import Job
 from peaksift.workflow.pooling import load_pool
@@ -17,7 +17,7 @@ with Job(snakemake) as job:
     grouping = group_peaks(pool, params.classes, measured, settings, params.settings["rt_range"])
     save_record(snakemake.output.boxes, grouping.boxes)
     save_record(snakemake.output.members, grouping.members)
-    save_record(snakemake.output.given, no_given_peaks())
+    save_record(snakemake.output.imported, no_imported_peaks())
     job.facts = {
         "method": settings.method,
         "peaks": len(pool),

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from peaksift.core.samples import Sample
-from peaksift.group.imported import adopt_features, within
+from peaksift.io.feature_tables.feature_bounds import read_boxes
 from peaksift.io.records import save_record
-from peaksift.io.tables.boxes import read_boxes
+from peaksift.processing.group.imported import adopt_features, within
 from peaksift.workflow.job import Job
 from peaksift.workflow.pooling import load_pool
 
@@ -19,5 +19,5 @@ with Job(snakemake) as job:
     grouping = adopt_features(boxes, pool, measured, len(peaks) > 0)
     save_record(snakemake.output.boxes, grouping.boxes)
     save_record(snakemake.output.members, grouping.members)
-    save_record(snakemake.output.given, peaks)
+    save_record(snakemake.output.imported, peaks)
     job.facts = {"method": "imported", "peaks": len(peaks) or len(pool), "features": len(boxes)}

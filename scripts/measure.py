@@ -1,15 +1,15 @@
 """Measure every feature in some of the runs."""
 
 from peaksift.core.alignment import Alignment
-from peaksift.core.features import Boxes
+from peaksift.core.features import FeatureBounds
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
-from peaksift.group.grouping import Members
+from peaksift.io.feature_tables.imported import ImportedPeaks
 from peaksift.io.records import load_record, save_record
-from peaksift.io.tables.imported import GivenPeaks
-from peaksift.measure.given import picked_in_run
-from peaksift.measure.one_run import measure_run
-from peaksift.measure.rows import joined
+from peaksift.processing.group.grouping import Members
+from peaksift.processing.quantify.imported_peaks import picked_in_run
+from peaksift.processing.quantify.one_run import measure_run
+from peaksift.processing.quantify.rows import joined
 from peaksift.workflow.job import Job
 
 with Job(snakemake):
@@ -17,10 +17,10 @@ with Job(snakemake):
     fill_ppm = None if fill_ppm == "auto" else fill_ppm
     alignment = load_record(inputs.alignment, Alignment, mapped=True)
     members = load_record(inputs.members, Members, mapped=True)
-    given = load_record(inputs.given, GivenPeaks, mapped=True)
-    boxes, parts = load_record(inputs.boxes, Boxes), []
+    imported = load_record(inputs.imported, ImportedPeaks, mapped=True)
+    boxes, parts = load_record(inputs.boxes, FeatureBounds), []
     for index, scans, peaks in zip(snakemake.params.runs, inputs.scans, inputs.peaks, strict=True):
         run, warp = load_record(scans, Run, mapped=True), alignment.warp(index)
-        picked = picked_in_run(load_record(peaks, Peaks), given, index, boxes, members, warp)
+        picked = picked_in_run(load_record(peaks, Peaks), imported, index, boxes, members, warp)
         parts.append(measure_run(run, index, picked, warp, boxes, members, fill_ppm))
     save_record(snakemake.output.measured, joined(parts))

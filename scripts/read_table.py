@@ -1,10 +1,10 @@
 """Read another tool's feature table in place of measuring runs."""
 
+from peaksift.io.feature_tables.feature_table import read_feature_table
+from peaksift.io.feature_tables.for_stats import areas_of, metrics_of, ready_for_stats
 from peaksift.io.records import save_record
 from peaksift.io.results import write_areas, write_parquet
 from peaksift.io.sample_table import read_samples
-from peaksift.io.tables.feature_table import read_feature_table
-from peaksift.io.tables.for_stats import areas_of, metrics_of, ready_for_stats
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:

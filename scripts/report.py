@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from peaksift.report.build import build_report
-from peaksift.report.results import load_results
+from peaksift.pages.report.build import build_report
+from peaksift.pages.report.results import load_results
 from peaksift.workflow.job import Job
 
 with Job(snakemake):

@@ -5,21 +5,21 @@ A script named after its rule would hide the standard library's `statistics` fro
 
 import pandas as pd
 
+from peaksift.analysis.stats.all_tests import study_statistics
+from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.io.results import read_csv, write_csv
 from peaksift.io.sample_table import read_samples
 from peaksift.settings.build import build
-from peaksift.stats.settings import StatsSettings
-from peaksift.stats.study import study_statistics
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
-    given, settings = snakemake.input, snakemake.params.settings
-    features = read_csv(given.features)
-    features["label"] = pd.read_parquet(given.probability).get("label")
+    inputs, settings = snakemake.input, snakemake.params.settings
+    features = read_csv(inputs.features)
+    features["label"] = pd.read_parquet(inputs.probability).get("label")
     result = study_statistics(
         features,
-        read_csv(given.normalized, ["feature"]).iloc[:, 1:].to_numpy(float),
-        read_samples(given.samples),
+        read_csv(inputs.normalized, ["feature"]).iloc[:, 1:].to_numpy(float),
+        read_samples(inputs.samples),
         build(StatsSettings, settings["stats"]),
         settings["seed"],
     )

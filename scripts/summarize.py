@@ -4,20 +4,20 @@ from functools import partial
 
 import pandas as pd
 
-from peaksift.core.features import Boxes
-from peaksift.group.grouping import Members
+from peaksift.core.features import FeatureBounds
 from peaksift.io.peak_table import peak_writer
 from peaksift.io.records import load_record, save_record
 from peaksift.io.results import write_areas, write_parquet
-from peaksift.measure.rows import Measured
-from peaksift.measure.summary import Runs, summarize
+from peaksift.processing.group.grouping import Members
+from peaksift.processing.quantify.rows import Measured
+from peaksift.processing.quantify.summary import Runs, summarize
 from peaksift.workflow.job import Job
 
 with Job(snakemake):
     inputs, outputs = snakemake.input, snakemake.output
     names, types = zip(*((run["name"], run["type"]) for run in snakemake.params.runs), strict=True)
     runs = Runs(names, types, tuple(snakemake.params.sheet))
-    boxes = load_record(inputs.boxes, Boxes)
+    boxes = load_record(inputs.boxes, FeatureBounds)
     half_width = load_record(inputs.members, Members, mapped=True).half_width
     chunks = [partial(load_record, path, Measured, mapped=True) for path in inputs.measured]
     with peak_writer(outputs.peaks, names, boxes.ids) as emit:

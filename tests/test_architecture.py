@@ -6,11 +6,11 @@ import re
 import pytest
 from support.command import CHECKOUT
 
-from peaksift.align.methods import ALIGNERS
-from peaksift.detect.methods import DETECTORS, EIC_BUILDERS
-from peaksift.filter.methods import FILTERS
-from peaksift.group.methods import GROUPERS
-from peaksift.normalize.methods import METHODS
+from peaksift.analysis.filters.methods import FILTERS
+from peaksift.analysis.normalize.methods import METHODS
+from peaksift.processing.align.methods import ALIGNERS
+from peaksift.processing.detect.methods import DETECTORS, EIC_BUILDERS
+from peaksift.processing.group.methods import GROUPERS
 from peaksift.settings.schema import leaves
 from peaksift.settings.values import describe
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import peaksift
-from peaksift.classify.labels import read_labels
-from peaksift.classify.store import load_model
 from peaksift.core.features import Traces
 from peaksift.core.samples import Sample
-from peaksift.io.exports.study import load_study
+from peaksift.io.exports.exported_results import load_study
+from peaksift.io.feature_tables.feature_table import read_feature_table
 from peaksift.io.records import load_record
-from peaksift.io.tables.feature_table import read_feature_table
+from peaksift.quality.labels import read_labels
+from peaksift.quality.models.store import load_model
 from peaksift.settings.files import read_config
-from peaksift.settings.layers import Layer, resolve
+from peaksift.settings.layers import SettingsSource, resolve
 from peaksift.workflow.repeat import unfolded
 
 pytestmark = pytest.mark.filterwarnings("ignore::peaksift.core.notes.StudyWarning")
@@ -26,7 +26,7 @@ AREAS = [[1503715.571, 3007431.142], [7518577.843, 15037155.69]]
 
 def test_a_provenance_gives_every_setting_back():
     path, problems = FIRST / "provenance.json", []
-    resolved = resolve(unfolded(Layer("stored", read_config(path), FIRST)), problems)
+    resolved = resolve(unfolded(SettingsSource("stored", read_config(path), FIRST)), problems)
     assert not problems and resolved.study["samples"] == "/study/sheet.csv"
     stored = json.loads(path.read_bytes())["settings"]
     assert among(stored, resolved.settings)

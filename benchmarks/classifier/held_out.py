@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from peaksift.classify.fit import Task
-from peaksift.classify.measures import auc
-from peaksift.classify.recipes import RECIPES, choose_predictors, fit_task
-from peaksift.classify.sources import read_studies
-from peaksift.classify.study import Study, pooled
+from peaksift.quality.evaluation.measures import auc
+from peaksift.quality.labelled_features import LabelledFeatures, pooled
+from peaksift.quality.training.fit import Task
+from peaksift.quality.training.recipes import RECIPES, choose_predictors, fit_task
+from peaksift.quality.training.sources import read_studies
 
 
-def held_out_aucs(choice: str, studies: Sequence[Study], seed: int = 1) -> list[float]:
+def held_out_aucs(choice: str, studies: Sequence[LabelledFeatures], seed: int = 1) -> list[float]:
     """One AUC a study. `choice` is a model's name, perhaps with `+search`."""
     name, _, search = choice.partition("+")
     predictors, aucs = choose_predictors(name, studies), []

@@ -11,17 +11,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from peaksift.classify.fdr import Errors
-from peaksift.classify.fit import Task
-from peaksift.classify.measures import best_at_fdr, confusion
-from peaksift.classify.names import model_file
-from peaksift.classify.predictors import all_metrics
-from peaksift.classify.recipes import fit_task
-from peaksift.classify.sources import read_studies
-from peaksift.classify.store import load_model
-from peaksift.classify.study import Study, shuffled_shares
-from peaksift.classify.validation import cross_validate
-from peaksift.label.order import Ask, Order
+from peaksift.pages.review.order import Ask, Order
+from peaksift.quality.evaluation.measures import best_at_fdr, confusion
+from peaksift.quality.evaluation.validation import cross_validate
+from peaksift.quality.fdr import FdrEstimator
+from peaksift.quality.labelled_features import LabelledFeatures, shuffled_shares
+from peaksift.quality.models.names import model_file
+from peaksift.quality.models.predictors import all_metrics
+from peaksift.quality.models.store import load_model
+from peaksift.quality.training.fit import Task
+from peaksift.quality.training.recipes import fit_task
+from peaksift.quality.training.sources import read_studies
 
 LABELS = 200
 HELD_OUT = 0.4
@@ -38,11 +38,13 @@ def replayed(pool: pd.DataFrame, seed: int, only_random: bool) -> pd.DataFrame:
     return pool.assign(label=labels)
 
 
-def measure(falkor: Study, seed: int, only_random: bool, target: bool) -> dict[str, float]:
+def measure(
+    falkor: LabelledFeatures, seed: int, only_random: bool, target: bool
+) -> dict[str, float]:
     """Success on the held-out features; with `target`, also at the threshold for an FDR of 5 %."""
     held = shuffled_shares(falkor.good, seed) < HELD_OUT
     test = falkor.take(held).examples()
-    pool = Study("pool", replayed(falkor.table[~held], seed, only_random))
+    pool = LabelledFeatures("pool", replayed(falkor.table[~held], seed, only_random))
     task = Task(pool.examples(), all_metrics(pool.table), seed)
     model, _ = fit_task("default", task)
     probability = model.probability(test.table)
@@ -50,7 +52,9 @@ def measure(falkor: Study, seed: int, only_random: bool, target: bool) -> dict[s
     if target:
         scores = model.probability(pool.table)
         scores[pool.decided] = cross_validate("default", task).probability
-        counts = confusion(probability, test.good, Errors(pool, scores, seed).threshold_for(0.05))
+        counts = confusion(
+            probability, test.good, FdrEstimator(pool, scores, seed).threshold_for(0.05)
+        )
         result |= {"FDR for target": counts["FDR"], "GFF for target": counts["GFF"]}
     return result
 

@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks.classifier.held_out import compare
 from benchmarks.table import read_peaksift
 from peaksift.io.results import read_csv, write_csv
-from peaksift.simulate.design import DEMO
-from peaksift.simulate.score import score_features
-from peaksift.simulate.study import SHEET, simulate_study
+from peaksift.tools.simulate.design import DEMO
+from peaksift.tools.simulate.score import score_features
+from peaksift.tools.simulate.study import SHEET, simulate_study
 
 _SMALL = replace(DEMO, groups=2, replicates=3, qcs=1, blanks=1)
 DESIGNS = {

@@ -16,12 +16,12 @@ from sklearn.neural_network import MLPClassifier
 
 from benchmarks.default_model.labelled import LB12HL_LABELS, lb12hl, peakdetective
 from benchmarks.default_model.scenes import training_study
-from peaksift.classify.model import Input, Model, matrix
-from peaksift.classify.predictors import prepared
-from peaksift.classify.scorers import Blend, Layer, Network
-from peaksift.classify.store import save_model
 from peaksift.core.resources import PACKAGE
-from peaksift.measure.describe import DESCRIPTORS
+from peaksift.processing.quantify.peak_descriptors import DESCRIPTORS
+from peaksift.quality.models.model import Input, Model, matrix
+from peaksift.quality.models.predictors import prepared
+from peaksift.quality.models.scorers import Blend, Network, NetworkLayer
+from peaksift.quality.models.store import save_model
 
 PREDICTORS = (*DESCRIPTORS, "peak_disagreement")
 WORST_IF_LOW = ("peak_range", "peak_points")
@@ -63,7 +63,7 @@ def fit(scenes: pd.DataFrame, people: pd.DataFrame) -> Model:
             random_state=seed,
         ).fit(matrix(inputs, table), table["good"], sample_weight=weights)
         layers = zip(network.coefs_, network.intercepts_, strict=True)
-        networks.append(Network(tuple(Layer(w.round(5), b.round(5)) for w, b in layers)))
+        networks.append(Network(tuple(NetworkLayer(w.round(5), b.round(5)) for w, b in layers)))
     blend = Blend(0.0, np.full(NETWORKS, 1 / NETWORKS), tuple(networks))
     return Model("default", inputs, blend, DESCRIPTION)
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.in_memory import process
-from peaksift.core.features import Boxes
+from peaksift.core.features import FeatureBounds
 from peaksift.core.run import Run
-from peaksift.io.runs.load import load_run
+from peaksift.io.raw.load import load_run
 
 LB12HL_LABELS = ("label_lasso", "label_manual")
 MATCH_PPM = 10.0
@@ -58,6 +58,6 @@ def nearest_features(ours: pd.DataFrame, theirs: pd.DataFrame) -> np.ndarray:
     return np.where(inside.any(axis=1), distance.argmin(axis=1), -1)
 
 
-def _positions(ids: pd.Series, mz: np.ndarray, rt: np.ndarray) -> Boxes:
+def _positions(ids: pd.Series, mz: np.ndarray, rt: np.ndarray) -> FeatureBounds:
     unknown = np.full(len(mz), np.nan)
-    return Boxes(tuple(ids), mz, unknown, unknown, rt, unknown, unknown)
+    return FeatureBounds(tuple(ids), mz, unknown, unknown, rt, unknown, unknown)

@@ -1,6 +1,6 @@
 """Training studies in which every m/z is a scene of its own: some nuisance, and perhaps peaks.
 
-They are deliberately rougher and more varied than `peaksift.simulate`, which is kept for testing.
+They are rougher and more varied than `peaksift.tools.simulate`, which is kept for testing.
 """
 
 from dataclasses import dataclass

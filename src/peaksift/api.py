@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from peaksift.classify.names import FITTED, model_file
 from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 from peaksift.core.run import Run
 from peaksift.io.atomic import PathLike
+from peaksift.io.raw.load import load_run
 from peaksift.io.results import TEXT_COLUMNS, read_csv, read_json
-from peaksift.io.runs.load import load_run
+from peaksift.quality.models.names import FITTED, model_file
 from peaksift.settings.schema import leaves
 
 
@@ -57,8 +57,8 @@ def score_trace(
 
     A zero is a scan with no point. The default model also judges what lies beside the peak.
     """
-    from peaksift.classify.store import load_model
-    from peaksift.measure.beta import shape_and_snr
+    from peaksift.processing.quantify.beta import shape_and_snr
+    from peaksift.quality.models.store import load_model
 
     if model not in FITTED:
         raise InputError(f"model must be one of {', '.join(FITTED)}, not {model!r}.")
@@ -84,7 +84,7 @@ def score_trace(
 
 def _descriptors(trace: Floats, first: int, last: int) -> dict[str, float]:
     """With no study to compare with, the peak is of the usual width and has no other runs."""
-    from peaksift.measure.describe import DESCRIPTORS, describe
+    from peaksift.processing.quantify.peak_descriptors import DESCRIPTORS, describe
 
     row = np.zeros(len(DESCRIPTORS))
     describe(trace, first, last, 1.0, row)

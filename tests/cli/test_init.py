@@ -10,11 +10,11 @@ from support.clean import TEST_PEAK, clean_spectra
 from peaksift.cli import init
 from peaksift.core.errors import InputError
 from peaksift.core.samples import Sample
-from peaksift.io.tables.guesses import guess_design
-from peaksift.io.tables.sheet import read_sheet
+from peaksift.io.sample_sheet.guesses import guess_design
+from peaksift.io.sample_sheet.sheet import read_sheet
 from peaksift.settings.schema import defaults, schema
 from peaksift.settings.template import config_text
-from peaksift.simulate.mzml import write_mzml
+from peaksift.tools.simulate.mzml import write_mzml
 
 INJECTED = ["Blank_1", "wt_2", "QC_1", "café_1", "wt_1", "café_2"]
 

@@ -3,9 +3,9 @@ import pytest
 from support.browser import open_page
 from support.labelled import metrics_table, write_results
 
-from peaksift.classify.store import load_model
 from peaksift.cli.main import main
 from peaksift.io.results import write_csv
+from peaksift.quality.models.store import load_model
 
 
 def train(*words):

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from peaksift.core.run import Run
-from peaksift.detect.eic_auto import follow_ions
-from peaksift.measure.extract import points_in_box, strongest_in_scans
+from peaksift.processing.detect.eic_auto import follow_ions
+from peaksift.processing.quantify.extract import points_in_box, strongest_in_scans
 
 
 def random_run(random, scans, most):

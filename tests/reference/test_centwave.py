@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from support.detectors import stated
 
-from peaksift.align.methods import align_runs
-from peaksift.align.study import StudyRun
-from peaksift.detect import centwave, eic_roi
-from peaksift.io.runs.load import load_run
+from peaksift.io.raw.load import load_run
+from peaksift.processing.align.methods import align_runs
+from peaksift.processing.align.runs import StudyRun
+from peaksift.processing.detect import centwave, eic_roi
 
 
 def detected(path, **settings):

@@ -5,15 +5,15 @@ import pandas as pd
 import pytest
 from support.labelled import fit_model
 
-from peaksift.classify.fit import Task
-from peaksift.classify.labels import read_labels, with_labels
-from peaksift.classify.measures import auc, best_at_fdr, confusion
-from peaksift.classify.names import model_file
-from peaksift.classify.predictors import KUMLER
-from peaksift.classify.sources import read_studies
-from peaksift.classify.store import load_model
-from peaksift.classify.study import pooled
-from peaksift.classify.validation import cross_validate
+from peaksift.quality.evaluation.measures import auc, best_at_fdr, confusion
+from peaksift.quality.evaluation.validation import cross_validate
+from peaksift.quality.labelled_features import pooled
+from peaksift.quality.labels import read_labels, with_labels
+from peaksift.quality.models.names import model_file
+from peaksift.quality.models.predictors import KUMLER
+from peaksift.quality.models.store import load_model
+from peaksift.quality.training.fit import Task
+from peaksift.quality.training.sources import read_studies
 
 COUNTS = ["TP", "TN", "FP", "FN"]
 
@@ -64,8 +64,8 @@ def test_labels_in_the_pages_order_beat_random_ones_and_meet_a_target(
     falkor, monkeypatch, pytestconfig
 ):
     monkeypatch.syspath_prepend(pytestconfig.rootpath)
-    monkeypatch.setattr("peaksift.classify.tailored.TREES", 100)
-    monkeypatch.setattr("peaksift.classify.tailored._CALIBRATION_TREES", 15)
+    monkeypatch.setattr("peaksift.quality.training.blended_trees.TREES", 100)
+    monkeypatch.setattr("peaksift.quality.training.blended_trees._CALIBRATION_TREES", 15)
     from benchmarks.classifier.replay import measure
 
     page, shuffled = (
@@ -91,7 +91,7 @@ def test_kumlers_boxes_find_their_features(data):
 
 def test_the_network_carries_over_to_an_unseen_study(data, monkeypatch):
     pytest.importorskip("torch")
-    monkeypatch.setattr("peaksift.classify.network.MOST_EPOCHS", 15)
+    monkeypatch.setattr("peaksift.quality.training.network.MOST_EPOCHS", 15)
     first, *others = read_studies([data / "peakdetective/traces.csv"], [()])
     model, _ = fit_model("kantz-network", pooled(others).take(np.arange(0, 1500, 3)))
     assert auc(model.probability(first.table, first.images), first.good) > 0.91

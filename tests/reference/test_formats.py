@@ -12,10 +12,10 @@ from support.run_files import read_with_pyteomics
 
 from peaksift.cli import inspect
 from peaksift.core.errors import InputError
-from peaksift.detect.methods import detect_peaks
-from peaksift.io.runs.formats import read_spectra
-from peaksift.io.runs.header import check_runs
-from peaksift.io.runs.load import load_run
+from peaksift.io.raw.formats import read_spectra
+from peaksift.io.raw.header import check_runs
+from peaksift.io.raw.load import load_run
+from peaksift.processing.detect.methods import detect_peaks
 from peaksift.settings.schema import defaults
 
 COUNTS = ("ms1_scans", "ms2_scans", "positive_scans", "negative_scans", "points")

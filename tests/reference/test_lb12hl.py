@@ -10,10 +10,10 @@ from support.scored import probability
 from benchmarks.default_model.fit import lb12hl_scores
 from benchmarks.default_model.labelled import nearest_features
 from benchmarks.in_memory import process
-from peaksift.classify.names import model_file
-from peaksift.classify.store import load_model
-from peaksift.io.runs.load import load_run
-from peaksift.measure.box_metrics import box_metrics
+from peaksift.io.raw.load import load_run
+from peaksift.processing.quantify.box_metrics import box_metrics
+from peaksift.quality.models.names import model_file
+from peaksift.quality.models.store import load_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::peaksift.core.notes.StudyWarning")
 

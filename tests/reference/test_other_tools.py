@@ -9,9 +9,9 @@ import pytest
 from numpy.testing import assert_allclose
 from support.command import peaksift
 
-from peaksift.io.tables.boxes import read_boxes
-from peaksift.io.tables.feature_table import read_feature_table
-from peaksift.io.tables.sheet import read_sheet
+from peaksift.io.feature_tables.feature_bounds import read_boxes
+from peaksift.io.feature_tables.feature_table import read_feature_table
+from peaksift.io.sample_sheet.sheet import read_sheet
 
 pytestmark = pytest.mark.filterwarnings("ignore::peaksift.core.notes.StudyWarning")
 

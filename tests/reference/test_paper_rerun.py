@@ -3,8 +3,8 @@ import pytest
 from support.command import documented
 
 from peaksift.cli.main import main
-from peaksift.reproduce import falkor
-from peaksift.reproduce.falkor_page import confusion_findings
+from peaksift.tools.reproduce import falkor
+from peaksift.tools.reproduce.falkor_page import confusion_findings
 
 
 def test_rerun_gives_the_paper_s_counts_and_r_s_statistics(data, tmp_path, capsys, monkeypatch):

@@ -5,8 +5,8 @@ import pandas as pd
 from support.analysis import normalized
 
 from peaksift.core.samples import Sample
-from peaksift.io.tables.sheet import read_sheet
-from peaksift.io.tables.standards import read_standards
+from peaksift.io.compound_lists.standards import read_standards
+from peaksift.io.sample_sheet.sheet import read_sheet
 
 
 def test_features_that_follow_a_real_standard_get_it_and_their_true_values(data):

@@ -8,10 +8,10 @@ import pytest
 
 from benchmarks.proxies import confirmed
 from benchmarks.table import Table
-from peaksift.compounds import isotopes
-from peaksift.compounds.chemistry import ADDUCTS, ISOTOPES
-from peaksift.compounds.grouping import group_ions
-from peaksift.compounds.ions import describe_ions
+from peaksift.annotation.ion_groups import isotopes
+from peaksift.annotation.ion_groups.chemistry import ADDUCTS, ISOTOPES
+from peaksift.annotation.ion_groups.grouping import group_ions
+from peaksift.annotation.ion_groups.ions import describe_ions
 
 
 @pytest.fixture(scope="module")

@@ -2,11 +2,11 @@ from pathlib import Path
 
 import pytest
 
+from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.core.errors import InputError
-from peaksift.normalize.settings import NormalizeSettings
 from peaksift.settings.build import build
 from peaksift.settings.files import parse_assignment, read_config
-from peaksift.settings.layers import Layer, presets, resolve
+from peaksift.settings.layers import SettingsSource, presets, resolve
 from peaksift.settings.schema import defaults, leaves, lookup
 from peaksift.settings.values import interpret
 
@@ -23,11 +23,11 @@ MEANT = {
 
 def resolved(*values, folder=Path()):
     problems = []
-    return resolve([Layer("config", one, folder) for one in values], problems), problems
+    return resolve([SettingsSource("config", one, folder) for one in values], problems), problems
 
 
 def given(result):
-    return {key: lookup(result.settings, key) for key in result.given}
+    return {key: lookup(result.settings, key) for key in result.explicit_settings}
 
 
 def test_every_default_is_described_and_allowed():

@@ -6,18 +6,18 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.filters.filtering import Scored, filter_study
+from peaksift.analysis.filters.settings import filter_settings
+from peaksift.analysis.normalize.methods import normalize
+from peaksift.analysis.normalize.settings import NormalizeSettings
+from peaksift.analysis.normalize.step import NormalizationInput
+from peaksift.analysis.stats.all_tests import study_statistics
+from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.features import Areas
 from peaksift.core.samples import Sample
-from peaksift.filter.settings import filter_settings
-from peaksift.filter.study import Scored, filter_study
-from peaksift.io.tables.sheet import read_sheet
-from peaksift.normalize.methods import normalize
-from peaksift.normalize.settings import NormalizeSettings
-from peaksift.normalize.step import Study
+from peaksift.io.sample_sheet.sheet import read_sheet
 from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
-from peaksift.stats.settings import StatsSettings
-from peaksift.stats.study import study_statistics
 
 
 def sheet(qc=0, blank=0, batch="1", **groups):
@@ -84,7 +84,9 @@ def normalized(values, samples, standards=(), features=None, **changes):
     features = feature_rows(len(values)) if features is None else features
     settings = build(NormalizeSettings, settings_with("normalize", **changes)["normalize"])
     with messages() as said:
-        result = normalize(np.asarray(values, float), Study(features, samples, standards, settings))
+        result = normalize(
+            np.asarray(values, float), NormalizationInput(features, samples, standards, settings)
+        )
     return result, "\n".join(said)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from peaksift.core.run import Run
-from peaksift.simulate.mzml import USUAL, spectra_of, write_mzml
+from peaksift.tools.simulate.mzml import USUAL, spectra_of, write_mzml
 
 TIMES = np.arange(600) * 0.5
 FLOOR = 100.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from peaksift.core.run import Run
-from peaksift.detect.settings import DetectSettings
+from peaksift.processing.detect.settings import DetectSettings
 from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from peaksift.classify.fit import Task
-from peaksift.classify.recipes import choose_predictors, fit_task
 from peaksift.core.features import TRACE_POINTS, Traces
 from peaksift.core.samples import Sample
 from peaksift.io.records import save_record
 from peaksift.io.results import write_csv, write_parquet
 from peaksift.io.sample_table import write_samples
+from peaksift.quality.training.fit import Task
+from peaksift.quality.training.recipes import choose_predictors, fit_task
 
 SAMPLES = (
     Sample("<img src=x onerror=alert(1)>", group="<b>wild</b>"),

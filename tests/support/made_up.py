@@ -5,19 +5,19 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.filters.filtering import Scored, filter_study
+from peaksift.analysis.filters.settings import filter_settings
+from peaksift.analysis.stats.all_tests import study_statistics
+from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.features import TRACE_POINTS, TRACES_PER_FEATURE, Areas, Traces
 from peaksift.core.quality import CURVE_POINTS, RunQuality
 from peaksift.core.samples import Sample
-from peaksift.filter.settings import filter_settings
-from peaksift.filter.study import Scored, filter_study
 from peaksift.io.atomic import write_json
 from peaksift.io.records import save_record
 from peaksift.io.results import write_csv, write_parquet
 from peaksift.io.sample_table import write_samples
 from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
-from peaksift.stats.settings import StatsSettings
-from peaksift.stats.study import study_statistics
 from peaksift.workflow.job import as_note
 
 

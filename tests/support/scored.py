@@ -3,8 +3,8 @@
 import numpy as np
 
 from benchmarks.in_memory import process
-from peaksift.classify.names import model_file
-from peaksift.classify.store import load_model
+from peaksift.quality.models.names import model_file
+from peaksift.quality.models.store import load_model
 
 
 def probability(table, model="default"):

@@ -9,7 +9,7 @@ from support.clean import write_study
 from support.command import CHECKOUT, code_blocks, command, documented, tables
 
 from peaksift.cli.main import COMMANDS, main
-from peaksift.report.captions import CAPTIONS
+from peaksift.pages.report.captions import CAPTIONS
 from peaksift.workflow.prepare import make_plan
 
 

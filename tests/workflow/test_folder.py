@@ -6,8 +6,8 @@ import os
 import pytest
 
 from peaksift.core.errors import InputError
-from peaksift.workflow.ledger import Ledger
 from peaksift.workflow.lock import lock_folder
+from peaksift.workflow.output_manifest import OutputManifest
 
 OUTPUTS = ["features.csv", "report.html", "figures", "intermediate/areas.npz"]
 
@@ -19,17 +19,17 @@ def write(folder, *names, text="ours"):
 
 
 def checked(folder, inputs=(), outputs=OUTPUTS):
-    ledger = Ledger(folder, outputs, inputs)
-    ledger.check()
-    return ledger
+    manifest = OutputManifest(folder, outputs, inputs)
+    manifest.check()
+    return manifest
 
 
 def run(folder, *names, current=(), finish=True, **options):
-    ledger = checked(folder, **options)
-    ledger.open(current)
+    manifest = checked(folder, **options)
+    manifest.open(current)
     write(folder, *names)
     if finish:
-        ledger.close()
+        manifest.close()
 
 
 def test_a_second_run_is_refused_only_while_the_first_lives(tmp_path):

@@ -11,8 +11,8 @@ from support.clean import TIMES, clean_spectra, write_clean
 
 from peaksift.core.errors import InputError
 from peaksift.io.checksum import sha256
-from peaksift.settings.layers import Layer
-from peaksift.simulate.mzml import write_mzml
+from peaksift.settings.layers import SettingsSource
+from peaksift.tools.simulate.mzml import write_mzml
 from peaksift.workflow.plan import load_plan, save_plan
 from peaksift.workflow.prepare import make_plan
 from peaksift.workflow.provenance import provenance
@@ -24,7 +24,7 @@ SHORT = TIMES[40:60]
 def plan_of(folder, sheet, *layers, **settings):
     (folder / "sheet.csv").write_text(sheet)
     values = {"samples": "sheet.csv", "results": "out"} | settings
-    return make_plan([*layers, Layer("config", values, folder)])
+    return make_plan([*layers, SettingsSource("config", values, folder)])
 
 
 @pytest.fixture
@@ -99,8 +99,8 @@ def test_a_provenance_is_a_config_and_changes_are_reported(folder):
         facts = {"file": str(sample.file), "sha256": sha256(sample.file)}
         path.write_text(json.dumps({"rule": "detect", "notes": [], "facts": facts}))
     record = json.loads(json.dumps(provenance(plan, notes)))
-    earlier = Layer("provenance.json", record, Path("/"))
-    assert make_plan([earlier, Layer("command", {"results": "out"}, folder)]) == plan
+    earlier = SettingsSource("provenance.json", record, Path("/"))
+    assert make_plan([earlier, SettingsSource("command", {"results": "out"}, folder)]) == plan
 
     record["software"]["numpy"] = "0.9"
     write_clean(folder / "b.mzML", times=SHORT[1:])

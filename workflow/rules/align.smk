@@ -17,6 +17,6 @@ rule align:
     params:
         samples=sample_fields("name", "type", "file"),
         settings=settings("align"),
-        code=code("align"),
+        code=code("processing.align"),
     script:
         "../../scripts/align.py"

@@ -1,4 +1,4 @@
-from peaksift.classify.names import fits_in_run
+from peaksift.quality.models.names import fits_in_run
 
 CLASSIFIER = SETTINGS["classifier"]
 FITS_MODEL = fits_in_run(CLASSIFIER["model"], CLASSIFIER["labels"], FROM_TABLE)
@@ -26,6 +26,6 @@ rule classify:
     params:
         settings=settings("classifier", "seed"),
         from_table=FROM_TABLE,
-        code=code("classify", "evaluation"),
+        code=code("quality", "pages.model_evaluation"),
     script:
         "../../scripts/classify.py"

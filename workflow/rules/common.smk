@@ -10,7 +10,7 @@ from peaksift.workflow.changes import code_digest, digest, file_stamp, plan_dige
 from peaksift.workflow.snakefile import current_outputs, guard_results, safe_input, start
 
 PLAN = start(workflow, config)
-SETTINGS, GIVEN = PLAN.settings, set(PLAN.given)
+SETTINGS, EXPLICIT_SETTINGS = PLAN.settings, set(PLAN.explicit_settings)
 SAMPLES, RUNS = PLAN.samples, PLAN.runs
 TABLE, FEATURE_TABLE = PLAN.table, PLAN.features
 FROM_TABLE = TABLE is not None

@@ -19,6 +19,6 @@ rule compounds:
         runtime=minutes(10),
     params:
         settings=settings("polarity", "compounds"),
-        code=code("compounds"),
+        code=code("annotation"),
     script:
         "../../scripts/compounds.py"

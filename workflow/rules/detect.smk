@@ -18,6 +18,6 @@ rule detect:
     params:
         file=run_file,
         settings=settings("polarity", "detect"),
-        code=code("io", "detect"),
+        code=code("io", "processing.detect"),
     script:
         "../../scripts/detect.py"

@@ -21,6 +21,6 @@ rule filter:
         runtime=minutes(10),
     params:
         settings=settings("filters", "stats.group", "seed"),
-        code=code("filter"),
+        code=code("analysis.filters"),
     script:
         "../../scripts/filter.py"

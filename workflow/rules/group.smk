@@ -1,4 +1,4 @@
-from peaksift.group.settings import grouping_method, run_classes
+from peaksift.processing.group.settings import grouping_method, run_classes
 
 GROUPING = SETTINGS["group"] | {"method": grouping_method(SETTINGS)}
 
@@ -12,7 +12,7 @@ rule group:
     output:
         boxes="intermediate/boxes.npz",
         members="intermediate/members.npz",
-        given="intermediate/given_peaks.npz",
+        imported="intermediate/imported_peaks.npz",
         notes="intermediate/notes/group.json",
     log:
         "logs/group.log",
@@ -30,6 +30,6 @@ rule group:
         stamp=stamp(FEATURE_TABLE),
         samples=sample_fields("name", "file") if FEATURE_TABLE else [],
         settings=settings("detect", "rt_range", "table"),
-        code=code("group", "io"),
+        code=code("processing.group", "io"),
     script:
         "../../scripts/import_features.py" if FEATURE_TABLE else "../../scripts/group_peaks.py"

@@ -14,7 +14,7 @@ rule measure:
         alignment="intermediate/alignment.npz",
         boxes="intermediate/boxes.npz",
         members="intermediate/members.npz",
-        given="intermediate/given_peaks.npz",
+        imported="intermediate/imported_peaks.npz",
     output:
         measured="intermediate/measured/{chunk}.npz",
         notes="intermediate/notes/measure/{chunk}.json",
@@ -30,7 +30,7 @@ rule measure:
     params:
         runs=chunk_runs,
         settings=settings("fill.ppm"),
-        code=code("measure"),
+        code=code("processing.quantify"),
     script:
         "../../scripts/measure.py"
 
@@ -60,6 +60,6 @@ rule summarize:
     params:
         runs=sample_fields("name", "type"),
         sheet=constant([sample.name for sample in SAMPLES]),
-        code=code("measure"),
+        code=code("processing.quantify"),
     script:
         "../../scripts/summarize.py"

@@ -19,6 +19,6 @@ rule normalize:
         runtime=minutes(10, per_input_gb=100),
     params:
         settings=settings("normalize"),
-        code=code("normalize"),
+        code=code("analysis.normalize"),
     script:
         "../../scripts/normalize.py"

@@ -1,4 +1,4 @@
-from peaksift.io.tables.beside import table_files
+from peaksift.io.feature_tables.companion_files import table_files
 
 
 rule read_table:

@@ -1,4 +1,4 @@
-from peaksift.report.captions import CAPTIONS, part_of
+from peaksift.pages.report.captions import CAPTIONS, part_of
 
 
 report: "../report/workflow.rst"
@@ -38,6 +38,6 @@ rule report:
         runtime=minutes(15),
     params:
         captions=constant(CAPTIONS),
-        code=code("report"),
+        code=code("pages.report", "charts"),
     script:
         "../../scripts/report.py"

@@ -21,6 +21,6 @@ rule statistics:
         runtime=minutes(15, per_input_gb=200),
     params:
         settings=settings("stats", "seed"),
-        code=code("stats"),
+        code=code("analysis.stats"),
     script:
         "../../scripts/run_statistics.py"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from peaksift.cli.messages import format_note, say
-from peaksift.settings.layers import Layer
+from peaksift.settings.layers import SettingsSource
 from peaksift.workflow.cache import ensure_cache
 from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.lock import lock_folder
@@ -17,7 +17,7 @@ from peaksift.workflow.workers import Workers
 
 
 def analyse(
-    layers: Sequence[Layer],
+    layers: Sequence[SettingsSource],
     cores: int | None,
     target: str | None = None,
     passed_on: Sequence[str] = (),

@@ -23,10 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     """Write the comparison, and print its lobes."""
-    from peaksift.compare.comparison import Options, check_destination, compare, write_tables
-    from peaksift.compare.page import write_page
-    from peaksift.compare.sources import open_sources
-    from peaksift.io.tables.known import read_known
+    from peaksift.io.compound_lists.known import read_known
+    from peaksift.tools.compare.comparison import Options, check_destination, compare, write_tables
+    from peaksift.tools.compare.page import write_page
+    from peaksift.tools.compare.sources import open_sources
 
     if args.size < 1 or args.seed < 0:
         raise InputError("--size must be at least 1, and --seed at least 0.")

@@ -11,9 +11,9 @@ from peaksift.cli.messages import say
 from peaksift.cli.options import add_workflow_arguments, layers, passed_on
 from peaksift.core.errors import InputError
 from peaksift.io.results import read_csv
-from peaksift.simulate.design import DEMO
-from peaksift.simulate.score import AREA_TOLERANCE, score_features
-from peaksift.simulate.study import SHEET, load_truth, simulate_study
+from peaksift.tools.simulate.design import DEMO
+from peaksift.tools.simulate.score import AREA_TOLERANCE, score_features
+from peaksift.tools.simulate.study import SHEET, load_truth, simulate_study
 
 LIKELY = 0.5
 

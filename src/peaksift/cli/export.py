@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from peaksift.io.exports.exported_results import load_study
 from peaksift.io.exports.formats import FORMATS, export
-from peaksift.io.exports.study import load_study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

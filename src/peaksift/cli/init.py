@@ -12,9 +12,9 @@ from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import write_text
-from peaksift.io.runs.header import read_header
-from peaksift.io.tables.folder import describe_types, guess_samples
-from peaksift.io.tables.guesses import guess_design, sheet_text
+from peaksift.io.raw.header import read_header
+from peaksift.io.sample_sheet.folder import describe_types, guess_samples
+from peaksift.io.sample_sheet.guesses import guess_design, sheet_text
 from peaksift.settings.schema import schema
 from peaksift.settings.template import config_text
 

@@ -5,9 +5,9 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from peaksift.io.runs import refusals
-from peaksift.io.runs.faults import naming
-from peaksift.io.runs.summary import Summary, summarize_run
+from peaksift.io.raw import refusals
+from peaksift.io.raw.faults import naming
+from peaksift.io.raw.summary import RunSummary, summarize_run
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +26,7 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _text(path: Path, summary: Summary) -> str:
+def _text(path: Path, summary: RunSummary) -> str:
     polarities = f"{summary.positive_scans:,} positive, {summary.negative_scans:,} negative"
     rows = {
         "Format": summary.format,
@@ -42,7 +42,7 @@ def _text(path: Path, summary: Summary) -> str:
     return "\n".join(lines + _obstacles(path, summary))
 
 
-def _obstacles(path: Path, summary: Summary) -> list[str]:
+def _obstacles(path: Path, summary: RunSummary) -> list[str]:
     if summary.ion_mobility:
         return [f"To be prepared: it {refusals.ion_mobility(path)}"]
     if summary.judged_mode == "profile":

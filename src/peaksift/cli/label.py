@@ -9,10 +9,10 @@ import webbrowser
 from contextlib import suppress
 from pathlib import Path
 
-from peaksift.classify.recipes import LEAST_OF_A_CLASS
 from peaksift.core.errors import InputError
-from peaksift.label.server import Server
-from peaksift.label.sitting import Sitting
+from peaksift.pages.review.labelling_round import LabellingRound
+from peaksift.pages.review.server import Server
+from peaksift.quality.training.recipes import LEAST_OF_A_CLASS
 from peaksift.settings.schema import defaults
 
 
@@ -27,11 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     """Serve the page until interrupted, then say what to do with the labels."""
-    sitting, labels = Sitting(args.results, defaults()["seed"]), args.results / "labels.csv"
+    labelling_round, labels = (
+        LabellingRound(args.results, defaults()["seed"]),
+        args.results / "labels.csv",
+    )
     if not os.access(args.results, os.W_OK):
         raise InputError(f"{args.results} is read-only, so labels could not be saved.")
     try:
-        server = Server(sitting, args.port)
+        server = Server(labelling_round, args.port)
     except (OSError, OverflowError) as error:
         raise InputError(f"Port {args.port} cannot be used ({error}). Leave --port out.") from error
     with server, suppress(KeyboardInterrupt):
@@ -41,9 +44,9 @@ def main(args: argparse.Namespace) -> int:
             threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
         server.serve_forever()
     with server.lock:  # a label that is being written is finished first
-        progress = sitting.progress()
+        progress = labelling_round.progress()
     print(f"\n{progress['labelled']} of {progress['total']} features are labelled.")
-    if sitting.is_comparison:
+    if labelling_round.is_comparison:
         print("Run the same `peaksift compare` again to count them.")
     elif progress["labelled"] and progress["scarce"]:
         scarce = " and ".join(progress["scarce"])

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from peaksift.settings.files import parse_assignment, read_config
-from peaksift.settings.layers import Layer
+from peaksift.settings.layers import SettingsSource
 
 
 def add_workflow_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,14 +32,16 @@ def _cores(text: str) -> int | None:
     return None if text == "all" else int(text)
 
 
-def layers(args: argparse.Namespace, paths: Mapping[str, str | None]) -> list[Layer]:
+def layers(args: argparse.Namespace, paths: Mapping[str, str | None]) -> list[SettingsSource]:
     """The sources of settings that the options name, the one that wins last."""
     here = Path.cwd()
     found = []
     if args.config:
         file = Path(args.config)
-        found.append(Layer(args.config, read_config(file), Path(os.path.abspath(file)).parent))
-    found += [Layer("--set", parse_assignment(text), here) for text in args.set]
+        found.append(
+            SettingsSource(args.config, read_config(file), Path(os.path.abspath(file)).parent)
+        )
+    found += [SettingsSource("--set", parse_assignment(text), here) for text in args.set]
     given = {**paths, "results": args.output}
     named = {key: str(here / os.path.expanduser(path)) for key, path in given.items() if path}
     if "samples" in named and "table" not in named:
@@ -47,7 +49,7 @@ def layers(args: argparse.Namespace, paths: Mapping[str, str | None]) -> list[La
     elif "table" in named:
         named["features"] = "null"
     preset = {"preset": args.preset} if args.preset else {}
-    return [*found, Layer("the command", named | preset, here)]
+    return [*found, SettingsSource("the command", named | preset, here)]
 
 
 def passed_on(args: argparse.Namespace) -> list[str]:

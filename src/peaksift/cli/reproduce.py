@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     """Write the rerun, and print its findings."""
-    from peaksift.reproduce.inputs import find_inputs
-    from peaksift.reproduce.rerun import rerun
+    from peaksift.tools.reproduce.inputs import find_inputs
+    from peaksift.tools.reproduce.rerun import rerun
 
     if args.output.is_file() or (args.output / "features.csv").exists():
         raise InputError(f"{args.output} is a file or an analysis's results. Give -o a new folder.")

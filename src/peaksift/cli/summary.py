@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.cli.launch import Outcome
 from peaksift.cli.messages import format_note, say
-from peaksift.stats.settings import SIGNIFICANCE
 from peaksift.workflow.plan import Plan
 from peaksift.workflow.provenance import NOTES, read_notes
 

@@ -6,18 +6,18 @@ import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
-from peaksift.classify.images import IMAGE_ROWS
-from peaksift.classify.model import NEEDS, Model
-from peaksift.classify.names import NEEDS_TORCH, TRAINABLE
-from peaksift.classify.predictors import is_measured
-from peaksift.classify.recipes import RECIPES
-from peaksift.classify.sources import read_studies
-from peaksift.classify.validation import Training, train
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
-from peaksift.evaluation.output import Tables, check_folder, write_training
-from peaksift.evaluation.page import outlook
-from peaksift.io.tables.grid import listed
+from peaksift.io.delimited.grid import listed
+from peaksift.pages.model_evaluation.output import Tables, check_folder, write_training
+from peaksift.pages.model_evaluation.page import outlook
+from peaksift.quality.evaluation.validation import Training, train
+from peaksift.quality.models.images import IMAGE_ROWS
+from peaksift.quality.models.model import NEEDS, Model
+from peaksift.quality.models.names import NEEDS_TORCH, TRAINABLE
+from peaksift.quality.models.predictors import is_measured
+from peaksift.quality.training.recipes import RECIPES
+from peaksift.quality.training.sources import read_studies
 from peaksift.settings.schema import defaults
 
 

@@ -11,7 +11,7 @@ TRACES_PER_FEATURE = 64
 
 
 @dataclass(frozen=True)
-class Boxes:
+class FeatureBounds:
     """Where features lie, in aligned seconds. An imported table's unknown bounds are NaN."""
 
     ids: tuple[str, ...]
@@ -25,10 +25,10 @@ class Boxes:
     def __len__(self) -> int:
         return len(self.mz)
 
-    def take(self, rows: Ints) -> "Boxes":
+    def take(self, rows: Ints) -> "FeatureBounds":
         """The features at `rows`."""
         ids = tuple(self.ids[row] for row in rows) if self.ids else ()
-        return Boxes(ids, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
+        return FeatureBounds(ids, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from peaksift.core.errors import InputError
-from peaksift.io.tables.text import read_text
+from peaksift.io.delimited.text import read_text
 
 MAX_VALUES = 100_000  # aliases can make a short file unfold without end
 

@@ -18,7 +18,7 @@ _INTERVALS = ("rt_range", "detect.peak_width")
 
 
 @dataclass(frozen=True)
-class Layer:
+class SettingsSource:
     """Values from one source, which `name` names in messages. Its paths start at `folder`.
 
     If `chosen` is given, only those keys count as asked for; the others restate defaults.
@@ -35,7 +35,7 @@ class Resolved:
     """All settings, the dotted keys that were asked for, and the values of `STUDY_KEYS`."""
 
     settings: dict[str, Any]
-    given: frozenset[str]
+    explicit_settings: frozenset[str]
     study: dict[str, str | None]
 
 
@@ -44,7 +44,7 @@ def presets() -> dict[str, Path]:
     return {path.stem: path for path in sorted(workflow_root().glob("config/presets/*.yaml"))}
 
 
-def resolve(layers: Sequence[Layer], problems: list[str]) -> Resolved:
+def resolve(layers: Sequence[SettingsSource], problems: list[str]) -> Resolved:
     """Later layers win. A faulty value is added to `problems` and left out."""
     checked = [(layer, _checked(layer, problems)) for layer in layers]
     merged = {key: value for _, values in checked for key, value in values.items()}
@@ -52,27 +52,27 @@ def resolve(layers: Sequence[Layer], problems: list[str]) -> Resolved:
     if preset := _preset(study["preset"], problems):
         checked.insert(0, (preset, _checked(preset, problems)))
     settings = defaults()
-    given: set[str] = set()
+    explicit_settings: set[str] = set()
     for layer, values in checked:
         for key in values.keys() - STUDY_KEYS:
             section, _, name = key.rpartition(".")
             (lookup(settings, section) if section else settings)[name] = values[key]
             if layer.chosen is None or key in layer.chosen:
-                given.add(key)
+                explicit_settings.add(key)
     problems += _backward_intervals(settings)
-    return Resolved(settings, frozenset(given), study)
+    return Resolved(settings, frozenset(explicit_settings), study)
 
 
-def _preset(name: str | None, problems: list[str]) -> Layer | None:
+def _preset(name: str | None, problems: list[str]) -> SettingsSource | None:
     if name is None:
         return None
     if path := presets().get(name.lower()):
-        return Layer(f"preset {name}", read_config(path), path.parent)
+        return SettingsSource(f"preset {name}", read_config(path), path.parent)
     problems.append(f"There is no preset {name!r}. The presets are {', '.join(presets())}.")
     return None
 
 
-def _checked(layer: Layer, problems: list[str]) -> dict[str, Any]:
+def _checked(layer: SettingsSource, problems: list[str]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for key, value in _flattened(layer.values, ""):
         try:

@@ -28,7 +28,7 @@ class Plan:
     sheet: str
     settings: dict[str, Any]
     samples: tuple[Sample, ...]
-    given: tuple[str, ...] = ()
+    explicit_settings: tuple[str, ...] = ()
     preset: str | None = None
     table: str | None = None
     features: str | None = None
@@ -63,4 +63,5 @@ def load_plan(results: Path) -> Plan:
     samples = tuple(
         Sample(**row | {"file": row["file"] and Path(row["file"])}) for row in stored["samples"]
     )
-    return Plan(**stored | {"samples": samples, "given": tuple(stored["given"])})
+    explicit = tuple(stored["explicit_settings"])
+    return Plan(**stored | {"samples": samples, "explicit_settings": explicit})

@@ -4,13 +4,13 @@ from typing import Any
 
 from peaksift.core.alignment import Alignment
 from peaksift.core.peaks import Peaks
-from peaksift.detect.estimates import Estimates
-from peaksift.group.pool import Pool, pool_peaks
 from peaksift.io.records import load_record
+from peaksift.processing.detect.estimates import Estimates
+from peaksift.processing.group.aligned_peaks import AlignedPeaks, pool_peaks
 from peaksift.workflow.job import read_facts
 
 
-def load_pool(inputs: Any) -> tuple[Pool, list[Estimates], Alignment]:
+def load_pool(inputs: Any) -> tuple[AlignedPeaks, list[Estimates], Alignment]:
     """The pooled peaks, each run's estimates and the alignment, from the `group` rule's inputs."""
     measured = [Estimates.of(read_facts(path)) for path in inputs.detected]
     alignment = load_record(inputs.alignment, Alignment)

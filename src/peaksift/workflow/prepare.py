@@ -12,9 +12,9 @@ from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.core.resources import PACKAGE
 from peaksift.core.samples import Sample
-from peaksift.io.runs.header import check_runs, read_header
-from peaksift.io.tables.sheet import findable_files, read_sheet
-from peaksift.settings.layers import Layer, Resolved, resolve
+from peaksift.io.raw.header import check_runs, read_header
+from peaksift.io.sample_sheet.sheet import findable_files, read_sheet
+from peaksift.settings.layers import Resolved, SettingsSource, resolve
 from peaksift.settings.sheet import sheet_problems
 from peaksift.workflow.job import as_notes
 from peaksift.workflow.plan import Plan
@@ -23,7 +23,7 @@ from peaksift.workflow.repeat import is_provenance, report_changes, unfolded
 MAX_PROBLEMS_SHOWN = 50
 
 
-def make_plan(layers: Sequence[Layer]) -> Plan:
+def make_plan(layers: Sequence[SettingsSource]) -> Plan:
     """Check the settings, the sheet and the runs' headers; refuse with all their problems."""
     problems: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
@@ -42,7 +42,7 @@ def make_plan(layers: Sequence[Layer]) -> Plan:
             sheet=str(study["samples"]),
             settings=resolved.settings,
             samples=samples if study["table"] else _with_order(samples),
-            given=tuple(sorted(resolved.given)),
+            explicit_settings=tuple(sorted(resolved.explicit_settings)),
             preset=study["preset"],
             table=study["table"],
             features=study["features"],
@@ -89,10 +89,10 @@ def _samples(resolved: Resolved, problems: list[str]) -> tuple[Sample, ...]:
 def _stage_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str]:
     """What each stage's `preflight.py` finds wrong with the settings for this sheet."""
     problems: list[str] = []
-    for path in sorted(PACKAGE.glob("*/preflight.py")):
-        stage = import_module(f"peaksift.{path.parent.name}.preflight")
+    for path in sorted(PACKAGE.rglob("preflight.py")):
+        stage = import_module(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
         with _collected(problems):
-            problems += stage.problems(resolved.settings, samples, resolved.given)
+            problems += stage.problems(resolved.settings, samples, resolved.explicit_settings)
     return problems
 
 
@@ -100,7 +100,7 @@ def _features_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[
     """The faults of another tool's features, whose job would come only after all detection."""
     problems: list[str] = []
     if (path := resolved.study["features"]) and os.path.exists(path):
-        from peaksift.io.tables.boxes import read_placed_features
+        from peaksift.io.feature_tables.feature_bounds import read_placed_features
 
         with _collected(problems), warnings.catch_warnings():
             warnings.simplefilter("ignore", StudyWarning)  # that job gives them

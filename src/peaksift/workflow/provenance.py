@@ -11,7 +11,7 @@ from typing import Any
 
 from peaksift import __version__
 from peaksift.io.checksum import sha256
-from peaksift.io.tables.beside import table_files
+from peaksift.io.feature_tables.companion_files import table_files
 from peaksift.settings.schema import named_paths
 from peaksift.workflow.plan import Plan
 
@@ -105,7 +105,7 @@ def provenance(plan: Plan, note_paths: Iterable[str]) -> dict[str, Any]:
         "command": "stats" if plan.table else "run",
         "preset": plan.preset,
         "settings": plan.settings,
-        "given": list(plan.given),
+        "given": list(plan.explicit_settings),
         "seeds": {"seed": plan.settings["seed"]},
         "inputs": inputs + _run_inputs(notes["facts"].get("detect", {})),
     } | notes

@@ -7,8 +7,8 @@ from typing import Any
 
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
-from peaksift.io.tables.grid import listed
-from peaksift.settings.layers import PATH_KEYS, Layer
+from peaksift.io.delimited.grid import listed
+from peaksift.settings.layers import PATH_KEYS, SettingsSource
 from peaksift.workflow.plan import Plan
 from peaksift.workflow.provenance import FORMAT_VERSION, checksum, named_inputs, software
 
@@ -22,7 +22,7 @@ def is_provenance(values: Mapping[str, Any]) -> bool:
     return "format_version" in values and "settings" in values
 
 
-def unfolded(layer: Layer) -> list[Layer]:
+def unfolded(layer: SettingsSource) -> list[SettingsSource]:
     """The layer itself or, for a provenance, its settings and then its inputs.
 
     Keys that Snakemake's `--config` laid over the record come last, and so win.
@@ -40,7 +40,7 @@ def unfolded(layer: Layer) -> list[Layer]:
     ]
 
 
-def _check(layer: Layer) -> None:
+def _check(layer: SettingsSource) -> None:
     record = layer.values
     if str(record["format_version"]) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(f"{layer.name} was written by a newer peaksift. Upgrade to read it.")
@@ -53,7 +53,7 @@ def _check(layer: Layer) -> None:
         raise InputError(f"{layer.name} is not a whole provenance.json.")
 
 
-def report_changes(layer: Layer, plan: Plan) -> None:
+def report_changes(layer: SettingsSource, plan: Plan) -> None:
     """Warn of each version and input that is not the recorded one."""
     now = software()
     versions = [

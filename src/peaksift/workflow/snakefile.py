@@ -13,10 +13,10 @@ from typing import Any
 
 from peaksift.core.errors import InputError
 from peaksift.core.samples import Sample
-from peaksift.settings.layers import Layer
+from peaksift.settings.layers import SettingsSource
 from peaksift.settings.schema import defaults
-from peaksift.workflow.ledger import Ledger
 from peaksift.workflow.lock import lock_folder
+from peaksift.workflow.output_manifest import OutputManifest
 from peaksift.workflow.plan import STATE, Plan, load_plan, save_plan
 from peaksift.workflow.prepare import make_plan
 from peaksift.workflow.provenance import named_inputs
@@ -34,7 +34,7 @@ def start(workflow: Any, config: Mapping[str, Any]) -> Plan:
         plan = load_plan(Path(str(config["results"])).expanduser())
     else:
         with _refusals():
-            plan = make_plan([Layer("the config", config, Path.cwd())])
+            plan = make_plan([SettingsSource("the config", config, Path.cwd())])
             _held.enter_context(lock_folder(Path(plan.results)))
             save_plan(plan)
     workflow.overwrite_workdir = None  # or `--directory` would switch `workdir:` off
@@ -44,15 +44,15 @@ def start(workflow: Any, config: Mapping[str, Any]) -> Plan:
     return plan
 
 
-def guard_results(workflow: Any, plan: Plan) -> Ledger:
+def guard_results(workflow: Any, plan: Plan) -> OutputManifest:
     """The ledger of the rules' outputs, once it has found none of the user's files at risk."""
     files = [file for rule in workflow.rules for file in (*rule.output, *rule.log)]
     outputs = [str(file) for file in files if not file.contains_wildcard()]
-    ledger = Ledger(Path(plan.results), outputs, input_paths(plan))
+    manifest = OutputManifest(Path(plan.results), outputs, input_paths(plan))
     if workflow.is_main_process and workflow.check_envvars:
         with _refusals():
-            ledger.check()
-    return ledger
+            manifest.check()
+    return manifest
 
 
 def current_outputs(dag: Any) -> list[str]:

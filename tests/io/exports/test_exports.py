@@ -15,14 +15,14 @@ from peaksift.core.notes import StudyWarning
 from peaksift.core.run import Fragments
 from peaksift.core.samples import Sample
 from peaksift.io.exports.cells import decimals, plain_names
+from peaksift.io.exports.exported_results import load_study
 from peaksift.io.exports.formats import FORMATS, export
-from peaksift.io.exports.study import load_study
+from peaksift.io.feature_tables.feature_table import read_feature_table
 from peaksift.io.records import save_record
 from peaksift.io.results import write_csv, write_parquet
+from peaksift.io.sample_sheet.sheet import read_sheet
 from peaksift.io.sample_table import write_samples
-from peaksift.io.tables.feature_table import read_feature_table
-from peaksift.io.tables.sheet import read_sheet
-from peaksift.simulate.mzml import Spectrum, write_mzml
+from peaksift.tools.simulate.mzml import SimulatedSpectrum, write_mzml
 
 pytestmark = pytest.mark.filterwarnings("ignore::peaksift.core.notes.StudyWarning")
 
@@ -50,7 +50,9 @@ def results(tmp_path_factory):
     ms1 = clean_spectra([TEST_PEAK], np.arange(90.0, 110))
     for sample, scans in zip(samples, MS2, strict=True):
         ms2 = [
-            Spectrum(time + 0.5, np.array([mz * 1.0]), np.array([top * 1.0]), 2, precursor_mz=ion)
+            SimulatedSpectrum(
+                time + 0.5, np.array([mz * 1.0]), np.array([top * 1.0]), 2, precursor_mz=ion
+            )
             for time, ion, mz, top in scans
         ]
         spectra = sorted([*ms1, *ms2], key=lambda spectrum: spectrum.seconds)

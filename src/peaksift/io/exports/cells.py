@@ -9,7 +9,7 @@ import numpy as np
 
 from peaksift.core.arrays import Floats
 from peaksift.core.notes import note
-from peaksift.io.tables.matching import ascii_name
+from peaksift.io.sample_sheet.matching import ascii_name
 
 
 def decimals(values: Floats, missing: str) -> list[str]:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from peaksift.core.errors import InputError
 from peaksift.io.atomic import atomic
+from peaksift.io.exports.exported_results import ExportedResults
 from peaksift.io.exports.gnps import gnps_files
 from peaksift.io.exports.metaboanalyst import metaboanalyst_files
 from peaksift.io.exports.mztab import mztab_files
-from peaksift.io.exports.study import Study
 from peaksift.io.exports.w4m import w4m_files
 
 # Each gives the text of its files, by their names.
-FORMATS: dict[str, Callable[[Study], dict[str, str]]] = {
+FORMATS: dict[str, Callable[[ExportedResults], dict[str, str]]] = {
     "mztab": mztab_files,
     "metaboanalyst": metaboanalyst_files,
     "w4m": w4m_files,
@@ -30,7 +30,7 @@ _SIGNATURE_BYTES = 7
 _MARKED_BYTES = 1 << 20
 
 
-def export(study: Study, format_name: str, target: Path) -> list[Path]:
+def export(study: ExportedResults, format_name: str, target: Path) -> list[Path]:
     """Write one file to `target`, or several into that folder. Returns their paths."""
     files = FORMATS[format_name](study)
     in_folder = len(files) > 1 or target.is_dir()
@@ -49,7 +49,7 @@ def export(study: Study, format_name: str, target: Path) -> list[Path]:
     return list(contents)
 
 
-def _check_replaceable(contents: dict[Path, bytes], mark: bytes, study: Study) -> None:
+def _check_replaceable(contents: dict[Path, bytes], mark: bytes, study: ExportedResults) -> None:
     """Only an earlier export of the same kind is replaced."""
     starts = {path: _start(path) for path in contents if path.exists()}
     is_marked = any(mark in start for start in starts.values())

@@ -9,15 +9,15 @@ import pandas as pd
 from peaksift.core.notes import note, warn
 from peaksift.io.cells import as_text
 from peaksift.io.exports.cells import decimals, delimited, one_line
-from peaksift.io.exports.spectra import Spectrum, keep_strongest
-from peaksift.io.exports.study import Study
-from peaksift.io.tables.matching import FILE_NAME
-from peaksift.io.tables.run_files import run_name
+from peaksift.io.exports.exported_results import ExportedResults
+from peaksift.io.exports.spectra import FragmentSpectrum, keep_strongest
+from peaksift.io.sample_sheet.matching import FILE_NAME
+from peaksift.io.sample_sheet.run_files import run_name
 
 _PEAK_COLUMNS = ["sample", "feature", "mz", "rt", "rt_min", "rt_max", "area"]
 
 
-def gnps_files(study: Study) -> dict[str, str]:
+def gnps_files(study: ExportedResults) -> dict[str, str]:
     """The table in MZmine 2's layout, the MGF, the samples' groups, and each row's feature."""
     study.require("GNPS", "mz", "rt")
     files = [as_text(one_line(name)) for name in _file_names(study)]
@@ -41,7 +41,7 @@ def gnps_files(study: Study) -> dict[str, str]:
     }
 
 
-def _file_names(study: Study) -> list[str]:
+def _file_names(study: ExportedResults) -> list[str]:
     """The runs' file names or, where these do not tell them apart, the samples' names."""
     paths = [str(sample.file or sample.extra.get(FILE_NAME, "")) for sample in study.samples]
     names = [path.replace("\\", "/").rpartition("/")[2] for path in paths]
@@ -53,8 +53,8 @@ def _file_names(study: Study) -> list[str]:
     ]
 
 
-def _best_spectra(study: Study) -> dict[str, Spectrum]:
-    best: dict[str, Spectrum] = {}
+def _best_spectra(study: ExportedResults) -> dict[str, FragmentSpectrum]:
+    best: dict[str, FragmentSpectrum] = {}
     if any(sample.file for sample in study.samples):
         peaks = pd.read_parquet(study.result("peaks.parquet"), columns=_PEAK_COLUMNS)
         samples = {sample.name: sample for sample in study.samples}
@@ -71,7 +71,7 @@ def _best_spectra(study: Study) -> dict[str, Spectrum]:
     return best
 
 
-def _blocks(study: Study, spectra: dict[str, Spectrum]) -> Iterator[str]:
+def _blocks(study: ExportedResults, spectra: dict[str, FragmentSpectrum]) -> Iterator[str]:
     sign = "-" if study.polarity == "negative" else "+"
     if spectra and study.polarity == "unknown":
         warn(

@@ -5,15 +5,15 @@ from collections import Counter
 import numpy as np
 
 from peaksift.core.notes import warn
+from peaksift.io.delimited.grid import listed
 from peaksift.io.exports.cells import decimals, delimited, plain_names
-from peaksift.io.exports.study import Study
-from peaksift.io.tables.grid import listed
+from peaksift.io.exports.exported_results import ExportedResults
 
 _CLASS_OF_TYPE = {"sample": "sample", "qc": "QC", "blank": "BLANK", "standard": "standard"}
 _LEAST_REPLICATES = 3
 
 
-def metaboanalyst_files(study: Study) -> dict[str, str]:
+def metaboanalyst_files(study: ExportedResults) -> dict[str, str]:
     """The table. MetaboAnalyst takes only positive numbers, so 0 becomes an empty cell."""
     classes = [
         group if group and sample.type == "sample" else _CLASS_OF_TYPE[sample.type]
@@ -38,7 +38,7 @@ def metaboanalyst_files(study: Study) -> dict[str, str]:
     return {"metaboanalyst.csv": delimited(rows, ",") + delimited(body, ",")}
 
 
-def _feature_names(study: Study) -> list[str]:
+def _feature_names(study: ExportedResults) -> list[str]:
     """There is no column for m/z and time, so they go in the name: `F012_mz200_1000_rt100s`."""
     names = [
         name + (f"_mz{mz:.4f}" if mz > 0 else "") + (f"_rt{rt:.0f}s" if rt >= 0 else "")

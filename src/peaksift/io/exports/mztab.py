@@ -10,7 +10,7 @@ import pandas as pd
 from peaksift import __version__
 from peaksift.core.notes import warn
 from peaksift.io.exports.cells import decimals, one_line
-from peaksift.io.exports.study import Study
+from peaksift.io.exports.exported_results import ExportedResults
 
 _POLARITIES = {
     "positive": "[MS, MS:1000130, positive scan, ]",
@@ -41,7 +41,7 @@ _OPTIONAL = ("feature", "probability", "keep", "compound", "ion", "name")
 Columns = dict[str, list[str]]
 
 
-def mztab_files(study: Study) -> dict[str, str]:
+def mztab_files(study: ExportedResults) -> dict[str, str]:
     """One file with the sections MTD, SML and SMF."""
     study.require("mzTab-M", "mz")
     if study.polarity == "unknown":
@@ -68,7 +68,7 @@ def mztab_files(study: Study) -> dict[str, str]:
     return {"peaksift.mztab": _lines(("MTD", *fact) for fact in facts) + "\n" + tables}
 
 
-def _study_variables(study: Study) -> dict[str, list[int]]:
+def _study_variables(study: ExportedResults) -> dict[str, list[int]]:
     """The samples of each group, and of each other type."""
     variables: dict[str, list[int]] = {}
     for i, (sample, group) in enumerate(zip(study.samples, study.groups, strict=True)):
@@ -78,7 +78,7 @@ def _study_variables(study: Study) -> dict[str, list[int]]:
 
 
 def _metadata(
-    study: Study, variables: dict[str, list[int]], name: str
+    study: ExportedResults, variables: dict[str, list[int]], name: str
 ) -> Iterator[tuple[str, str]]:
     yield "mzTab-version", "2.0.0-M"
     yield "mzTab-ID", name
@@ -97,7 +97,7 @@ def _metadata(
     yield from _VOCABULARY.items()
 
 
-def _molecules(study: Study) -> Columns:
+def _molecules(study: ExportedResults) -> Columns:
     numbers, nulls = [str(n) for n in study.numbers], ["null"] * len(study.ids)
     return {
         "SML_ID": numbers,
@@ -109,7 +109,7 @@ def _molecules(study: Study) -> Columns:
     }
 
 
-def _summaries(study: Study, variables: dict[str, list[int]]) -> Columns:
+def _summaries(study: ExportedResults, variables: dict[str, list[int]]) -> Columns:
     """Each study variable's mean, then its coefficient of variation in per cent."""
     means, variations = {}, {}
     for n, members in enumerate(variables.values(), 1):
@@ -123,7 +123,7 @@ def _summaries(study: Study, variables: dict[str, list[int]]) -> Columns:
     return means | variations
 
 
-def _features(study: Study) -> Columns:
+def _features(study: ExportedResults) -> Columns:
     nulls = ["null"] * len(study.ids)
     return {
         "SMF_ID": [str(n) for n in study.numbers],

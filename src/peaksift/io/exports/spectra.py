@@ -14,7 +14,7 @@ PRECURSOR_PPM = 20
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class FragmentSpectrum:
     """An MS2 spectrum. A charge of 0 is one not stated."""
 
     mz: Floats
@@ -52,7 +52,9 @@ def owners(fragments: Fragments, peaks: pd.DataFrame) -> Ints:
     return found
 
 
-def keep_strongest(best: dict[str, Spectrum], fragments: Fragments, peaks: pd.DataFrame) -> None:
+def keep_strongest(
+    best: dict[str, FragmentSpectrum], fragments: Fragments, peaks: pd.DataFrame
+) -> None:
     """Put one run's spectra into `best`, by feature, where they are stronger than what it holds."""
     features = peaks["feature"].tolist()
     for scan, row in enumerate(owners(fragments, peaks)):
@@ -60,6 +62,6 @@ def keep_strongest(best: dict[str, Spectrum], fragments: Fragments, peaks: pd.Da
             continue
         points = slice(fragments.offsets[scan], fragments.offsets[scan + 1])
         mz, intensity = fragments.mz[points].copy(), fragments.intensity[points].copy()
-        spectrum = Spectrum(mz, intensity, abs(int(fragments.charge[scan])))
+        spectrum = FragmentSpectrum(mz, intensity, abs(int(fragments.charge[scan])))
         if spectrum.total > (best[features[row]].total if features[row] in best else 0):
             best[features[row]] = spectrum

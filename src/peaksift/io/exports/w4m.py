@@ -6,12 +6,12 @@ import pandas as pd
 
 from peaksift.io.cells import as_text
 from peaksift.io.exports.cells import decimals, delimited, one_line, plain_names
-from peaksift.io.exports.study import Study
+from peaksift.io.exports.exported_results import ExportedResults
 
 _TYPES = {"qc": "pool"}
 
 
-def w4m_files(study: Study) -> dict[str, str]:
+def w4m_files(study: ExportedResults) -> dict[str, str]:
     """`dataMatrix`, `sampleMetadata` and `variableMetadata`, with names that R leaves alone."""
     samples = plain_names([sample.name for sample in study.samples], "samples", for_r=True)
     features = plain_names(study.ids, "features", for_r=True)
@@ -25,7 +25,7 @@ def w4m_files(study: Study) -> dict[str, str]:
     }
 
 
-def _about_samples(study: Study) -> dict[str, list[str]]:
+def _about_samples(study: ExportedResults) -> dict[str, list[str]]:
     samples = study.samples
     columns = {"sampleType": [_TYPES.get(sample.type, sample.type) for sample in samples]}
     if all(sample.order is not None for sample in samples):
@@ -42,7 +42,7 @@ def _about_samples(study: Study) -> dict[str, list[str]]:
     return columns
 
 
-def _about_features(study: Study) -> dict[str, list[str]]:
+def _about_features(study: ExportedResults) -> dict[str, list[str]]:
     columns = {}
     for name in study.features.columns.drop("feature"):
         heading = name.replace("_", "") if name.startswith(("mz_", "rt_")) else name

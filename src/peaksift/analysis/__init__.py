@@ -1,0 +1,1 @@
+"""What differs? Filters, normalisation and statistics."""

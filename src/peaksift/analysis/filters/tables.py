@@ -1,0 +1,58 @@
+"""The tables that filtering leaves: the features, the statistics behind them, the comparison."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from peaksift.analysis.filters.methods import Chain
+from peaksift.analysis.filters.quality import Examples, Quality
+from peaksift.core.arrays import Flags
+
+_LEADING = ("feature", "mz", "rt", "mz_min", "mz_max", "rt_min", "rt_max")
+_COMPARISON = ("approach", "step", "rule", "source", "kept", "share_kept", "high_kept", "low_kept")
+
+
+def feature_table(
+    metrics: pd.DataFrame, scores: pd.DataFrame, passes: Mapping[str, Flags], last: pd.DataFrame
+) -> pd.DataFrame:
+    """`features.csv`: position, probability, the verdict, the metrics, then the `last` columns."""
+    table = metrics[[name for name in _LEADING if name in metrics]].copy()
+    if "probability" in passes:
+        table["probability"] = scores["probability"]
+    reasons = [
+        ";".join(name for name, passed in passes.items() if not passed[row])
+        for row in range(len(table))
+    ]
+    table["keep"] = np.array([not reason for reason in reasons], bool)
+    table["reason"] = pd.Series(reasons, dtype=str)
+    others = [name for name in metrics if name not in {*table, *last, "probability"}]
+    return pd.concat([table, metrics[others], last], axis=1)
+
+
+def values_table(features: pd.Series, quality: Quality, verdicts: Chain) -> pd.DataFrame:
+    """Each feature's known quality, and each filter's statistics and verdict."""
+    training, held = quality.training, quality.held_out
+    table = {
+        "feature": features,
+        "quality": np.select(
+            [training.high | held.high, training.low | held.low], ["high", "low"], ""
+        ),
+        "held_out": held.high | held.low,
+    }
+    for name, verdict in verdicts.items():
+        table |= {**verdict.values, f"passes_{name}": verdict.passed}
+    return pd.DataFrame(table)
+
+
+def comparison_table(approaches: Mapping[str, Chain], held_out: Examples) -> pd.DataFrame:
+    """What is left after each step of each approach, of all features and of held-out examples."""
+    rows = []
+    for approach, chain in approaches.items():
+        left = np.ones(len(held_out.high), bool)
+        for name, verdict in chain.items():
+            left = left & verdict.passed
+            parts = left, left[held_out.high], left[held_out.low]
+            shares = (part.mean() if len(part) else np.nan for part in parts)
+            rows.append((approach, name, verdict.rule, verdict.source, left.sum(), *shares))
+    return pd.DataFrame(rows, columns=list(_COMPARISON))

@@ -1,0 +1,1 @@
+"""What is a feature? Ion groups, formulas and names."""

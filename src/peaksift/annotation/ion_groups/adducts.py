@@ -1,0 +1,137 @@
+"""Adducts, losses and dimers: isotope patterns that one neutral mass explains."""
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from peaksift.annotation.ion_groups.calibration import quantile
+from peaksift.annotation.ion_groups.chemistry import Adduct
+from peaksift.annotation.ion_groups.evidence import (
+    ACCEPTED_LOG_ODDS,
+    ADDUCT,
+    IonPairScorer,
+    Links,
+    Relation,
+)
+from peaksift.annotation.ion_groups.isotopes import IsotopePatterns
+
+_STRONGER_THAN_BASE = 0.7  # log odds lost for each e-fold by which an ion outdoes its base ion
+_COMMON_PRIOR = 0.05
+_SURE_LOG_ODDS = 4.0
+_FEWEST_PAIRS = 8
+_LEAST_SCATTER = 0.015
+
+
+@dataclass(frozen=True)
+class Member:
+    """A pattern's lightest ion, read as this adduct."""
+
+    log_odds: float
+    row: int
+    adduct: Adduct
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One neutral mass: the base ion that gives it, and the other ions that it explains."""
+
+    base: Member
+    members: Sequence[Member]
+
+    @property
+    def score(self) -> float:
+        """The log odds of the whole, against none of its ions being related."""
+        return self.base.log_odds + sum(m.log_odds - ACCEPTED_LOG_ODDS for m in self.members)
+
+    def without(self, taken: set[int]) -> "Reading":
+        """The likeliest free ion for each adduct, and the likeliest adduct for each ion."""
+        members: list[Member] = []
+        for member in sorted(self.members, key=lambda member: -member.log_odds):
+            clash = any(member.row == m.row or member.adduct is m.adduct for m in members)
+            if not clash and member.row not in taken:
+                members.append(member)
+        return Reading(self.base, members)
+
+
+def find_readings(
+    scorer: IonPairScorer, patterns: IsotopePatterns, adducts: Sequence[Adduct]
+) -> list[Reading]:
+    """Take the best reading, withdraw its ions from the others, and so on.
+
+    Every ion must fit the base ion itself, so compounds cannot be chained together.
+    """
+    readings = _candidates(scorer, patterns, adducts)
+    queue = [(-math.inf, number) for number in range(len(readings))]
+    taken: set[int] = set()
+    chosen = []
+    while queue:
+        promised, number = heapq.heappop(queue)
+        reading = readings[number].without(taken)
+        if reading.base.row in taken or not reading.members or reading.score <= 0:
+            continue
+        if reading.score < -promised:
+            heapq.heappush(queue, (-reading.score, number))
+        else:
+            chosen.append(reading)
+            taken.update(member.row for member in (reading.base, *reading.members))
+    return chosen
+
+
+def _candidates(
+    scorer: IonPairScorer, patterns: IsotopePatterns, adducts: Sequence[Adduct]
+) -> list[Reading]:
+    search, strength = _Search(scorer, patterns), scorer.ions.strength
+    relation = _measured_relation(scorer, search, adducts)
+    readings = []
+    for base in (adduct for adduct in adducts if adduct.base_prior):
+        members: dict[int, list[Member]] = {}
+        for adduct in (adduct for adduct in adducts if adduct is not base):
+            links = search.links(base, adduct, relation)
+            excess = np.maximum(strength[links.other] - strength[links.one], 0)
+            log_odds = links.log_odds - _STRONGER_THAN_BASE * excess
+            for link in np.flatnonzero(log_odds > ACCEPTED_LOG_ODDS):
+                member = Member(float(log_odds[link]), int(links.other[link]), adduct)
+                members.setdefault(int(links.one[link]), []).append(member)
+        prior = math.log(base.base_prior)
+        readings += [Reading(Member(prior, row, base), found) for row, found in members.items()]
+    return readings
+
+
+class _Search:
+    """Links the lightest ions of isotope patterns whose charges fit two adducts."""
+
+    def __init__(self, scorer: IonPairScorer, patterns: IsotopePatterns) -> None:
+        self._judge = scorer
+        lightest = patterns.lightest == np.arange(len(scorer.ions))
+        self._fits = {1: lightest & (patterns.charge != 2), 2: lightest & (patterns.charge != 1)}
+        if scorer.calibration.unit_resolution:  # steps of half an m/z merge: charge 2 looks like 1
+            self._fits[2] = lightest
+
+    def links(self, base: Adduct, adduct: Adduct, relation: Relation) -> Links:
+        scorer = self._judge
+        rows = scorer.finder.rows[self._fits[base.charge][scorer.finder.rows]]
+        links = scorer.links(
+            rows, adduct.mz(base.mass(scorer.ions.mz[rows])), adduct.prior, relation
+        )
+        fit = self._fits[adduct.charge][links.other]
+        return Links(links.one[fit], links.other[fit], links.log_odds[fit])
+
+
+def _measured_relation(
+    scorer: IonPairScorer, search: _Search, adducts: Sequence[Adduct]
+) -> Relation:
+    """An adduct's yield varies with each sample's salts. Ask the pairs that are sure without it."""
+    base, *others = adducts
+    blind = replace(ADDUCT, area_scatter=math.inf)
+    scatter = []
+    for adduct in (adduct for adduct in others if adduct.prior >= _COMMON_PRIOR):
+        links = search.links(base, adduct, blind)
+        sure = links.log_odds > _SURE_LOG_ODDS
+        scatter += scorer.area_scatter(links.one[sure], links.other[sure]).tolist()
+    if len(scatter) < _FEWEST_PAIRS:
+        return ADDUCT
+    # Under the median, as some of the pairs are two compounds.
+    return replace(ADDUCT, area_scatter=max(quantile(np.array(scatter), 0.4), _LEAST_SCATTER))

@@ -1,0 +1,70 @@
+"""The columns that the compounds stage adds to a study's features."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from peaksift.annotation.ion_groups.grouping import IonGroups, group_ions
+from peaksift.annotation.ion_groups.ions import describe_ions
+from peaksift.core.arrays import Flags, Floats
+from peaksift.core.features import Areas, Traces
+from peaksift.core.notes import note
+
+PLACE_COLUMNS = ("mz", "rt", "rt_min", "rt_max")
+
+
+@dataclass(frozen=True)
+class Compounds:
+    """The columns `feature`, `compound`, `ion` and `main_ion`, and facts for the provenance."""
+
+    columns: dict[str, Sequence[str] | Flags]
+    facts: dict[str, Any]
+
+
+def study_polarity(setting: str, of_runs: Sequence[str]) -> str:
+    """The polarity that is set, or else the one that the runs state, or else `unknown`."""
+    stated = {setting} if setting != "auto" else set(of_runs) - {"unknown"}
+    return stated.pop() if len(stated) == 1 else "unknown"
+
+
+def find_compounds(
+    places: Mapping[str, Floats], areas: Areas, traces: Traces | None, polarity: str
+) -> Compounds:
+    """Group a study's features. `places` has the `PLACE_COLUMNS`, with NaN for what is unknown."""
+    count = len(areas.features)
+    if count and not np.isfinite(places["mz"] + places["rt"]).any():
+        note("Ions were not grouped into compounds, as the table gives no m/z or no times.")
+        blank = [""] * count
+        return Compounds(_columns(areas.features, blank, blank, np.ones(count, np.bool_)), {})
+    by_name = sorted(range(len(areas.samples)), key=areas.samples.__getitem__)
+    bounds = np.column_stack([places["rt_min"], places["rt_max"]])
+    ions = describe_ions(places["mz"], places["rt"], areas.values[:, by_name], traces, bounds)
+    grouping = group_ions(ions, polarity)
+    if grouping.polarity != polarity:
+        note(
+            f"The polarity is not stated. Adducts were read as {grouping.polarity} ions, "
+            "which explain more of the features.",
+            "To be sure, set `polarity`.",
+        )
+    digits = len(str(count))
+    ids = [f"CP{number + 1:0{digits}}" for number in grouping.compound.tolist()]
+    return Compounds(
+        _columns(areas.features, ids, grouping.ion, grouping.main_ion), _facts(grouping)
+    )
+
+
+def _columns(*values: Sequence[str] | Flags) -> dict[str, Sequence[str] | Flags]:
+    return dict(zip(("feature", "compound", "ion", "main_ion"), values, strict=True))
+
+
+def _facts(grouping: IonGroups) -> dict[str, Any]:
+    sizes, errors = np.bincount(grouping.compound), grouping.calibration.mass_error.value
+    return {
+        "polarity": grouping.polarity,
+        "compounds": len(sizes),
+        "with_several_ions": int(np.sum(sizes > 1)),
+        "calibration_pairs": grouping.calibration.pairs,
+        "mass_error_ppm": [round(float(errors.min()), 2), round(float(errors.max()), 2)],
+    }

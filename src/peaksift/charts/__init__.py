@@ -1,0 +1,1 @@
+"""Figures, drawn as interactive charts or as SVG."""

@@ -1,0 +1,43 @@
+"""Vega's runtime, from vl-convert: SVG with no browser, and the script that a page embeds."""
+
+import os
+import re
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+from peaksift.charts.chart import Figure
+from peaksift.charts.vega import specification
+from peaksift.io.atomic import PathLike, write_text
+
+_NUMBERED_ID = re.compile(r'(?<=id=")(?:clip|gradient_)\d+(?=")|(?<=url\(#)(?:clip|gradient_)\d+')
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def to_svg(figure: Figure) -> str:
+    """The figure as an SVG document. Equal figures give equal text."""
+    import vl_convert
+
+    svg = vl_convert.vegalite_to_svg(specification(figure, interactive=False), allowed_base_urls=[])
+    ids: dict[str, str] = {}  # Vega numbers them on from one figure to the next
+    svg = _NUMBERED_ID.sub(lambda found: ids.setdefault(found[0], f"part{len(ids)}"), svg)
+    return _NOT_XML.sub("", svg)
+
+
+def write_svg(path: PathLike, figure: Figure) -> None:
+    """Write the figure as an SVG file."""
+    write_text(path, to_svg(figure))
+
+
+def vega_script() -> str:
+    """Vega, Vega-Lite and Vega-Embed. Bundling takes seconds, so the user's cache keeps a copy."""
+    folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    cached = Path(folder, "peaksift", f"vega-{version('vl-convert-python')}.js")
+    with suppress(OSError):
+        return cached.read_bytes().decode()
+    import vl_convert
+
+    script: str = vl_convert.javascript_bundle()  # type: ignore[call-arg,unused-ignore]
+    with suppress(OSError):
+        write_text(cached, script)
+    return script

@@ -1,1 +1,0 @@
-"""Models that give a feature its probability of being real."""

@@ -1,0 +1,1 @@
+"""Lists of known compounds and internal standards."""

@@ -1,0 +1,1 @@
+"""Delimited text and workbooks, as people and other tools save them."""

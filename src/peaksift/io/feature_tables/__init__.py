@@ -1,0 +1,1 @@
+"""Feature tables of other tools."""

@@ -1,0 +1,86 @@
+"""A file as the cleaned run that detection starts from."""
+
+import os
+
+import numpy as np
+
+from peaksift.core.notes import note, warn
+from peaksift.core.run import Fragments, Run
+from peaksift.io.atomic import PathLike
+from peaksift.io.raw import refusals, timing
+from peaksift.io.raw.cycles import one_scan_a_cycle
+from peaksift.io.raw.faults import naming
+from peaksift.io.raw.formats import read_spectra
+from peaksift.io.raw.points import count_unusable, tidy_scans
+from peaksift.io.raw.profile import is_profile
+from peaksift.io.raw.scans import ScanCollector, Scans
+
+
+def load_run(path: PathLike, polarity: str) -> tuple[Run, Fragments]:
+    """The MS1 centroids and MS2 spectra of one polarity: `positive`, `negative` or `auto`."""
+    name = os.fspath(path)
+    with naming(path), np.errstate(all="ignore"):
+        ms1, ms2 = _read(path, polarity)
+        if is_profile(ms1):
+            raise refusals.profile_data(path)
+        ms1 = _tidy(ms1, name)
+        ms1 = timing.in_time_order(ms1, name)
+        ms1 = timing.without_repeats(ms1, name)
+        ms1 = one_scan_a_cycle(ms1, name)
+        ms1 = timing.with_distinct_times(ms1, name)
+        stated = {header.polarity for header in ms1.headers} | {polarity}
+        known = min(stated - {"auto", "unknown"}, default="unknown")
+        run = Run(ms1.times, ms1.offsets, ms1.mz, ms1.intensity, known)
+        return run, _fragments(ms2, known, name)
+
+
+def _read(path: PathLike, polarity: str) -> tuple[Scans, Scans]:
+    collectors = {1: ScanCollector(), 2: ScanCollector()}
+    levels, polarities = set(), set()
+    for spectrum in read_spectra(path):
+        scan = spectrum.scan
+        levels.add(scan.level)
+        if scan.level == 1:
+            polarities.add(scan.polarity)
+            if scan.mobility:
+                raise refusals.ion_mobility(path)
+        wanted = polarity in ("auto", scan.polarity) or scan.polarity == "unknown"
+        if wanted and scan.level in collectors:
+            collectors[scan.level].add(spectrum)
+    if 1 not in levels:
+        raise refusals.no_ms1(levels)
+    refusals.check_polarity(polarities, polarity)
+    return collectors[1].scans(), collectors[2].scans()
+
+
+def _tidy(scans: Scans, name: str) -> Scans:
+    if unusable := count_unusable(scans):
+        warn(
+            f"{name}: left out {unusable} point(s) that are negative or not a number.",
+            "If there are many, convert the file again.",
+        )
+    scans = tidy_scans(scans)
+    if not len(scans.mz):
+        warn(f"{name}: its MS1 scans hold no signal.", "Check the injection and the conversion.")
+    return scans
+
+
+def _fragments(scans: Scans, polarity: str, name: str) -> Fragments:
+    """The MS2 spectra that can belong to a feature: they have a time, a precursor and points."""
+    if is_profile(scans):
+        note(
+            f"{name}: its MS2 spectra are profile data, and are kept as stored.",
+            "Centroid all MS levels before exporting spectra for GNPS or SIRIUS.",
+        )
+    scans = tidy_scans(scans)
+    times = scans.times
+    precursors = np.array([header.precursor_mz for header in scans.headers], np.float64)
+    charges = np.array([abs(header.charge) for header in scans.headers], np.int64)
+    usable = np.isfinite(times + precursors) & (precursors > 0) & (np.diff(scans.offsets) > 0)
+    if polarity != "unknown":
+        usable &= np.array([h.polarity in (polarity, "unknown") for h in scans.headers], np.bool_)
+    kept = np.flatnonzero(usable)[np.argsort(times[usable], kind="stable")]
+    scans = scans.take(kept)
+    return Fragments(
+        times[kept], precursors[kept], charges[kept], scans.offsets, scans.mz, scans.intensity
+    )

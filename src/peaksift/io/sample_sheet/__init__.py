@@ -1,0 +1,1 @@
+"""The sample sheet, and the runs that it names."""

@@ -1,1 +1,0 @@
-"""Sample sheets and other tables, as people and other tools save them."""

@@ -1,0 +1,83 @@
+"""Part 3: which features are real?"""
+
+import numpy as np
+import pandas as pd
+
+from peaksift.charts.chart import Axis, Chart, Guide, Points, histogram
+from peaksift.charts.palette import BLUE, GREY, ORANGE
+from peaksift.pages.report.document import Document
+from peaksift.pages.report.explorer import add_explorer
+from peaksift.pages.report.filter_plots import QUALITY_SOURCES, filter_figures
+from peaksift.pages.report.results import Results
+from peaksift.pages.report.sampling import evenly
+from peaksift.pages.report.words import counted
+
+KEPT, UNLIKELY, FILTERED = "Kept", "Low probability", "Other filter"
+_COLORS = {KEPT: BLUE, FILTERED: ORANGE, UNLIKELY: GREY}
+_MOST_POINTS = 20_000
+
+
+def add_features(page: Document, results: Results) -> None:
+    """The features' probabilities and places, the table of them all, and the filters' plots."""
+    page.section("3. Which features are real?", "Features")
+    if results.features.empty:
+        page.note("No feature was found.", "The warnings in part 1 may say why.")
+        return
+    fate = np.select([results.kept, results.unlikely], [KEPT, UNLIKELY], FILTERED)
+    table = results.features.assign(fate=fate).sort_values(
+        "fate", key=lambda fates: fates.map(list(_COLORS).index), kind="stable"
+    )
+    if results.has("probability"):
+        threshold = results.facts("classify")["threshold"]
+        page.text(_verdict(results, threshold))
+        page.show("probability", _probabilities(table, threshold))
+    else:
+        page.note("The features have no probability: it takes the raw runs, or a table of metrics.")
+    _add_scatters(page, results, table)
+    page.heading("Every feature")
+    add_explorer(page, results)
+    figures = filter_figures(results.folder / "filters", results.facts("filter"))
+    if not figures or len(results.samples) == 1:
+        return
+    applied = results.facts("filter")["applied"]
+    page.heading("What the filters did" if applied else "What filters on the areas would do")
+    page.text(QUALITY_SOURCES[results.facts("filter")["quality_source"]])
+    for name, figure, caption in figures:
+        page.show(name, figure, caption)
+
+
+def _verdict(results: Results, threshold: float) -> str:
+    likely, kept = int((~results.unlikely).sum()), int(results.kept.sum())
+    others = f", and {kept:,} of these passed the other filters too" if kept < likely else ""
+    return (
+        f"Of {counted(len(results.features), 'feature')}, {likely:,} reached the probability "
+        f"threshold of {threshold:.3g}{others}. Click a point or a row to see a feature's traces. "
+        "To zoom into a plot, hold Ctrl and scroll; double-click to return."
+    )
+
+
+def _probabilities(table: pd.DataFrame, threshold: float) -> Chart:
+    bars = histogram(table["probability"], np.linspace(0, 1, 21).tolist(), table["fate"])
+    x, y = Axis("Probability", limits=(0, 1)), Axis("Features", integer=True)
+    return Chart([bars, Guide(x=threshold, label="threshold")], x, y, "Probability", colors=_COLORS)
+
+
+def _add_scatters(page: Document, results: Results, table: pd.DataFrame) -> None:
+    drawn = table.iloc[evenly(np.arange(len(table)), _MOST_POINTS)[::-1]]  # the kept on top
+    remark = "" if len(drawn) == len(table) else f"An even sample of {len(drawn):,} is drawn."
+
+    def points(x: pd.Series, y: pd.Series) -> list[Points]:
+        size = 30 if len(drawn) < 500 else 14 if len(drawn) < 5000 else 7
+        return [Points(x, y, by=drawn["fate"], names=drawn["feature"], size=size, opacity=0.7)]
+
+    if results.has("med_cor", "med_SNR"):
+        x, y = Axis("Peak shape (correlation)"), Axis("Signal-to-noise ratio")
+        layers = points(drawn["med_cor"].round(3), drawn["med_SNR"].round(2))
+        page.show("shape_and_snr", Chart(layers, x, y, "Shape and noise", colors=_COLORS), remark)
+    if results.has("mz", "rt"):
+        x, y = Axis("Retention time (s)"), Axis("m/z")
+        layers = points(drawn["rt"].round(1), drawn["mz"])
+        chart = Chart(layers, x, y, "m/z and time", colors=_COLORS, width=910, height=320)
+        page.show("feature_map", chart, remark)
+    else:
+        page.note("There is no map of m/z and time: the table does not give both.")

@@ -1,0 +1,181 @@
+"""Part 5: a methods paragraph, written from the settings that were really used."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import pandas as pd
+
+from peaksift.analysis.stats.settings import SIGNIFICANCE
+from peaksift.pages.report.citations import cited_in
+from peaksift.pages.report.methods_features import feature_sentences
+from peaksift.pages.report.overview import (
+    filter_rules,
+    filter_steps,
+    headline_counts,
+    study_summary,
+)
+from peaksift.pages.report.results import Results
+from peaksift.pages.report.words import counted, flattened, joined
+from peaksift.pages.template.page import Page
+
+_MODELS = {
+    "default": "peaksift's default model, neural networks on descriptors of the raw traces that "
+    "were trained on simulated studies and on the labelled traces of Stancliffe and Patti 2023",
+    "two-parameter": "the logistic model of peak shape and signal-to-noise ratio of Kumler et al. "
+    "2023",
+}
+_SCHIFFMAN = {"blank", "missing", "icc"}
+_LEARNT_FROM = {
+    "labels": "the features labelled Good and Bad",
+    "classifier": "the features of highest and lowest probability",
+}
+_NORMALIZERS = {
+    "bmis": "by the best-matched internal standard (Boysen et al. 2018)",
+    "qc-drift": "for drift and batch offsets, by smooth curves through the pooled QCs",
+    "pqn": "by probabilistic quotients (Dieterle et al. 2006)",
+}
+_DISTANCES = {"manhattan": "Manhattan", "euclidean": "Euclidean", "braycurtis": "Bray-Curtis"}
+
+
+def add_methods(page: Page, results: Results) -> None:
+    """The paragraph, its references, and the versions and settings behind it."""
+    page.section("5. Methods", "Methods")
+    text, provenance = methods_paragraph(results), results.provenance
+    page.html('<p id="methods">{}</p>', text)
+    page.heading("References")
+    page.items(cited_in(text))
+    page.heading("To repeat this analysis")
+    versions = ", ".join(f"{name} {version}" for name, version in provenance["software"].items())
+    page.text(
+        "Pass `provenance.json` as `--config`: it holds every setting, the seeds and the inputs' "
+        f"checksums. Software: {versions}."
+    )
+    rows = [
+        (key, value, "given" if key in provenance["given"] else "default")
+        for key, value in flattened(results.settings)
+    ]
+    with page.folded("Every setting"):
+        page.table(pd.DataFrame(rows, columns=["Setting", "Value", "Source"]))
+
+
+def methods_paragraph(results: Results) -> str:
+    """What was done, and only that, in the words of a manuscript."""
+    software, preset = results.provenance["software"], results.provenance["preset"]
+    opening = (
+        f"LC-MS data of {study_summary(results)} were processed with peaksift "
+        f"{software['peaksift']}{f' (preset {preset})' if preset else ''}, run by Snakemake "
+        f"{software['snakemake']} (Mölder et al. 2021)."
+    )
+    steps = feature_sentences, _scoring, _filtering, _normalizing, _univariate, _multivariate
+    return " ".join([opening, *(sentence for step in steps for sentence in step(results))])
+
+
+def _scoring(results: Results) -> Iterator[str]:
+    facts = results.facts("classify")
+    if not results.has("probability"):
+        return
+    if facts["source"] == "table":
+        yield "Each feature's probability of being a real peak was taken from the table."
+    else:
+        yield f"Each feature was given a probability of being a real peak by {_model(results)}."
+    target = facts["target_fdr"]
+    why = f", chosen for an estimated false discovery rate of {100 * target:g}%," if target else ""
+    reaching = counted(int((~results.unlikely).sum()), "feature")
+    yield f"A threshold of {facts['threshold']:.3g}{why} retained {reaching}."
+
+
+def _model(results: Results) -> str:
+    facts = results.facts("classify")
+    name = facts["model"]
+    if facts["source"] == "fitted":
+        paper = "Kantz et al. 2019" if name.startswith("kantz") else "Kumler et al. 2023"
+        origin = (
+            "extra trees blended with the built-in model" if name == "default" else f"after {paper}"
+        )
+        good, bad = (facts["labels"].get(label, 0) for label in ("Good", "Bad"))
+        return (
+            f"the model '{name}' ({origin}), fitted to {good:,} features of this study "
+            f"labelled Good and {bad:,} labelled Bad"
+        )
+    built_in = results.settings["classifier"]["model"] in _MODELS
+    return _MODELS[name] if built_in else f"a previously trained '{name}' model"
+
+
+def _filtering(results: Results) -> Iterator[str]:
+    steps, rules = filter_steps(results), filter_rules(results)
+    for name, removed in zip(steps["Filter"], steps["Removed"], strict=True):
+        if name != "probability":
+            cited = " (after Schiffman et al. 2019)" if name in _SCHIFFMAN else ""
+            yield (
+                f"The {name} filter{cited}, which passed features {rules[name]}, removed "
+                f"{removed:,}."
+            )
+    counts = headline_counts(results)
+    if results.facts("filter")["applied"]:
+        yield f"This left {counted(counts['features kept'], 'feature')}."
+    yield from _learning(results)
+    if counts.get("putative compounds"):
+        compounds = counted(counts["putative compounds"], "putative compound")
+        yield f"Grouping of isotopes and adducts assigned the kept features to {compounds}."
+    if (naming := results.settings["compounds"])["known"]:
+        yield (
+            f"Features were named from {PurePath(naming['known']).name} by m/z (within "
+            f"{naming['known_ppm']:g} ppm) and any listed time (within "
+            f"{naming['known_seconds']:g} s)."
+        )
+
+
+def _learning(results: Results) -> Iterator[str]:
+    steps = results.applied_filters
+    if learnt := list(steps["step"][steps["source"] == "learnt"]):
+        filters = f"the {joined(learnt)} {'filters' if len(learnt) > 1 else 'filter'}"
+        source = _LEARNT_FROM[results.facts("filter")["quality_source"]]
+        yield f"The cut-offs of {filters} were learnt from {source}."
+
+
+def _normalizing(results: Results) -> Iterator[str]:
+    facts = results.facts("normalize")
+    ways = [_NORMALIZERS[name] for name in facts["methods"] if name != "none"]
+    if facts["divide_by"]:
+        ways.append(f"by each sample's {facts['divide_by']}")
+    if ways:
+        yield f"Areas were normalised {', and then '.join(ways)}."
+    else:
+        yield "Areas were not normalised" + ("." if results.traces else " further.")
+
+
+def _univariate(results: Results) -> Iterator[str]:
+    if results.statistics["univariate"]["p"].isna().all():
+        return
+    sizes = pd.Series(results.facts("statistics")["sample_groups"]).value_counts()
+    groups = joined(f"{name} (n={sizes[name]})" for name in results.groups)
+    one_ion = results.settings["stats"]["one_ion_per_compound"]
+    unit = "One ion of each compound" if one_ion else "Each kept feature"
+    yield (
+        f"{unit} was compared between the groups {groups} by the Kruskal-Wallis test, with the "
+        f"false discovery rate controlled at {SIGNIFICANCE:.0%} (Benjamini and Hochberg 1995)."
+    )
+    if (results.statistics["univariate"]["q"] < SIGNIFICANCE).any():
+        yield (
+            "Features that differed were sorted into response patterns by unadjusted Dunn's tests "
+            "(Dunn 1964), as in Kumler et al. 2023."
+        )
+
+
+def _multivariate(results: Results) -> Iterator[str]:
+    facts, summary = results.facts("statistics"), results.statistics["multivariate"]
+    uses = []
+    if summary["r2"].notna().any():
+        strata = f" within each {facts['strata']}" if facts["strata"] else ""
+        uses.append(
+            f"for PERMANOVA ({facts['permutations']:,} permutations{strata}; Anderson 2017) with "
+            "a test of equal dispersion"
+        )
+    if summary["nmds_stress"].notna().any():
+        uses.append("for non-metric multidimensional scaling in two dimensions")
+    if not uses:
+        return
+    scaled = "z-scored areas" if facts["scaling"] == "z-score" else "unscaled areas"
+    yield f"{_DISTANCES[facts['distance']]} distances of {scaled} were used {joined(uses)}."
+    if thresholds := [name.split(">=")[1] for name in summary["subset"] if ">=" in name]:
+        yield f"These analyses were repeated at probability thresholds of {joined(thresholds)}."

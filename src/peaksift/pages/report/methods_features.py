@@ -1,0 +1,146 @@
+"""The methods paragraph, from the runs or the table to the features."""
+
+import json
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+from peaksift.pages.report.estimates import estimate_values, summary
+from peaksift.pages.report.results import Results
+from peaksift.pages.report.words import counted, joined, rounded
+
+_DETECTORS = {
+    "auto": "peaksift's own detector",
+    "centwave": "an implementation of centWave (Tautenhahn et al. 2008)",
+    "adap": "an implementation of ADAP (Myers et al. 2017)",
+    "local-minimum": "an implementation of MZmine 2's local-minimum search (Pluskal et al. 2010)",
+}
+_BUILDERS = {
+    "auto": "",
+    "roi": " in centWave's regions of interest (Tautenhahn et al. 2008)",
+    "mzmine": " in chromatograms built as in MZmine 2 (Pluskal et al. 2010)",
+    "adap": " in chromatograms built as in ADAP (Myers et al. 2017)",
+}
+_ALIGNERS = {
+    "landmarks": "by a robust monotone fit through shared landmark peaks",
+    "obiwarp": "by an implementation of Obiwarp (Prince and Marcotte 2006)",
+}
+_GROUPERS = {
+    "consensus": (
+        "by consensus on one set of bounds",
+        "Every run, with or without a picked peak, was integrated within these bounds, adjusted to "
+        "its own apex and valleys",
+    ),
+    "density": (
+        "by the density of their retention times (Smith et al. 2006)",
+        "Where a run had no peak in a feature, its raw signal was integrated within the feature's "
+        "bounds",
+    ),
+}
+_PHRASES = {
+    "detect.ppm": "m/z tolerance {} ppm",
+    "detect.peak_width": "peak width {} to {} s",
+    "detect.prefilter": "at least {} points of intensity {}",
+    "detect.snr": "signal-to-noise ratio at least {}",
+    "detect.noise": "points under intensity {} ignored",
+    "group.bandwidth": "bandwidth {} s",
+    "group.ppm": "m/z tolerance {} ppm",
+    "group.mz_bin": "m/z bin {}",
+    "group.min_fraction": "least fraction of a group {}",
+    "group.min_samples": "least number of runs {}",
+    "fill.ppm": "m/z range widened by {} ppm",
+}
+
+
+def feature_sentences(results: Results) -> Iterator[str]:
+    """Where the features and their areas came from."""
+    inputs = {entry["role"]: entry["path"] for entry in results.provenance["inputs"]}
+    features = counted(len(results.features), "feature")
+    if results.traces is None:
+        yield f"The areas of {features} were read from {PurePath(inputs['table']).name}."
+    elif "features" in inputs:
+        yield from _alignment(results)
+        yield (
+            f"The positions of {features} were read from {PurePath(inputs['features']).name}, and "
+            f"their areas were measured in the raw data{_stated(results, 'fill')}."
+        )
+    else:
+        yield _detection(results)
+        yield from _alignment(results)
+        yield from _grouping(results, features)
+    if limits := results.settings["rt_range"]:
+        yield f"Only features from {limits[0]:g} to {limits[1]:g} s were used."
+
+
+def _detection(results: Results) -> str:
+    detect = results.settings["detect"]
+    polarities = sorted({run["polarity"] for run in results.facts("detect").values()} - {"unknown"})
+    scans = f"the {joined(polarities)}-mode MS1 scans" if polarities else "the MS1 scans"
+    extras = _own_settings(detect)
+    return (
+        f"Peaks were detected in {scans} by {_DETECTORS[detect['method']]}"
+        f"{_BUILDERS[detect['eic']]}{_stated(results, 'detect', extras)}."
+    ).replace(") (", "; ")
+
+
+def _own_settings(detect: dict[str, Any]) -> list[str]:
+    """Those of the detector and EIC builder in use. One left on `auto` follows from the others."""
+    own = detect.get(detect["method"].replace("-", "_"), {})
+    if detect["eic"] == "adap":
+        own = own | {"start_intensity": detect["adap"]["start_intensity"]}
+    elif detect["eic"] != "auto":
+        own = {key: value for key, value in own.items() if key != "start_intensity"}
+    return [
+        f"{key.replace('_', ' ')} {value if isinstance(value, str) else json.dumps(value)}"
+        for key, value in own.items()
+        if value != "auto"
+    ]
+
+
+def _alignment(results: Results) -> Iterator[str]:
+    facts, runs = results.facts("align"), len(results.samples)
+    unaligned = [s for s in results.samples if s.name in facts.get("not_aligned", ())]
+    left, kind = len(unaligned), "blank" if {s.type for s in unaligned} == {"blank"} else "run"
+    if facts.get("method") in _ALIGNERS and left < runs - 1:
+        but = f"; {counted(left, kind)} could not be aligned" if left else ""
+        yield f"Retention times were aligned {_ALIGNERS[facts['method']]}{but}."
+    elif runs > 1:
+        yield "Retention times were not aligned."
+
+
+def _grouping(results: Results, features: str) -> Iterator[str]:
+    if len(results.samples) == 1:
+        yield f"They gave {features}."
+        return
+    how, integration = _GROUPERS[results.facts("group")["method"]]
+    how = f"{how}{_stated(results, 'group')}".replace(") (", "; ")
+    yield f"Peaks were grouped across runs {how}, giving {features}."
+    yield f"{integration}{_stated(results, 'fill')}."
+
+
+def _stated(results: Results, section: str, extras: list[str] | None = None) -> str:
+    """In brackets, the section's settings as given, and then as they were chosen from the data."""
+    estimates = estimate_values(results.provenance)
+    given, chosen, per_run = [], [], False
+    for key, phrase in _PHRASES.items():
+        if not key.startswith(f"{section}.") or key in _unused(results):
+            continue
+        value = results.settings[section].get(key.removeprefix(f"{section}."), "auto")
+        if value != "auto" and (value or key != "detect.noise"):
+            given.append(phrase.format(*(f"{number:,.10g}" for number in _numbers(value))))
+        elif key in estimates and (median := summary(estimates[key])):
+            chosen.append(phrase.format(*map(rounded, _numbers(median))))
+            per_run |= len(estimates[key]) > 1
+    parts = [", ".join(given + (extras or []))]
+    if chosen:
+        how = "set automatically for each run, with medians" if per_run else "set automatically"
+        parts.append(f"{how}: {', '.join(chosen)}")
+    return f" ({'; '.join(filter(None, parts))})" if any(parts) else ""
+
+
+def _unused(results: Results) -> set[str]:
+    return {"detect.snr"} if results.settings["detect"]["method"] == "local-minimum" else set()
+
+
+def _numbers(value: Any) -> list[float]:
+    return value if isinstance(value, list) else [value]

@@ -1,0 +1,120 @@
+"""A results folder, as the report reads it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peaksift.core.arrays import Flags, Floats
+from peaksift.core.features import Areas, Traces
+from peaksift.core.quality import RunQuality
+from peaksift.core.samples import Sample
+from peaksift.io.records import load_record
+from peaksift.io.results import read_csv, read_json
+from peaksift.io.sample_table import read_samples
+from peaksift.pages.report.classes import RunClasses, run_classes
+
+_STATISTICS = ("univariate", "multivariate", "ordination")
+
+
+@dataclass(frozen=True)
+class Results:
+    """`features` is `features.csv` with a column `label`. A table has no traces or run quality."""
+
+    folder: Path
+    samples: tuple[Sample, ...]
+    features: pd.DataFrame
+    areas: Areas
+    normalized: Floats
+    statistics: dict[str, pd.DataFrame]
+    provenance: dict[str, Any]
+    traces: Traces | None
+    quality: RunQuality | None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every setting, as used."""
+        return self.provenance["settings"]
+
+    def facts(self, rule: str) -> dict[str, Any]:
+        """What a rule recorded; nothing if it did not run."""
+        return self.provenance["facts"].get(rule, {})
+
+    @property
+    def is_normalized(self) -> bool:
+        """Whether `normalized` is anything other than the areas."""
+        return _normalizes(self.provenance)
+
+    @property
+    def area_label(self) -> str:
+        """The axis label for `normalized`."""
+        if self.is_normalized:
+            return "Normalised area"
+        return "Area (intensity \N{MULTIPLICATION SIGN} s)" if self.traces else "Area (as given)"
+
+    @property
+    def kept(self) -> Flags:
+        """Which features passed every filter."""
+        return (self.features["reason"] == "").to_numpy()
+
+    @property
+    def unlikely(self) -> Flags:
+        """Which features are under the probability threshold."""
+        return self.features["reason"].str.startswith("probability").to_numpy(bool)
+
+    @property
+    def groups(self) -> list[str]:
+        """The groups that the statistics compared."""
+        return self.facts("statistics")["groups"]
+
+    @cached_property
+    def classes(self) -> RunClasses:
+        """The class and colour of each injection."""
+        return run_classes(self.samples, self.settings["stats"]["group"])
+
+    @cached_property
+    def applied_filters(self) -> pd.DataFrame:
+        """The `step`, `rule` and `source` of each applied filter on the areas, in order."""
+        steps = read_filter_steps(self.folder / "filters")
+        return steps[steps["approach"] == "applied"]
+
+    def has(self, *columns: str) -> bool:
+        """Whether the features have some value in each of these columns."""
+        present = (self.features.get(name, pd.Series()) for name in columns)
+        return all((column.notna() & (column != "")).any() for column in present)
+
+
+def load_results(folder: Path) -> Results:
+    """Read what the workflow left in `folder`."""
+    provenance = read_json(folder / "provenance.json")
+    intermediate, from_runs = folder / "intermediate", provenance["command"] == "run"
+    areas = load_record(intermediate / "areas.npz", Areas, mapped=True)
+    normalized = areas.values
+    if _normalizes(provenance):
+        normalized = read_csv(folder / "normalized.csv", ()).iloc[:, 1:].to_numpy(np.float64)
+    labels = pd.read_parquet(intermediate / "probability.parquet").get("label")
+    features = read_csv(folder / "features.csv")
+    return Results(
+        folder,
+        read_samples(folder / "samples.csv"),
+        features.assign(label="" if labels is None else labels.fillna("")),
+        areas,
+        normalized,
+        {name: read_csv(folder / "stats" / f"{name}.csv") for name in _STATISTICS},
+        provenance,
+        load_record(folder / "traces.npz", Traces, mapped=True) if from_runs else None,
+        load_record(intermediate / "run_quality.npz", RunQuality) if from_runs else None,
+    )
+
+
+def read_filter_steps(folder: Path) -> pd.DataFrame:
+    """The filters' `comparison.csv`."""
+    return read_csv(folder / "comparison.csv", ("approach", "step", "rule", "source"))
+
+
+def _normalizes(provenance: dict[str, Any]) -> bool:
+    facts = provenance["facts"]["normalize"]
+    return bool(facts["divide_by"] or set(facts["methods"]) - {"none"})

@@ -1,0 +1,1 @@
+"""The offline HTML file that every page is built on."""

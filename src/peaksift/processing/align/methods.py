@@ -1,0 +1,89 @@
+"""The table of aligners, and the alignment of a study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from peaksift.core.alignment import Alignment, Warp
+from peaksift.core.notes import warn
+from peaksift.processing.align.curve import NO_DRIFT, Drift, rising_warp
+from peaksift.processing.align.reference import choose_reference, to_median_time
+from peaksift.processing.align.runs import StudyRun, find_short_runs, refuse_mixed_polarity
+
+# Each module has `aligner(reference: StudyRun) -> Callable[[StudyRun], Drift | None]`.
+ALIGNERS = {
+    "landmarks": "peaksift.processing.align.landmarks",
+    "obiwarp": "peaksift.processing.align.obiwarp",
+    "none": None,
+}
+_MIN_SCANS = 5
+
+
+@dataclass(frozen=True)
+class AlignedStudy:
+    """The warps, in the order of the runs given, and how they were found."""
+
+    alignment: Alignment
+    facts: dict[str, Any]
+
+
+def align_runs(runs: Sequence[StudyRun], method: str) -> AlignedStudy:
+    """Warp each run to the study's median time. One that cannot be aligned keeps its own."""
+    refuse_mixed_polarity(runs)
+    short = find_short_runs(runs)
+    typical = [r for r in runs if not (r.blank or r.name in short) and len(r.times) >= _MIN_SCANS]
+    warps = {run.name: Warp(run.times, run.times) for run in runs}
+    facts: dict[str, Any] = {"method": method, "reference": None, "not_aligned": [], "runs": {}}
+    module = ALIGNERS[method]
+    if module and _can_align(runs, typical):
+        reference = choose_reference(typical)
+        drifts = _drifts(runs, reference, module)
+        voters = [(run, drifts[run.name]) for run in typical if run.name in drifts]
+        centring = to_median_time(reference, voters)
+        for run in runs:
+            if run.name not in drifts:
+                facts["not_aligned"].append(run.name)
+                _warn_not_aligned(run, reference)
+                continue
+            shift = drifts[run.name].at(run.times)
+            warp = warps[run.name] = rising_warp(run.times, shift + centring.at(run.times + shift))
+            moved = float(np.abs(warp.aligned - warp.raw).max())
+            facts["runs"][run.name] = {"max_shift_seconds": moved, **drifts[run.name].facts}
+        facts["reference"] = reference.name
+    return AlignedStudy(Alignment.of([warps[run.name] for run in runs]), facts)
+
+
+def _can_align(runs: Sequence[StudyRun], typical: Sequence[StudyRun]) -> bool:
+    if len(runs) == 1:
+        warn(
+            f"The study has one run, {runs[0].label}. Alignment, gap filling and group statistics "
+            "were skipped, as they need several.",
+            "To compare runs, give their folder or list them all in the sample sheet.",
+        )
+    elif not typical:
+        warn(
+            "Alignment was skipped: every run is a blank or has too few scans to be the reference.",
+            "Check the `type` column of the sample sheet.",
+        )
+    return len(runs) > 1 and bool(typical)
+
+
+def _drifts(runs: Sequence[StudyRun], reference: StudyRun, module: str) -> dict[str, Drift]:
+    """The drift from the reference of each run that can be aligned."""
+    drift_of = import_module(module).aligner(reference)
+    others = [run for run in runs if run is not reference and len(run.times) >= _MIN_SCANS]
+    found = {run.name: drift for run in others if (drift := drift_of(run)) is not None}
+    return found | {reference.name: NO_DRIFT}
+
+
+def _warn_not_aligned(run: StudyRun, reference: StudyRun) -> None:
+    warn(
+        f"{run.label} was not aligned: it has too little in common with the reference, "
+        f"{reference.name}. It keeps its own times.",
+        "This is usual for a clean blank."
+        if run.blank
+        else "Check that the injection worked, and that it used the same method as the others.",
+    )

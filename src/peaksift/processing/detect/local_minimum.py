@@ -1,0 +1,76 @@
+"""The local-minimum search, which Kantz 2019 used."""
+
+import numpy as np
+
+from peaksift.core.arrays import Floats, Ints
+from peaksift.core.kernel import kernel
+from peaksift.core.peaks import Eics, Peaks
+from peaksift.core.run import Run
+from peaksift.processing.detect.chromatogram import PeakList, chromatograms
+from peaksift.processing.detect.settings import DetectSettings
+
+_FEWEST_SCANS = 4
+
+
+def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
+    """The pieces between an EIC's local minima that are long, high and steep enough."""
+    own = settings.local_minimum
+    narrowest, widest = sorted(settings.peak_width)
+    briefest = max(narrowest / 2, _FEWEST_SCANS * run.scan_seconds)
+    search_seconds = float(own.search_seconds or briefest)
+    shortest, longest = sorted(own.duration or (briefest, 4 * widest))
+    min_height = settings.prefilter[1] if own.min_height is None else own.min_height
+    peaks = PeakList(run)
+    for trace in chromatograms(run, eics, margin_scans=0):
+        raw, times = trace.intensity, run.times[trace.first_scan :]
+        kept = np.where(raw >= _quantile(raw, len(run.times), own.quantile), raw, 0.0)
+        least = max(min_height, own.min_relative_height * raw.max())
+        for left, right in _pieces(kept, times, search_seconds).tolist():
+            if not shortest <= times[right] - times[left] <= longest:
+                continue
+            apex = left + int(kept[left : right + 1].argmax())
+            if raw[apex] >= max(least, own.min_top_to_edge * max(raw[left], raw[right])):
+                peaks.add(trace, left, apex, right)
+    return peaks.table()
+
+
+def _quantile(intensity: Floats, scans: int, share: float) -> float:
+    """The quantile over all of the run's scans, those outside the EIC counting as zero."""
+    rank = int(share * (scans - 1)) - (scans - len(intensity))
+    return float(np.partition(intensity, rank)[rank]) if rank >= 0 else 0.0
+
+
+@kernel
+def _pieces(intensity: Floats, times: Floats, search_seconds: float) -> Ints:
+    """The first and last point of each piece. Neighbours share the minimum between them."""
+    pieces = np.zeros((len(intensity), 2), np.int64)
+    count, left = 0, -1
+    for scan in range(len(intensity)):
+        if intensity[scan] == 0:
+            continue
+        ends = scan == len(intensity) - 1 or intensity[scan + 1] == 0
+        if left < 0:
+            left = scan
+        elif ends or _is_lowest(intensity, times, scan, search_seconds):
+            pieces[count, 0], pieces[count, 1] = left, scan
+            count, left = count + 1, scan
+        if ends:
+            left = -1
+    return pieces[:count]
+
+
+@kernel
+def _is_lowest(intensity: Floats, times: Floats, scan: int, seconds: float) -> bool:
+    """No point within `seconds` is lower, and one each side is higher: a flat top is no minimum."""
+    for step in (-1, 1):
+        other, higher = scan + step, False
+        while 0 <= other < len(intensity):
+            if other != scan + step and abs(times[other] - times[scan]) > seconds:
+                break
+            if intensity[other] < intensity[scan]:
+                return False
+            higher = higher or intensity[other] > intensity[scan]
+            other += step
+        if not higher:
+            return False
+    return True

@@ -1,0 +1,79 @@
+"""The detectors and EIC builders by name, and detection with `auto` settings resolved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from peaksift.core.peaks import Peaks
+from peaksift.core.run import Run
+from peaksift.processing.detect.estimates import Estimates
+from peaksift.processing.detect.estimator import estimate
+from peaksift.processing.detect.settings import DetectSettings
+from peaksift.settings.build import build
+
+# Name: the module with `build_eics(run, settings)`. Only the one in use is imported.
+EIC_BUILDERS = {"auto": "eic_auto", "roi": "eic_roi", "mzmine": "eic_mzmine", "adap": "eic_adap"}
+
+
+@dataclass(frozen=True)
+class Detector:
+    """The module with `find_peaks(run, eics, settings)`, its own EIC builder and its `auto` snr."""
+
+    module: str
+    eic: str
+    snr: float
+
+
+DETECTORS = {
+    "auto": Detector("auto", "auto", 4.0),
+    "centwave": Detector("centwave", "roi", 10.0),
+    "adap": Detector("adap", "adap", 10.0),
+    "local-minimum": Detector("local_minimum", "mzmine", 0.0),  # it has no noise estimate
+}
+
+
+@dataclass(frozen=True)
+class Detection:
+    """A run's peaks, the values that `auto` settings took, and what was measured to get them."""
+
+    peaks: Peaks
+    estimates: dict[str, Any]
+    measured: Estimates
+
+
+def detect_peaks(run: Run, section: Mapping[str, Any]) -> Detection:
+    """Find a run's peaks with the `detect` section of the settings."""
+    detector = DETECTORS[section["method"]]
+    measured = estimate(run, None if section["ppm"] == "auto" else float(section["ppm"]))
+    automatic = _automatic(measured, section["method"])
+    estimates = {key: value for key, value in automatic.items() if section[key] == "auto"}
+    settings = build(DetectSettings, {**section, **estimates})
+    builder = EIC_BUILDERS[detector.eic if settings.eic == "auto" else settings.eic]
+    eics = import_module(f"peaksift.processing.detect.{builder}").build_eics(run, settings)
+    peaks = import_module(f"peaksift.processing.detect.{detector.module}").find_peaks(
+        run, eics, settings
+    )
+    if run.is_too_short:
+        peaks = peaks.take(np.zeros(len(peaks), bool))
+    return Detection(peaks, estimates, measured)
+
+
+def _automatic(measured: Estimates, method: str) -> dict[str, Any]:
+    """Values for the common settings, rounded so that a user can give them back exactly."""
+    narrow, _, wide = measured.half_widths
+    # The papers' detectors are grouped by density, which does not weed out the weakest peaks.
+    least_intensity = measured.noise_ceiling * (1 if method == "auto" else 2)
+    return {
+        "ppm": _rounded(measured.ppm),
+        "peak_width": [_rounded(narrow), _rounded(3 * wide)],
+        "prefilter": [3, _rounded(least_intensity)],
+        "snr": DETECTORS[method].snr,
+        "noise": 0.0,
+    }
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")

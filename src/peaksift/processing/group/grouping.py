@@ -1,0 +1,59 @@
+"""What grouping hands to measurement."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from peaksift.core.arrays import Flags, Floats, Ints
+from peaksift.core.features import FeatureBounds
+from peaksift.io.feature_tables.imported import ImportedPeaks
+
+
+@dataclass(frozen=True)
+class Members:
+    """The feature of every picked peak (-1 for none), run after run, and how to measure them.
+
+    With `consensus`, every run is integrated anew within its feature's bounds; otherwise picked
+    peaks keep their own boxes and areas, and only gaps are filled. `before` and `after` are the
+    features that a feature shares a valley with, or -1; `fixed` marks bounds that must not move.
+    """
+
+    offsets: Ints
+    feature: Ints
+    consensus: bool
+    before: Ints
+    after: Ints
+    fixed: Flags
+    offset_ppm: Floats
+    point_ppm: float
+    half_width: float
+
+    def of_run(self, run: int) -> Ints:
+        """The feature of each peak of one run."""
+        return np.array(self.feature[self.offsets[run] : self.offsets[run + 1]])
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """Features, their peaks, and the values that `auto` settings took."""
+
+    boxes: FeatureBounds
+    members: Members
+    estimates: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """A method's features, in any order, and the feature of each pooled peak."""
+
+    boxes: FeatureBounds
+    feature: Ints
+    estimates: dict[str, Any]
+
+
+def no_imported_peaks() -> ImportedPeaks:
+    """The record of a study in which no other tool's peaks are measured."""
+    indexes, values = np.empty(0, np.int64), np.empty(0)
+    places = dict.fromkeys(("mz", "mz_min", "mz_max", "rt", "rt_min", "rt_max"), values)
+    return ImportedPeaks(indexes, indexes, filled=np.empty(0, bool), own_times=True, **places)

@@ -1,0 +1,102 @@
+"""What features near each other mean for each other's bounds, and for being features at all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from peaksift.core.arrays import Flags, Floats, Ints
+from peaksift.core.kernel import kernel
+from peaksift.processing.group.extents import Extents
+
+# The Fourier transform rings either side of an intense ion. One-sided companions can be real,
+# such as the 15N peak beside a 13C peak, so they must be fainter still to count as ringing.
+SATELLITE_PPM = 150.0
+SATELLITE_SHARE = 0.02
+LONE_SATELLITE_SHARE = 0.004
+
+
+def close_pairs(mz: Floats, reach: Floats, start: Floats, stop: Floats) -> tuple[Ints, Ints]:
+    """Every ordered pair of features within the first one's reach whose times overlap."""
+    order = np.argsort(mz, kind="stable")
+    low = np.searchsorted(mz[order], mz - reach)
+    high = np.searchsorted(mz[order], mz + reach, "right")
+    pairs = np.array(_overlapping(order, low, high, start, stop)[1:], np.int64).reshape(-1, 2)
+    return pairs[:, 0], pairs[:, 1]
+
+
+@kernel
+def _overlapping(
+    order: Ints, low: Ints, high: Ints, start: Floats, stop: Floats
+) -> list[tuple[int, int]]:
+    pairs = [(0, 0)]  # gives the list its type
+    for one in range(len(order)):
+        for other in order[low[one] : high[one]]:
+            if other != one and start[other] <= stop[one] and start[one] <= stop[other]:
+                pairs.append((one, other))
+    return pairs
+
+
+def satellites(extents: Extents) -> Flags:
+    """The features that are only the ringing of a far more intense, co-eluting ion."""
+    mz, strength, slack = extents.mz, extents.strength, 0.3 * extents.width
+    weak, main = close_pairs(mz, mz * SATELLITE_PPM * 1e-6, extents.rt - slack, extents.rt + slack)
+    faint = strength[weak] < SATELLITE_SHARE * strength[main]
+    weak, main = weak[faint], main[faint]
+    sides = np.zeros((len(mz), 2), bool)
+    sides[main, (mz[weak] > mz[main]).astype(int)] = True
+    ringing = sides[main].all(axis=1)
+    if ringing.any():  # or the instrument does not ring
+        ringing |= strength[weak] < LONE_SATELLITE_SHARE * strength[main]
+    return np.isin(np.arange(len(mz)), weak[ringing])
+
+
+def touching(
+    mz: Floats, reach: Floats, rt: Floats, start: Floats, stop: Floats
+) -> tuple[Ints, Ints]:
+    """For each feature, the nearest earlier and later one of its m/z that it touches, or -1."""
+    slack = 0.1 * (stop - start)
+    one, other = close_pairs(mz, reach, start - slack, stop + slack)
+    late = rt[other] - rt[one]
+    distinct = np.abs(late) > 0.1 * np.minimum((stop - start)[one], (stop - start)[other])
+    before, after = np.full(len(mz), -1), np.full(len(mz), -1)
+    for side, wanted in ((before, late < 0), (after, late > 0)):
+        pairs = np.flatnonzero(wanted & distinct)
+        pairs = pairs[np.argsort(np.abs(late[pairs]), kind="stable")]
+        features, first = np.unique(one[pairs], return_index=True)
+        side[features] = other[pairs[first]]
+    return before, after
+
+
+def parted(extents: Extents, reach: Floats) -> Extents:
+    """Bounds that do not overlap.
+
+    Where two do, the runs that found only one feature gave it the other's share too. So the
+    valley is the bound of the feature found in fewer runs, kept away from both apexes.
+    """
+    rt, start, stop = extents.rt, extents.rt_min.copy(), extents.rt_max.copy()
+    before, after = touching(extents.mz, reach, rt, start, stop)
+    early = np.concatenate([np.flatnonzero(after >= 0), before[before >= 0]])
+    late = np.concatenate([after[after >= 0], np.flatnonzero(before >= 0)])
+    overlap = stop[early] > start[late]
+    early, late = early[overlap], late[overlap]
+    weight = (extents.support[late] / (extents.support[early] + extents.support[late])) ** 2
+    weight /= weight + (1 - np.sqrt(weight)) ** 2
+    gap = rt[late] - rt[early]
+    ends = [np.clip(end, rt[early], rt[late]) for end in (stop[early], start[late])]
+    valley = weight * ends[0] + (1 - weight) * ends[1]
+    valley = np.clip(valley, rt[early] + 0.15 * gap, rt[late] - 0.15 * gap)
+    np.minimum.at(stop, early, valley)
+    np.maximum.at(start, late, valley)
+    return replace(extents, rt_min=start, rt_max=stop)
+
+
+def mass_windows(mz: Floats, reach: Floats, start: Floats, stop: Floats) -> tuple[Floats, Floats]:
+    """Each feature's m/z range, ending half-way to any other ion that elutes with it."""
+    low, high = mz - reach, mz + reach
+    slack = 0.15 * (stop - start)
+    one, other = close_pairs(mz, 2 * reach, start + slack, stop - slack)
+    middle = (mz[one] + mz[other]) / 2
+    apart = (mz[other] - mz[one]) / reach[one]
+    np.maximum.at(low, one[apart < -0.25], middle[apart < -0.25])
+    np.minimum.at(high, one[apart > 0.25], middle[apart > 0.25])
+    return low, high

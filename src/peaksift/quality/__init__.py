@@ -1,0 +1,1 @@
+"""Is a feature a real peak? Models, their training and their evaluation."""

@@ -1,0 +1,1 @@
+"""How well a fitted model agrees with labels."""

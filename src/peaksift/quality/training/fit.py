@@ -1,0 +1,42 @@
+"""What every way of fitting takes and returns."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from peaksift.quality.labelled_features import LabelledFeatures
+from peaksift.quality.models.model import Input, Model
+from peaksift.quality.models.scorers import Scorer
+
+
+@dataclass(frozen=True)
+class Task:
+    """Features labelled Good or Bad, and the metrics to learn from.
+
+    `explain` asks for costly importances, and `search` for a search over a network's settings.
+    """
+
+    examples: LabelledFeatures
+    predictors: tuple[str, ...]
+    seed: int
+    explain: bool = False
+    search: bool = False
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model's parts, with a row of `terms` for each coefficient or importance.
+
+    `details` are the choices that fitting made; `cautions` are for the user's eyes.
+    """
+
+    inputs: tuple[Input, ...]
+    scorer: Scorer
+    terms: pd.DataFrame = field(default_factory=pd.DataFrame)
+    details: dict[str, float | str] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
+
+    def model(self, examples: LabelledFeatures, name: str = "", description: str = "") -> Model:
+        """The model. With no inputs, it reads images as high as those of the examples."""
+        rows = 0 if self.inputs or examples.images is None else examples.images.shape[1]
+        return Model(name, self.inputs, self.scorer, description, rows)

@@ -1,1 +1,0 @@
-"""Figures described once, drawn as interactive charts or SVG, and the pages that hold them."""

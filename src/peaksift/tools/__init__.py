@@ -1,0 +1,1 @@
+"""Commands beside the workflow: simulation, comparison and the rerun of a paper."""

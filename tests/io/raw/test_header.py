@@ -1,0 +1,105 @@
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from support.clean import TIMES, clean_run, clean_spectra
+from support.run_files import Spelling, mzml_bytes, mzxml_bytes, write, write_andi
+
+from peaksift.core.errors import InputError
+from peaksift.io.raw.header import check_runs, read_header
+from peaksift.io.raw.load import load_run
+from peaksift.io.raw.names import is_run, is_vendor, run_name
+from peaksift.tools.simulate.mzml import SimulatedSpectrum, write_mzml
+
+SPECTRA = clean_spectra(times=TIMES[180:220])
+NEGATIVE = [replace(one, polarity="negative") for one in SPECTRA]
+
+
+def test_start_times_of_all_formats_can_be_compared(tmp_path):
+    mzml = write_mzml(tmp_path / "a.mzML.gz", SPECTRA, started=datetime(2024, 1, 31, 8, 30))
+    zoneless = write(
+        tmp_path / "b.mzML",
+        mzml_bytes(SPECTRA).replace(b' id="r"', b' startTimeStamp="2024-01-31T08:30:00"'),
+    )
+    andi = write_andi(tmp_path / "a.cdf", clean_run())
+    times = {read_header(path).start_time for path in (mzml, zoneless, andi)}
+    assert times == {datetime(2024, 1, 31, 8, 30, tzinfo=UTC)}
+    assert read_header(write(tmp_path / "a.mzXML", mzxml_bytes(SPECTRA))).start_time is None
+
+
+def test_good_runs_have_no_problems(tmp_path):
+    paths = [
+        write_mzml(tmp_path / "a.mzML", SPECTRA),
+        write(tmp_path / "wrong_name.mzML", mzxml_bytes(SPECTRA)),
+        write(tmp_path / "utf16.mzML", mzml_bytes(SPECTRA, Spelling(encoding="utf-16"))),
+        write(tmp_path / "code_page.mzML", mzml_bytes(SPECTRA).replace("é".encode(), b"\xe9")),
+        write_andi(tmp_path / "a.cdf", clean_run()),
+    ]
+    assert check_runs(paths, "auto") == check_runs(paths, "positive") == []
+    assert all(len(load_run(path, "auto")[0].times) >= len(SPECTRA) for path in paths)
+
+
+def test_all_problems_are_reported_together(tmp_path):
+    shape = np.array([1, 5, 9, 5, 1.0])
+    profile = [
+        SimulatedSpectrum(float(scan), 90 + 0.001 * np.arange(5), shape) for scan in range(20, 29)
+    ]
+    silent = clean_spectra((), TIMES[:20])
+    mobility = b'<cvParam accession="MS:1002476" name="drift time" value="3.2"/></scan>'
+    switching = [one for pair in zip(SPECTRA, NEGATIVE, strict=True) for one in pair]
+    whole_gzip = write_mzml(tmp_path / "whole.mzML.gz", SPECTRA).read_bytes()
+    files = {
+        "cut.mzML": (mzml_bytes(SPECTRA)[:-2000], "incomplete"),
+        "cut.mzXML": (mzxml_bytes(SPECTRA)[:-2000], "incomplete"),
+        "cut.mzML.gz": (whole_gzip[:-200], "incomplete"),
+        "empty.mzML": (b"", "empty"),
+        "profile.mzML": (mzml_bytes(profile), "peakPicking"),
+        "late_profile.mzML": (mzml_bytes([*silent, *profile]), "peakPicking"),
+        "frames.mzML": (mzml_bytes(SPECTRA).replace(b"</scan>", mobility), "scanSumming"),
+        "switching.mzML": (mzml_bytes(switching), "polarity=negative"),
+        "ms2.mzML": (mzml_bytes([replace(one, level=2) for one in SPECTRA]), "no MS1"),
+        "unitless.mzML": (mzml_bytes(SPECTRA).replace(b" unit", b" other"), "no unit"),
+        "zstd.mzML": (mzml_bytes(SPECTRA).replace(b"MS:1000574", b"MS:1003780"), "compression"),
+        "my run.RAW": (bytes(range(99)), "msconvert 'my run.RAW' --mzML"),
+        "renamed.mzML": (b"\x01\xa1" + "Finnigan".encode("utf-16-le"), "vendor"),
+        "page.mzML": (b"<html><body>Not found</body></html>", "'html'"),
+        "pointer.mzML": (b"version https://git-lfs", "Git LFS"),
+    }
+    for name, (content, _) in files.items():
+        (tmp_path / name).write_bytes(content)
+    (tmp_path / "folder.d").mkdir()
+    causes = {name: cause for name, (_, cause) in files.items()}
+    causes |= {"folder.d": "msconvert folder.d", "absent.mzML": "does not exist"}
+    problems = check_runs([tmp_path / name for name in causes], "auto")
+    for problem, (name, cause) in zip(problems, causes.items(), strict=True):
+        assert problem.startswith(str(tmp_path / name)) and cause in problem
+        with pytest.raises(InputError) as refusal:
+            load_run(tmp_path / name, "auto")
+        assert str(refusal.value) == problem
+
+
+def test_runs_of_two_polarities_are_no_study(tmp_path):
+    paths = [write_mzml(tmp_path / "p.mzML", SPECTRA), write_mzml(tmp_path / "n.mzML", NEGATIVE)]
+    [problem] = check_runs(paths, "auto")
+    assert "p.mzML" in problem and "n.mzML" in problem
+    [problem] = check_runs(paths, "negative")
+    assert "p.mzML has only positive" in problem
+
+
+def test_polarity_that_starts_late_is_found(tmp_path):
+    assert check_runs([write_mzml(tmp_path / "a.mzML", SPECTRA + NEGATIVE)], "negative") == []
+
+
+@pytest.mark.parametrize(
+    "name, stem, run, vendor",
+    [
+        ("a.b.MZML.GZ", "a.b", True, False),
+        ("007.mzxml", "007", True, False),
+        ("x.CDF", "x", True, False),
+        ("x.wiff", "x", False, True),
+        ("notes.txt", "notes.txt", False, False),
+    ],
+)
+def test_names(name, stem, run, vendor):
+    assert (run_name(name), is_run(name), is_vendor(name)) == (stem, run, vendor)
