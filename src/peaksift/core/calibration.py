@@ -1,0 +1,113 @@
+"""Each run's error in m/z, and its correction."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from peaksift.core.arrays import Floats, Ints
+from peaksift.core.peaks import Peaks
+from peaksift.core.run import Run
+
+
+@dataclass(frozen=True)
+class MassCorrection:
+    """A run's error in ppm: a part that depends on the time, plus one that depends on the m/z.
+
+    Both are straight between their knots, and level beyond them. A part with no knots is zero.
+    """
+
+    times: Floats
+    ppm_at_time: Floats
+    masses: Floats
+    ppm_at_mass: Floats
+
+    @classmethod
+    def none(cls) -> "MassCorrection":
+        """The correction that changes nothing."""
+        return cls(np.empty(0), np.empty(0), np.empty(0), np.empty(0))
+
+    @property
+    def is_none(self) -> bool:
+        """Whether it changes nothing."""
+        return not (self.ppm_at_time.any() or self.ppm_at_mass.any())
+
+    def error_ppm(self, mz: Floats, times: Floats) -> Floats:
+        """How far too high the run reads these m/z at these of its own times."""
+        return _at(times, self.times, self.ppm_at_time) + _at(mz, self.masses, self.ppm_at_mass)
+
+    def mz(self, mz: Floats, times: Floats) -> Floats:
+        """Calibrated m/z for those that the run read at these of its own times."""
+        return mz / (1 + 1e-6 * self.error_ppm(mz, times))
+
+    def raw_mz(self, mz: Floats, times: Floats) -> Floats:
+        """The m/z at which the run reads these calibrated ones: the inverse of `mz`."""
+        nearly = mz * (1 + 1e-6 * self.error_ppm(mz, times))
+        return mz * (1 + 1e-6 * self.error_ppm(nearly, times))
+
+    def run(self, run: Run) -> Run:
+        """The run with calibrated m/z."""
+        if self.is_none:
+            return run
+        ppm = np.repeat(_at(run.times, self.times, self.ppm_at_time), np.diff(run.offsets))
+        if self.ppm_at_mass.any():
+            ppm += np.interp(run.mz, self.masses, self.ppm_at_mass)
+        return replace(run, mz=run.mz / (1 + 1e-6 * ppm))
+
+    def peaks(self, peaks: Peaks) -> Peaks:
+        """The peaks with calibrated m/z, each moved by the error at its apex."""
+        if self.is_none:
+            return peaks
+        factor = 1 + 1e-6 * self.error_ppm(peaks.mz, peaks.rt)
+        return replace(
+            peaks, mz=peaks.mz / factor, mz_min=peaks.mz_min / factor, mz_max=peaks.mz_max / factor
+        )
+
+
+def _at(x: Floats, knots: Floats, values: Floats) -> Floats:
+    return np.interp(x, knots, values) if len(knots) else np.zeros(np.shape(x))
+
+
+@dataclass(frozen=True)
+class MassCalibration:
+    """The corrections of all runs, end to end. Runs are in order of their sample names.
+
+    `scatter_ppm` is, for each run, the standard deviation of its peaks' calibrated m/z about the
+    study's, in the ppm of `core.mass.mass_scale`; NaN where it was not measured.
+    """
+
+    time_offsets: Ints
+    times: Floats
+    ppm_at_time: Floats
+    mass_offsets: Ints
+    masses: Floats
+    ppm_at_mass: Floats
+    scatter_ppm: Floats
+
+    @classmethod
+    def of(cls, corrections: list[MassCorrection], scatter_ppm: Floats) -> "MassCalibration":
+        """Join one correction a run."""
+        return cls(
+            np.cumsum([0, *(len(one.times) for one in corrections)]),
+            np.concatenate([one.times for one in corrections]),
+            np.concatenate([one.ppm_at_time for one in corrections]),
+            np.cumsum([0, *(len(one.masses) for one in corrections)]),
+            np.concatenate([one.masses for one in corrections]),
+            np.concatenate([one.ppm_at_mass for one in corrections]),
+            scatter_ppm,
+        )
+
+    @classmethod
+    def none(cls, runs: int) -> "MassCalibration":
+        """The calibration that changes nothing."""
+        return cls.of([MassCorrection.none()] * runs, np.full(runs, np.nan))
+
+    def of_run(self, run: int) -> MassCorrection:
+        """The correction of one run."""
+        times = slice(self.time_offsets[run], self.time_offsets[run + 1])
+        masses = slice(self.mass_offsets[run], self.mass_offsets[run + 1])
+        return MassCorrection(
+            self.times[times],
+            self.ppm_at_time[times],
+            self.masses[masses],
+            self.ppm_at_mass[masses],
+        )
