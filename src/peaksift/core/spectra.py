@@ -1,5 +1,6 @@
 """The MS2 spectra of features, and the library spectra that they match."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -32,6 +33,11 @@ class _SpectraByFeature:
         """One spectrum."""
         points = slice(self.offsets[number], self.offsets[number + 1])
         return Spectrum(self.mz[points], self.intensity[points])
+
+    def by_row(self, features: Sequence[str]) -> dict[int, Spectrum]:
+        """The spectra of those of `features` that have one, by their place among them."""
+        numbers = ((row, self.index.get(feature)) for row, feature in enumerate(features))
+        return {row: self.spectrum(number) for row, number in numbers if number is not None}
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Grouping, against published masses and against tables made with known compounds."""
 
+import math
 import re
 import warnings
 
@@ -13,6 +14,7 @@ from peaksift.annotation.ion_groups.grouping import group_ions
 from peaksift.annotation.ion_groups.ions import describe_ions
 from peaksift.core.features import TRACE_POINTS, Areas, Traces
 from peaksift.core.notes import StudyNote
+from peaksift.core.spectra import Spectrum
 from peaksift.tools.simulate.design import SimulationDesign
 
 RUNS = 12
@@ -111,6 +113,50 @@ def test_trace_shape_parts_a_doubtful_pair_in_one_run(sigma, together):
     more = {"traces": traces, "bounds": np.array([[75.0, 105.0]] * 2)}
     found = grouped([200.1, 200.1 - 17.02655], [90.0, 90.0], [[1e6], [1e5]], **more)
     assert (found.compound[0] == found.compound[1]) == together
+
+
+@pytest.mark.parametrize("charges", [(2, 3), (2, 3, 4), (3, 4)])
+def test_charge_states_of_a_peptide_are_one_compound(charges):
+    mass, ions = 2300.2, [(z, n) for z in charges for n in range(5)]
+    mz = [(mass + n * 1.003355) / z + 1.007276 for z, n in ions]
+    areas = [amounts(0) * (mass / 2000) ** n / math.factorial(n) for _, n in ions]
+    found = grouped(mz, np.full(len(mz), 90.0), areas)
+    assert not found.compound.any()
+    assert found.charge.tolist() == [z for z, _ in ions]
+    assert found.neutral_mass == pytest.approx(mass)
+    assert found.ion[-5:-3] == [f"[M+{charges[-1]}H]{charges[-1]}+{i}" for i in ("", " 13C")]
+
+
+@pytest.mark.parametrize("shift, share", [(21.98194, 0.2), (0.50168, 0.2), (299.09272, 0.2)])
+def test_no_charge_or_adduct_rests_on_noise(shift, share):
+    table = [300.1, 300.1 + shift], [90.0, 90.0], [amounts(0), share * amounts(0)]
+    assert grouped(*table, probability=np.array([1, 0.9])).charge.all()
+    found = grouped(*table, probability=np.array([1, 0.008]))
+    assert found.ion == ["", ""] and not found.charge.any()
+    assert np.isnan(found.neutral_mass).all()
+
+
+def test_faint_ions_join_a_compound_that_stands_without_them():
+    mz, share = np.array(list(METHIONINE.values())).T
+    probability = np.where(share < 0.2, 0.01, 1)
+    found = grouped(
+        mz, np.full(len(mz), 90.0), share[:, None] * amounts(0), probability=probability
+    )
+    assert found.ion == list(METHIONINE)
+
+
+def test_fragment_in_the_parents_spectrum_joins_it_if_they_elute_together():
+    # Tryptophan and its fragment with an isotope; the same m/z later; a bystander; a molecule
+    # that lies at a fragment's m/z, but has an adduct of its own.
+    mz = [205.0972, 146.0600, 147.0634, 146.0600, 140.1, 118.0651, 140.0471]
+    rt = [90, 90, 90, 120, 90, 90, 90]
+    areas = np.array([1, 0.3, 0.03, 0.3, 0.3, 0.3, 0.1])[:, None] * amounts(0)
+    ions = describe_ions(np.array(mz), np.array(rt, float), areas)
+    spectrum = Spectrum(np.array([118.066, 146.061, 188.071]), np.ones(3, np.float32))
+    found = group_ions(ions, "positive", {0: spectrum})
+    assert found.compound.tolist() == [0, 0, 0, 1, 2, 3, 3]
+    assert found.ion[:3] == ["[M+?]+", "in-source fragment", "in-source fragment 13C"]
+    assert group_ions(ions, "positive").compound[1] != 0
 
 
 def crowded_table(adduct_scatter, ppm, count=600, runs=20):

@@ -14,6 +14,7 @@ from peaksift.analysis.filters.preflight import lacking
 from peaksift.analysis.filters.quality import Quality, known_quality
 from peaksift.analysis.filters.settings import FilterSettings
 from peaksift.analysis.filters.tables import comparison_table, feature_table, values_table
+from peaksift.annotation.ion_groups.columns import ION_COLUMNS
 from peaksift.core.arrays import Flags
 from peaksift.core.features import Areas
 from peaksift.core.notes import StudyWarning, note, warn
@@ -64,7 +65,7 @@ def filter_study(
     passes = _probability_check(scored) | {name: v.passed for name, v in applied.items()}
     last = scored.compounds.drop(columns="feature")
     if len(last) and "compound" in last and (last["compound"] == "").all():
-        last = last.drop(columns=["compound", "ion", "main_ion"])  # a table with no m/z or times
+        last = last.drop(columns=list(ION_COLUMNS), errors="ignore")  # no m/z or no times
     if "icc" in verdicts:
         last.insert(0, "icc", verdicts["icc"].values["icc"])
     features = feature_table(scored.metrics, scored.scores, passes, last)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from peaksift.annotation.ion_groups.calibration import quantile
-from peaksift.annotation.ion_groups.chemistry import Adduct
+from peaksift.annotation.ion_groups.chemistry import CHARGES, Adduct
 from peaksift.annotation.ion_groups.evidence import (
     ACCEPTED_LOG_ODDS,
     ADDUCT,
@@ -18,20 +18,28 @@ from peaksift.annotation.ion_groups.evidence import (
 )
 from peaksift.annotation.ion_groups.isotopes import IsotopePatterns
 
-_STRONGER_THAN_BASE = 0.7  # log odds lost for each e-fold by which an ion outdoes its base ion
+STRONGER_THAN_BASE = 0.7  # log odds lost for each e-fold by which an ion outdoes its base ion
+# How adducts' yields vary is learnt from the common ones, in pairs that are sure without it.
 _COMMON_PRIOR = 0.05
 _SURE_LOG_ODDS = 4.0
 _FEWEST_PAIRS = 8
-_LEAST_SCATTER = 0.015
+_SCATTER_QUANTILE = 0.4  # under the median, as some of the pairs are two compounds
+_LEAST_SCATTER = 0.015  # that of strong 13C pairs
+_LIGHTEST_TWICE_CHARGED_MZ = 125.0  # a lighter ion holds two charges only if its isotopes say so
 
 
 @dataclass(frozen=True)
 class Member:
-    """A pattern's lightest ion, read as this adduct."""
+    """A pattern's lightest ion, read as this adduct.
+
+    Noise, or an ion whose isotopes do not show the adduct's higher charge, may join a compound
+    but is no evidence for it.
+    """
 
     log_odds: float
     row: int
     adduct: Adduct
+    is_evidence: bool = True
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,8 @@ class Reading:
     @property
     def score(self) -> float:
         """The log odds of the whole, against none of its ions being related."""
-        return self.base.log_odds + sum(m.log_odds - ACCEPTED_LOG_ODDS for m in self.members)
+        support = (m.log_odds - ACCEPTED_LOG_ODDS for m in self.members if m.is_evidence)
+        return self.base.log_odds + sum(support)
 
     def without(self, taken: set[int]) -> "Reading":
         """The likeliest free ion for each adduct, and the likeliest adduct for each ion."""
@@ -70,7 +79,7 @@ def find_readings(
     while queue:
         promised, number = heapq.heappop(queue)
         reading = readings[number].without(taken)
-        if reading.base.row in taken or not reading.members or reading.score <= 0:
+        if reading.base.row in taken or reading.score <= 0:
             continue
         if reading.score < -promised:
             heapq.heappush(queue, (-reading.score, number))
@@ -91,12 +100,17 @@ def _candidates(
         for adduct in (adduct for adduct in adducts if adduct is not base):
             links = search.links(base, adduct, relation)
             excess = np.maximum(strength[links.other] - strength[links.one], 0)
-            log_odds = links.log_odds - _STRONGER_THAN_BASE * excess
+            log_odds = links.log_odds - STRONGER_THAN_BASE * excess
             for link in np.flatnonzero(log_odds > ACCEPTED_LOG_ODDS):
-                member = Member(float(log_odds[link]), int(links.other[link]), adduct)
+                row = int(links.other[link])
+                member = Member(
+                    float(log_odds[link]), row, adduct, bool(search.is_sound[adduct.charge][row])
+                )
                 members.setdefault(int(links.one[link]), []).append(member)
-        prior = math.log(base.base_prior)
-        readings += [Reading(Member(prior, row, base), found) for row, found in members.items()]
+        for row, found in members.items():
+            # A higher charge is rare, but no longer in doubt once the isotopes show it.
+            prior = 0.0 if patterns.charge[row] == base.charge > 1 else math.log(base.base_prior)
+            readings.append(Reading(Member(prior, row, base), found))
     return readings
 
 
@@ -104,15 +118,19 @@ class _Search:
     """Links the lightest ions of isotope patterns whose charges fit two adducts."""
 
     def __init__(self, scorer: IonPairScorer, patterns: IsotopePatterns) -> None:
-        self._judge = scorer
+        self._scorer = scorer
         lightest = patterns.lightest == np.arange(len(scorer.ions))
-        self._fits = {1: lightest & (patterns.charge != 2), 2: lightest & (patterns.charge != 1)}
+        self._fits = {charge: lightest & (patterns.charge == charge) for charge in CHARGES}
+        unknown = lightest & (patterns.charge == 0)
+        self._fits[1] |= unknown
         if scorer.calibration.unit_resolution:  # steps of half an m/z merge: charge 2 looks like 1
-            self._fits[2] = lightest
+            self._fits[2] |= self._fits[1]
+        self.is_sound = {charge: fits & scorer.ions.real for charge, fits in self._fits.items()}
+        self._fits[2] |= unknown & scorer.ions.real & (scorer.ions.mz > _LIGHTEST_TWICE_CHARGED_MZ)
 
     def links(self, base: Adduct, adduct: Adduct, relation: Relation) -> Links:
-        scorer = self._judge
-        rows = scorer.finder.rows[self._fits[base.charge][scorer.finder.rows]]
+        scorer = self._scorer
+        rows = scorer.finder.rows[self.is_sound[base.charge][scorer.finder.rows]]
         links = scorer.links(
             rows, adduct.mz(base.mass(scorer.ions.mz[rows])), adduct.prior, relation
         )
@@ -133,5 +151,5 @@ def _measured_relation(
         scatter += scorer.area_scatter(links.one[sure], links.other[sure]).tolist()
     if len(scatter) < _FEWEST_PAIRS:
         return ADDUCT
-    # Under the median, as some of the pairs are two compounds.
-    return replace(ADDUCT, area_scatter=max(quantile(np.array(scatter), 0.4), _LEAST_SCATTER))
+    usual = quantile(np.array(scatter), _SCATTER_QUANTILE)
+    return replace(ADDUCT, area_scatter=max(usual, _LEAST_SCATTER))

@@ -58,7 +58,8 @@ ISOTOPES = (
     Isotope("", 1.0005, 0.01, 0.00006, 0.00095, per_dalton=True, spread=0.0035),
     Isotope("", 2.0015, 0.015, 0.003, 0.7, spread=0.0055),
 )
-CHARGES = {1: 1.0, 2: 0.03}  # and how common each is
+CHARGES = {1: 1.0, 2: 0.03, 3: 0.01, 4: 0.005}  # and how common each is
+FRAGMENT = "in-source fragment"
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,11 @@ class Adduct:
     base_prior: float = 0.0
     charge: int = 1
     molecules: int = 1
+
+    @property
+    def is_loss(self) -> bool:
+        """Whether a part of the molecule has broken off."""
+        return self.added < -self.charge * _H
 
     def mz(self, mass: Floats) -> Floats:
         """The m/z for a neutral mass."""
@@ -107,6 +113,9 @@ ADDUCTS = {
         Adduct("[M+H+Na]2+", 2 * PROTON + _NA_FOR_H, 0.004, charge=2),
         Adduct("[M+H+K]2+", 2 * PROTON + _K_FOR_H, 0.002, charge=2),
         Adduct("[M+2Na]2+", 2 * PROTON + 2 * _NA_FOR_H, 0.002, charge=2),
+        Adduct("[M+3H]3+", 3 * PROTON, 0.1, base_prior=0.01, charge=3),
+        Adduct("[M+2H+Na]3+", 3 * PROTON + _NA_FOR_H, 0.01, charge=3),
+        Adduct("[M+4H]4+", 4 * PROTON, 0.1, charge=4),
         Adduct("[2M+H]+", PROTON, 0.03, molecules=2),
         Adduct("[2M+Na]+", PROTON + _NA_FOR_H, 0.02, molecules=2),
         Adduct("[2M+NH4]+", PROTON + _AMMONIA, 0.005, molecules=2),
@@ -130,6 +139,8 @@ ADDUCTS = {
         Adduct("[M-H-C6H10O5]-", -PROTON - _HEXOSE, 0.002),
         Adduct("[M-H-C6H8O6]-", -PROTON - _GLUCURONIDE, 0.002),
         Adduct("[M-2H]2-", -2 * PROTON, 0.03, base_prior=0.01, charge=2),
+        Adduct("[M-3H]3-", -3 * PROTON, 0.1, base_prior=0.01, charge=3),
+        Adduct("[M-4H]4-", -4 * PROTON, 0.1, charge=4),
         Adduct("[2M-H]-", -PROTON, 0.04, molecules=2),
         Adduct("[2M+Na-2H]-", -PROTON + _NA_FOR_H, 0.015, molecules=2),
         Adduct("[2M+HCOO]-", -PROTON + _FORMIC_ACID, 0.005, molecules=2),

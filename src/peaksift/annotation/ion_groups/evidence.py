@@ -9,14 +9,23 @@ from peaksift.annotation.ion_groups.ions import Ions
 from peaksift.annotation.ion_groups.pairs import Finder
 from peaksift.core.arrays import Floats, Ints, Singles
 
-ACCEPTED_LOG_ODDS = 1.0
+ACCEPTED_LOG_ODDS = 1.0  # above even odds, as a wrong join hides a compound
 
-_MASS_REACH_IN_SIGMAS = 6.0
-_WIDEST_REACH_MZ = 0.3
+_MASS_REACH_IN_SIGMAS = 6.0  # no other evidence makes up for a wider miss
+_WIDEST_REACH_MZ = 0.3  # short of the next doubly charged isotope
+_LEAST_DRIFT_PPM = 3.0  # of a mass difference, by which a calibration is wrong across the spectrum
 _OCCUPIED_MZ = 0.25  # of each unit of m/z, the part where organic ions of one size lie
+# Limits in log odds, as the models' tails cannot be trusted: a likeness proves less than its lack.
 _AREA_EVIDENCE = (-9.0, 6.0)
 _SHAPE_EVIDENCE = (-4.0, 2.5)
-_LEAST_SIGMA = 0.35
+_LEAST_SIGMA = 0.35  # of a related pair's log distance
+_SIGMAS_TO_UNRELATED = 3.5  # related pairs lie at least this far under the unrelated median
+# Unrelated pairs: up to so many, this share of the features apart in time.
+_UNRELATED_PAIRS, _UNRELATED_APART = 2000, 20
+# With fewer, their distances are taken to be the usual ones.
+_FEWEST_UNRELATED, _USUAL_SHAPE_DISTANCE, _USUAL_LOG_SIGMA = 20, 0.1, 0.4
+_LEAST_UNRELATED_SIGMA = 0.1
+_STUDENT_SIGMAS_AT_5 = 2.1  # the 5 % quantile of Student's t with 4 degrees of freedom
 
 _LogNormal = tuple[Floats | float, float]  # a median, and the standard deviation of the logarithm
 
@@ -63,7 +72,7 @@ class IonPairScorer:
             ions.area_distance(one, other) / self._usual_area_distance(one, other), usual=1.0
         )
         shapes = ions.shape_distance(one, other) if ions.outlines else np.empty(0)
-        self._unrelated_shape = _unrelated(shapes, usual=0.1)
+        self._unrelated_shape = _unrelated(shapes, _USUAL_SHAPE_DISTANCE)
 
     def links(
         self, rows: Ints, mz: Floats, prior: float, relation: Relation, spread_mz: float = 0.0
@@ -91,7 +100,7 @@ class IonPairScorer:
         curve, own = self.calibration.mass_error, self.ions.mz[one]
         ppm = np.where(np.isfinite(weaker), curve.at(weaker), curve.value.max())
         unit = mass_unit(np.maximum(mz, own), self.calibration.unit_resolution)
-        drift = 1e-6 * max(3.0, curve.value.min()) * np.abs(mz - own)
+        drift = 1e-6 * max(_LEAST_DRIFT_PPM, curve.value.min()) * np.abs(mz - own)
         return np.hypot(relation.slack * ppm * unit, drift)
 
     def area_scatter(self, one: Ints, other: Ints) -> Floats:
@@ -128,8 +137,8 @@ class IonPairScorer:
     def _unrelated_pairs(self) -> tuple[Ints, Ints]:
         """Features that elute a little apart."""
         rows = self.finder.rows[np.argsort(self.ions.rt[self.finder.rows], kind="stable")]
-        apart = len(rows) // 20 + 1
-        sparse = slice(None, None, len(rows) // 2000 + 1)
+        apart = len(rows) // _UNRELATED_APART + 1
+        sparse = slice(None, None, len(rows) // _UNRELATED_PAIRS + 1)
         return rows[:-apart][sparse], rows[apart:][sparse]
 
 
@@ -144,10 +153,10 @@ def _oddness(roots: Singles, rows: Ints) -> Floats:
 
 def _unrelated(distances: Floats, usual: float) -> tuple[float, float]:
     """The median of unrelated pairs' distances, and the scale of their logarithm's lower tail."""
-    if len(distances) < 20:
-        return usual, 0.4
+    if len(distances) < _FEWEST_UNRELATED:
+        return usual, _USUAL_LOG_SIGMA
     median, low = (max(quantile(distances, share), 1e-3) for share in (0.5, 0.05))
-    return median, max(float(np.log(median / low)) / 2.1, 0.1)
+    return median, max(float(np.log(median / low)) / _STUDENT_SIGMAS_AT_5, _LEAST_UNRELATED_SIGMA)
 
 
 def _log_ratio(distance: Floats, related: _LogNormal, unrelated: _LogNormal) -> Floats:
@@ -155,7 +164,7 @@ def _log_ratio(distance: Floats, related: _LogNormal, unrelated: _LogNormal) -> 
     far, unrelated_sigma = np.log(unrelated[0]), unrelated[1]
     near = np.minimum(np.log(related[0]), far)
     # However loosely one compound's ions agree, they hardly ever look wholly unrelated.
-    sigma = np.clip((far - near) / 3.5, _LEAST_SIGMA, related[1])
+    sigma = np.clip((far - near) / _SIGMAS_TO_UNRELATED, _LEAST_SIGMA, related[1])
     seen = np.maximum(np.log(np.maximum(distance, 1e-9)), near)
     if_related = -0.5 * ((seen - near) / sigma) ** 2 - np.log(sigma * np.sqrt(2 * np.pi))
     if_unrelated = np.log(_student(np.minimum(seen - far, 0), unrelated_sigma))

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.features import Traces
 
-_CHUNK_VALUES = 1 << 20
-_TOP_SHARE = 0.4
+_CHUNK_VALUES = 1 << 20  # bounds the memory of a step
+_TOP_SHARE = 0.4  # above this part of its height, neighbours and noise hardly shape a peak
 _FWHM_PER_SPREAD = 4.1  # of a Gaussian's part above `_TOP_SHARE`
 _SHAPE_STEPS = np.linspace(-1.0, 1.25, 16)  # in FWHM from the apex
-_FEWEST_RUNS = 3
+_FEWEST_RUNS = 3  # the areas of two runs follow one another by chance too often
+_USUAL_WIDTH_SECONDS = 3.0  # for a table with no traces; at least this, and for a long run
+_USUAL_WIDTHS_PER_RUN = 100  # this share of it
+REAL_PROBABILITY = 0.5  # a feature that is likelier noise than not is no evidence of anything
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Ions:
 
     `roots` are the square roots of the areas, scaled to length 1: on that scale noise is about
     the same in every run, and a run where both ions are absent counts for nothing.
+    `real` is false for a feature that is likely noise.
     """
 
     mz: Floats
@@ -37,6 +41,7 @@ class Ions:
     area: Floats
     roots: Singles
     outlines: Outlines | None
+    real: Flags
 
     def __len__(self) -> int:
         return len(self.mz)
@@ -90,6 +95,7 @@ def describe_ions(
     areas: Floats,
     traces: Traces | None = None,
     bounds: Floats | None = None,
+    probability: Floats | None = None,
 ) -> Ions:
     """`areas` are features x runs. `bounds` (features x 2) say where in its traces a peak lies."""
     roots = np.empty(areas.shape, np.float32)
@@ -100,12 +106,15 @@ def describe_ions(
         roots[rows] = np.sqrt(values / np.maximum(total[rows, None], 1e-300))
     area = total / max(areas.shape[1], 1)
     timed = rt[np.isfinite(rt)]
-    width = np.full(len(rt), max(3.0, np.ptp(timed) / 100) if len(timed) else 3.0)
+    span = np.ptp(timed) if len(timed) else 0.0
+    width = np.full(len(rt), max(_USUAL_WIDTH_SECONDS, span / _USUAL_WIDTHS_PER_RUN))
+    real = np.ones(len(mz), np.bool_) if probability is None else ~(probability < REAL_PROBABILITY)
     if traces is None or bounds is None or not traces.levels.size:
-        return Ions(mz, rt, width, area, roots, None)
+        return Ions(mz, rt, width, area, roots, None, real)
     outlines, apex, fwhm = _outlines(traces, bounds)
     seen = np.isfinite(apex)
-    return Ions(mz, np.where(seen, apex, rt), np.where(seen, fwhm, width), area, roots, outlines)
+    rt, width = np.where(seen, apex, rt), np.where(seen, fwhm, width)
+    return Ions(mz, rt, width, area, roots, outlines, real)
 
 
 def _outlines(traces: Traces, bounds: Floats) -> tuple[Outlines, Floats, Floats]:

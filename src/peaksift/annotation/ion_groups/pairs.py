@@ -5,9 +5,9 @@ import numpy as np
 from peaksift.annotation.ion_groups.ions import Ions
 from peaksift.core.arrays import Floats, Ints
 
-FARTHEST_IN_WIDTHS = 0.75
-_CROWD_IN_WIDTHS = 2.0
-_MZ_SPAN = 400.0
+FARTHEST_IN_WIDTHS = 0.75  # apexes farther apart are plainly two peaks
+_CROWD_IN_WIDTHS = 2.0  # enough neighbours to count, yet still this part of the run
+_MZ_SPAN = 400.0  # most features of a study lie within so many m/z
 
 
 def within(sorted_values: Floats, centres: Floats, reach: Floats) -> tuple[Ints, Ints]:
