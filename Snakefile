@@ -9,6 +9,7 @@ configfile: f"{workflow.basedir}/config/config.yaml"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/polarities.smk"
 
 
 workdir: PLAN.results
@@ -24,6 +25,11 @@ else:
     include: "workflow/rules/align.smk"
     include: "workflow/rules/group.smk"
     include: "workflow/rules/measure.smk"
+
+
+if BOTH_POLARITIES:
+
+    include: "workflow/rules/join_polarities.smk"
 
 
 include: "workflow/rules/classify.smk"

@@ -1,20 +1,21 @@
 """Group isotopes and adducts into compounds, and name the known ones."""
 
-from peaksift.annotation.ion_groups.columns import PLACE_COLUMNS, find_compounds, study_polarity
+from peaksift.annotation.ion_groups.columns import PLACE_COLUMNS
+from peaksift.annotation.ion_groups.polarities import compounds_of_study
 from peaksift.annotation.known_compounds import name_features
 from peaksift.core.features import Areas, Traces
 from peaksift.io.compound_lists.known import read_known
-from peaksift.io.parquet_columns import read_numbers, write_columns
+from peaksift.io.parquet_columns import read_numbers, read_texts, write_columns
 from peaksift.io.records import load_record
-from peaksift.workflow.job import Job, read_facts
+from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
     inputs, settings = snakemake.input, snakemake.params.settings
-    runs = [read_facts(path)["polarity"] for path in inputs.detected]
+    polarities = [cell or settings["polarity"] for cell in read_texts(inputs.metrics, "polarity")]
     places = read_numbers(inputs.metrics, PLACE_COLUMNS)
     traces = load_record(inputs.traces, Traces, mapped=True) if inputs.traces else None
     areas = load_record(inputs.areas, Areas, mapped=True)
-    found = find_compounds(places, areas, traces, study_polarity(settings["polarity"], runs))
+    found = compounds_of_study(places, areas, traces, polarities)
     if known := settings["compounds"]["known"]:
         tolerances = settings["compounds"]["known_ppm"], settings["compounds"]["known_seconds"]
         names = name_features(places["mz"], places["rt"], read_known(known), *tolerances)

@@ -1,27 +1,33 @@
-"""Read one run, and find its peaks."""
+"""Read one run, and find the peaks of each of its polarities."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 
 from peaksift.core.notes import warn
 from peaksift.io.checksum import sha256
-from peaksift.io.raw.load import load_run
+from peaksift.io.raw.load import load_polarities
 from peaksift.io.records import save_record
 from peaksift.processing.detect.methods import detect_peaks
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
-    path, settings = snakemake.params.file["path"], snakemake.params.settings
-    run, fragments = load_run(path, settings["polarity"])
-    if run.is_too_short:
-        warn(f"{path} is too short to hold a peak.", "Check that the whole run was converted.")
-    detection = detect_peaks(run, settings["detect"])
-    save_record(snakemake.output.scans, run)
-    save_record(snakemake.output.fragments, fragments)
-    save_record(snakemake.output.peaks, detection.peaks)
-    job.facts = {
-        "file": path,
-        "sha256": sha256(path),
-        "polarity": run.polarity,
-        "estimates": detection.estimates,
-        "measured": asdict(detection.measured),
-    }
+    path, params, outputs = snakemake.params.file["path"], snakemake.params, snakemake.output
+    loaded, facts = load_polarities(path, params.polarities), {}
+    about = {"file": path, "sha256": sha256(path)}
+    kinds = outputs.scans, outputs.fragments, outputs.peaks, outputs.estimates
+    for polarity, *files in zip(params.of_study, *kinds, strict=True):
+        if polarity not in loaded:  # a rule's outputs cannot differ from run to run
+            for file in files:
+                Path(file).touch()
+            continue
+        run, fragments = loaded.pop(polarity)
+        if run.is_too_short:
+            warn(f"{path} is too short to hold a peak.", "Check that the whole run was converted.")
+        found = detect_peaks(run, params.settings["detect"])
+        records = run, fragments, found.peaks, replace(found.measured, polarity=run.polarity)
+        for file, record in zip(files, records, strict=True):
+            save_record(file, record)
+        facts[polarity] = about | {"polarity": run.polarity, "estimates": found.estimates}
+        facts[polarity]["measured"] = asdict(found.measured)
+        del facts[polarity]["measured"]["polarity"]
+    job.facts = facts if len(params.of_study) > 1 else facts[params.of_study[0]]

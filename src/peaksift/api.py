@@ -16,12 +16,11 @@ from peaksift.io.atomic import PathLike
 from peaksift.io.raw.load import load_run
 from peaksift.io.results import TEXT_COLUMNS, read_csv, read_json
 from peaksift.quality.models.names import FITTED, model_file
-from peaksift.settings.schema import leaves
 
 
 def read_run(path: PathLike, polarity: str = "auto") -> Run:
     """The MS1 centroids of an mzML, mzXML or netCDF file, cleaned as the workflow cleans them."""
-    if polarity not in (choices := leaves()["polarity"]["enum"]):
+    if polarity not in (choices := ("auto", "positive", "negative")):
         raise InputError(f"polarity must be one of {', '.join(choices)}, not {polarity!r}.")
     return load_run(path, polarity)[0]
 

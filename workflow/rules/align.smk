@@ -1,12 +1,12 @@
 rule align:
     input:
-        scans=[f"intermediate/runs/{run}.scans.npz" for run in RUNS],
-        peaks=[f"intermediate/runs/{run}.peaks.npz" for run in RUNS],
+        scans=run_files("scans"),
+        peaks=run_files("peaks"),
     output:
-        alignment="intermediate/alignment.npz",
-        notes="intermediate/notes/align.json",
+        alignment=apart("intermediate/alignment.npz"),
+        notes=apart("intermediate/notes/align.json"),
     log:
-        "logs/align.log",
+        apart("logs/align.log"),
     conda:
         ENVIRONMENT
     container:

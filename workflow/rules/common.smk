@@ -39,12 +39,6 @@ def settings(*keys):
     return constant(values | ({"stamps": stamps} if stamps else {}))
 
 
-def sample_fields(*names):
-    """These fields of each run's sample, in the order of RUNS."""
-    rows = [{name: getattr(sample, name) for name in names} for sample in RUNS.values()]
-    return constant([row | {"file": str(row["file"])} if "file" in row else row for row in rows])
-
-
 def code(*packages):
     """Reruns a rule when these packages of the library change."""
     return constant(code_digest(*packages))
@@ -74,25 +68,17 @@ def run_file(wildcards):
     return {"path": str(path), "stamp": file_stamp(path)}
 
 
-def chunk_files(kind):
-    return lambda wildcards: [
-        f"intermediate/runs/{run}.{kind}.npz" for _, run in CHUNKS[wildcards.chunk]
-    ]
-
-
-def chunk_runs(wildcards):
-    return [index for index, _ in CHUNKS[wildcards.chunk]]
-
-
 def all_notes(wildcards):
     """The notes of every job before the provenance."""
     names = ["samples", "classify", "compounds", "filter", "normalize", "statistics"]
-    if FROM_TABLE:
-        names += ["read_table"]
-    else:
-        names += ["align", "group", "summarize"]
-        names += [f"detect/{run}" for run in RUNS] + [f"measure/{chunk}" for chunk in CHUNKS]
-    return [f"intermediate/notes/{name}.json" for name in names]
+    names += ["read_table"] if FROM_TABLE else [f"detect/{run}" for run in RUNS]
+    names += ["join_polarities"] if BOTH_POLARITIES else []
+    notes = [f"intermediate/notes/{name}.json" for name in names]
+    if not FROM_TABLE:
+        for name in ("align", "group", "summarize"):
+            notes += every_polarity(f"intermediate/notes/{name}.json")
+        notes += every_chunk("intermediate/notes/measure/{chunk}.json")
+    return notes
 
 
 def memory(base_mb, per_input_mb=0):

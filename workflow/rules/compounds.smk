@@ -3,7 +3,6 @@ rule compounds:
         metrics="intermediate/metrics.parquet",
         areas="intermediate/areas.npz",
         traces=[] if FROM_TABLE else "traces.npz",
-        detected=[f"intermediate/notes/detect/{run}.json" for run in RUNS],
         known=user_file(SETTINGS["compounds"]["known"]),
     output:
         compounds="intermediate/compounds.parquet",

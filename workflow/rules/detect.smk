@@ -2,9 +2,10 @@ rule detect:
     input:
         run_input,
     output:
-        scans="intermediate/runs/{run}.scans.npz",
-        fragments="intermediate/runs/{run}.ms2.npz",
-        peaks="intermediate/runs/{run}.peaks.npz",
+        scans=every_polarity("intermediate/runs/{run}.scans.npz"),
+        fragments=every_polarity("intermediate/runs/{run}.ms2.npz"),
+        peaks=every_polarity("intermediate/runs/{run}.peaks.npz"),
+        estimates=every_polarity("intermediate/runs/{run}.estimates.npz"),
         notes="intermediate/notes/detect/{run}.json",
     log:
         "logs/detect/{run}.log",
@@ -17,7 +18,9 @@ rule detect:
         runtime=minutes(5, per_input_gb=10),
     params:
         file=run_file,
-        settings=settings("polarity", "detect"),
+        of_study=constant(list(POLARITIES)),
+        polarities=lambda wildcards: [p for p in POLARITIES if wildcards.run in PLAN.runs_of[p]],
+        settings=settings("detect"),
         code=code("io", "processing.detect"),
     script:
         "../../scripts/detect.py"

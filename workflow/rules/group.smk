@@ -5,17 +5,17 @@ GROUPING = SETTINGS["group"] | {"method": grouping_method(SETTINGS)}
 
 rule group:
     input:
-        peaks=[f"intermediate/runs/{run}.peaks.npz" for run in RUNS],
-        detected=[f"intermediate/notes/detect/{run}.json" for run in RUNS],
-        alignment="intermediate/alignment.npz",
+        peaks=run_files("peaks"),
+        estimates=run_files("estimates"),
+        alignment=apart("intermediate/alignment.npz"),
         table=user_file(FEATURE_TABLE),
     output:
-        boxes="intermediate/boxes.npz",
-        members="intermediate/members.npz",
-        imported="intermediate/imported_peaks.npz",
-        notes="intermediate/notes/group.json",
+        boxes=apart("intermediate/boxes.npz"),
+        members=apart("intermediate/members.npz"),
+        imported=apart("intermediate/imported_peaks.npz"),
+        notes=apart("intermediate/notes/group.json"),
     log:
-        "logs/group.log",
+        apart("logs/group.log"),
     conda:
         ENVIRONMENT
     container:
@@ -25,7 +25,7 @@ rule group:
         runtime=minutes(5, per_input_gb=10),
     params:
         grouping=constant(GROUPING),
-        classes=constant(run_classes(RUNS.values(), GROUPING)),
+        classes=lambda wildcards: run_classes(runs_of(wildcards).values(), GROUPING),
         table=constant(FEATURE_TABLE),
         stamp=stamp(FEATURE_TABLE),
         samples=sample_fields("name", "file") if FEATURE_TABLE else [],

@@ -1,31 +1,22 @@
-# A job measures many runs, as starting one costs more than a small run does. The chunks depend
-# on the study alone, never on the number of cores.
-CHUNK_SIZE = min(50, math.ceil(len(RUNS) / 2))
-CHUNKS = {
-    str(start // CHUNK_SIZE): list(enumerate(RUNS))[start : start + CHUNK_SIZE]
-    for start in range(0, len(RUNS), CHUNK_SIZE)
-}
-
-
 rule measure:
     input:
         scans=chunk_files("scans"),
         peaks=chunk_files("peaks"),
-        alignment="intermediate/alignment.npz",
-        boxes="intermediate/boxes.npz",
-        members="intermediate/members.npz",
-        imported="intermediate/imported_peaks.npz",
+        alignment=apart("intermediate/alignment.npz"),
+        boxes=apart("intermediate/boxes.npz"),
+        members=apart("intermediate/members.npz"),
+        imported=apart("intermediate/imported_peaks.npz"),
     output:
-        measured="intermediate/measured/{chunk}.npz",
-        notes="intermediate/notes/measure/{chunk}.json",
+        measured=apart("intermediate/measured/{chunk}.npz"),
+        notes=apart("intermediate/notes/measure/{chunk}.json"),
     log:
-        "logs/measure/{chunk}.log",
+        apart("logs/measure/{chunk}.log"),
     conda:
         ENVIRONMENT
     container:
         IMAGE
     resources:
-        mem_mb=memory(800 + 30 * CHUNK_SIZE),
+        mem_mb=memory(800 + 30 * len(chunks(POLARITIES[0])["0"])),
         runtime=minutes(5, per_input_gb=5),
     params:
         runs=chunk_runs,
@@ -37,19 +28,20 @@ rule measure:
 
 rule summarize:
     input:
-        measured=[f"intermediate/measured/{chunk}.npz" for chunk in CHUNKS],
-        boxes="intermediate/boxes.npz",
-        members="intermediate/members.npz",
+        measured=all_chunks("intermediate/measured/{chunk}.npz"),
+        estimates=run_files("estimates"),
+        boxes=apart("intermediate/boxes.npz"),
+        members=apart("intermediate/members.npz"),
     output:
-        areas_csv="areas.csv",
-        peaks="peaks.parquet",
-        traces="traces.npz",
-        areas="intermediate/areas.npz",
-        metrics="intermediate/metrics.parquet",
-        quality="intermediate/run_quality.npz",
-        notes="intermediate/notes/summarize.json",
+        areas_csv=apart("areas.csv"),
+        peaks=apart("peaks.parquet"),
+        traces=apart("traces.npz"),
+        areas=apart("intermediate/areas.npz"),
+        metrics=apart("intermediate/metrics.parquet"),
+        quality=apart("intermediate/run_quality.npz"),
+        notes=apart("intermediate/notes/summarize.json"),
     log:
-        "logs/summarize.log",
+        apart("logs/summarize.log"),
     conda:
         ENVIRONMENT
     container:
@@ -59,7 +51,7 @@ rule summarize:
         runtime=minutes(5, per_input_gb=5),
     params:
         runs=sample_fields("name", "type"),
-        sheet=constant([sample.name for sample in SAMPLES]),
+        sheet=sheet_names,
         code=code("processing.quantify"),
     script:
         "../../scripts/summarize.py"

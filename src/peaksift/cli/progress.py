@@ -19,6 +19,7 @@ STEPS = {
     "group": "Grouping peaks",
     "measure": "Measuring features",
     "summarize": "Collecting areas",
+    "join_polarities": "Joining polarities",
     "classify": "Scoring features",
     "compounds": "Grouping ions",
     "filter": "Filtering",

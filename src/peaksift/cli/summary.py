@@ -12,7 +12,7 @@ from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.cli.launch import Outcome
 from peaksift.cli.messages import format_note, say
 from peaksift.workflow.plan import Plan
-from peaksift.workflow.provenance import NOTES, read_notes
+from peaksift.workflow.provenance import NOTES, by_polarity, read_notes
 
 RESULTS = {
     "report.html": "open this first",
@@ -53,12 +53,17 @@ def _short(path: Path) -> str:
 
 
 def _estimates(estimates: Mapping[str, Any]) -> Iterator[str]:
+    for polarity, rules in by_polarity(estimates).items():
+        yield from _estimates_of(rules, f", {polarity}" if polarity else "")
+
+
+def _estimates_of(estimates: Mapping[str, Any], polarity: str) -> Iterator[str]:
     for rule, values in estimates.items():
         runs = list(values.values()) if rule == "detect" else [values]
         keys = dict.fromkeys(key for run in runs for key in run)
         shown = [f"{key} {_typical([run.get(key) for run in runs])}" for key in keys]
         median = " (median of the runs)" if len(runs) > 1 else ""
-        yield f"Estimated for {rule}{median}: {', '.join(shown)}"
+        yield f"Estimated for {rule}{polarity}{median}: {', '.join(shown)}"
 
 
 def _typical(values: list[Any]) -> str:

@@ -1,12 +1,13 @@
 """The spectra of one LC-MS run."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.arrays import Flags, Floats, Ints, Singles
 
 if TYPE_CHECKING:
     from peaksift.core.lookup import Points
@@ -20,7 +21,8 @@ class Run:
 
     Scan `i` was taken at `times[i]` seconds and holds the points `offsets[i]:offsets[i + 1]`.
     Times rise strictly, as does m/z within a scan; intensities are finite and above zero.
-    `polarity` is `positive`, `negative` or `unknown`.
+    `polarity` is `positive`, `negative` or `unknown`. `mz_low` and `mz_high` are the m/z range
+    that was scanned, or NaN where the file declares none.
     """
 
     times: Floats
@@ -28,6 +30,8 @@ class Run:
     mz: Floats
     intensity: Singles
     polarity: str = "unknown"
+    mz_low: float = math.nan
+    mz_high: float = math.nan
 
     @property
     def scan_of_point(self) -> Ints:
@@ -56,7 +60,11 @@ class Run:
 
 @dataclass(frozen=True)
 class Fragments:
-    """The MS2 spectra of a run, laid out like a `Run`. A charge of 0 is one not stated."""
+    """The MS2 spectra of a run, laid out like a `Run`. A charge of 0 is one not stated.
+
+    The isolation window's edges are m/z; they and the collision energy (in the instrument's own
+    unit) are NaN where unstated. `is_dia` marks the spectra of many precursors at once.
+    """
 
     times: Floats
     precursor_mz: Floats
@@ -64,3 +72,14 @@ class Fragments:
     offsets: Ints
     mz: Floats
     intensity: Singles
+    isolation_low: Floats = field(default_factory=lambda: np.empty(0))
+    isolation_high: Floats = field(default_factory=lambda: np.empty(0))
+    collision_energy: Floats = field(default_factory=lambda: np.empty(0))
+    is_dia: Flags = field(default_factory=lambda: np.empty(0, np.bool_))
+
+    def __post_init__(self) -> None:
+        """What is not given, as in the results of earlier versions, is unstated."""
+        unstated = dict.fromkeys(("isolation_low", "isolation_high", "collision_energy"), np.nan)
+        for name, value in (unstated | {"is_dia": False}).items():
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.times), value))

@@ -7,9 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from peaksift.core.samples import POLARITIES
 from peaksift.io.atomic import PathLike, atomic
 
 _NUMBERS = ("mz", "mz_min", "mz_max", "rt", "rt_min", "rt_max", "rt_aligned", "area", "height")
+_ROWS_PER_BATCH = 500_000
 SCHEMA = pa.schema(
     [
         ("sample", pa.string()),
@@ -44,3 +46,24 @@ def peak_writer(
             writer.write_table(pa.table(columns, SCHEMA))
 
         yield append
+
+
+def join_peak_tables(
+    path: PathLike,
+    parts: Sequence[PathLike],
+    old_ids: Sequence[Sequence[str]],
+    new_ids: Sequence[Sequence[str]],
+) -> None:
+    """The positive and the negative peaks, with their features' new ids and a `polarity`."""
+    import pyarrow.compute as pc  # slow to import, and of no use to a study of one polarity
+
+    schema = pq.read_schema(parts[0]).append(pa.field("polarity", pa.string()))
+    place, text = schema.get_field_index("feature"), ["sample", "feature", "polarity"]
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema, use_dictionary=text) as writer:
+        for polarity, part, *ids in zip(POLARITIES, parts, old_ids, new_ids, strict=True):
+            old, new = (pa.array(names, pa.string()) for names in ids)
+            with pq.ParquetFile(part) as file:
+                for batch in file.iter_batches(_ROWS_PER_BATCH):
+                    columns = [*batch.columns, pa.repeat(polarity, len(batch))]
+                    columns[place] = new.take(pc.index_in(columns[place], old))
+                    writer.write_table(pa.table(columns, schema=schema))

@@ -15,7 +15,7 @@ from peaksift.io.cells import as_text, unguarded
 
 TEXT_COLUMNS = (
     *("feature", "sample", "subset", "reason", "pattern"),
-    *("compound", "ion", "name", "label"),
+    *("compound", "ion", "name", "label", "polarity"),
 )
 
 

@@ -33,6 +33,7 @@ class Job:
         self._log = Path(snakemake.log[0])
         self._notes = Path(snakemake.output.notes)
         self._catcher = warnings.catch_warnings(record=True)
+        self._polarity = snakemake.wildcards.get("polarity")
         self._started_by = snakemake.config["peaksift_version"]
 
     def __enter__(self) -> "Job":
@@ -52,8 +53,9 @@ class Job:
         lines = [f"{caught.category.__name__}: {caught.message}\n" for caught in self._caught]
         if error is None:
             write_text(self._log, "".join(lines) + usage_line(self._requested_mb))
+            mode = f"{self._polarity.title()} mode: " if self._polarity else ""
             notes = [
-                note | {"message": self._with_real_names(note["message"])}
+                note | {"message": mode + self._with_real_names(note["message"])}
                 for note in as_notes(self._caught)
             ]
             write_json(self._notes, {"rule": self._rule, "notes": notes, "facts": self.facts})

@@ -4,17 +4,15 @@ The main process makes it. A job on a cluster node parses the Snakefile anew and
 so it reads no headers, and is not misled by a sheet that was edited in the meantime.
 """
 
-import hashlib
 import json
-import os
-import re
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from peaksift.core.samples import Sample
+from peaksift.core.samples import POLARITIES, Sample, has_both_polarities, injections
 from peaksift.io.atomic import write_text
+from peaksift.io.stored_runs import runs_by_key
 
 STATE = Path(".snakemake/peaksift")
 _PLAN = STATE / "plan.json"
@@ -34,22 +32,21 @@ class Plan:
     features: str | None = None
     notes: list[dict[str, str]] = field(default_factory=list)
 
+    @property
+    def polarities(self) -> tuple[str, ...]:
+        """Both, or else the setting: `positive`, `negative` or `auto`."""
+        return POLARITIES if has_both_polarities(self.samples) else (self.settings["polarity"],)
+
+    @cached_property
+    def runs_of(self) -> dict[str, dict[str, Sample]]:
+        """For each polarity, its injections by run key, in order of name; none for a table."""
+        samples = () if self.table else self.samples
+        return {one: runs_by_key(injections(samples, one)) for one in self.polarities}
+
     @cached_property
     def runs(self) -> dict[str, Sample]:
-        """The samples by run key, in order of their names; none for a feature table."""
-        runs: dict[str, Sample] = {}
-        for sample in () if self.table else sorted(self.samples, key=lambda sample: sample.name):
-            key = run_key(str(sample.file))
-            while key in runs:  # a file that is listed again
-                key += "_"
-            runs[key] = sample
-        return runs
-
-
-def run_key(path: str) -> str:
-    """A name for a run's files that is safe anywhere, and depends on nothing but its path."""
-    stem = re.sub(r"[^A-Za-z0-9]+", "_", Path(path).name.split(".")[0]).strip("_")[:40]
-    return f"{stem or 'run'}-{hashlib.sha256(os.fsencode(path)).hexdigest()[:10]}"
+        """Those of all polarities. A run that switches is there once."""
+        return {key: sample for runs in self.runs_of.values() for key, sample in runs.items()}
 
 
 def save_plan(plan: Plan) -> None:
@@ -61,7 +58,8 @@ def load_plan(results: Path) -> Plan:
     """The plan of the analysis that is under way in `results`."""
     stored = json.loads((results / _PLAN).read_bytes())
     samples = tuple(
-        Sample(**row | {"file": row["file"] and Path(row["file"])}) for row in stored["samples"]
+        Sample(**row | {key: Path(row[key]) for key in ("file", "negative_file") if row.get(key)})
+        for row in stored["samples"]
     )
     explicit = tuple(stored["explicit_settings"])
     return Plan(**stored | {"samples": samples, "explicit_settings": explicit})

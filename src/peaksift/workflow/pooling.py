@@ -7,12 +7,11 @@ from peaksift.core.peaks import Peaks
 from peaksift.io.records import load_record
 from peaksift.processing.detect.estimates import Estimates
 from peaksift.processing.group.aligned_peaks import AlignedPeaks, pool_peaks
-from peaksift.workflow.job import read_facts
 
 
 def load_pool(inputs: Any) -> tuple[AlignedPeaks, list[Estimates], Alignment]:
     """The pooled peaks, each run's estimates and the alignment, from the `group` rule's inputs."""
-    measured = [Estimates.of(read_facts(path)) for path in inputs.detected]
+    measured = [load_record(path, Estimates) for path in inputs.estimates]
     alignment = load_record(inputs.alignment, Alignment)
     peaks = (load_record(path, Peaks) for path in inputs.peaks)
     return pool_peaks(peaks, alignment, measured), measured, alignment

@@ -11,8 +11,9 @@ from pathlib import Path
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.core.resources import PACKAGE
-from peaksift.core.samples import Sample
-from peaksift.io.raw.header import check_runs, read_header
+from peaksift.core.samples import POLARITIES, Sample, has_both_polarities, injections
+from peaksift.io.raw.header import read_header, survey_runs
+from peaksift.io.sample_sheet.polarities import with_polarities
 from peaksift.io.sample_sheet.sheet import findable_files, read_sheet
 from peaksift.settings.layers import Resolved, SettingsSource, resolve
 from peaksift.settings.sheet import sheet_problems
@@ -35,7 +36,7 @@ def make_plan(layers: Sequence[SettingsSource]) -> Plan:
         if samples:
             problems += _stage_problems(resolved, samples)
             problems += _features_problems(resolved, samples)
-        problems += _unspellable([*study.values(), *(sample.file for sample in samples)])
+        problems += _unspellable([*study.values(), *(f for s in samples for f in s.files)])
         _refuse(problems)
         plan = Plan(
             results=str(study["results"]),
@@ -81,8 +82,14 @@ def _samples(resolved: Resolved, problems: list[str]) -> tuple[Sample, ...]:
         samples = read_sheet(sheet, need_files)
         problems += sheet_problems(samples, sheet)
     if need_files:
-        files = [sample.file for sample in samples if sample.file] or findable_files(sheet)
-        problems += check_runs(list(dict.fromkeys(files)), resolved.settings["polarity"])
+        polarity = resolved.settings["polarity"]
+        chosen = [s.in_polarity(polarity) for s in samples] if polarity in POLARITIES else samples
+        files = [file for sample in chosen for file in sample.files] or findable_files(sheet)
+        stated, faults = survey_runs(list(dict.fromkeys(files)), polarity)
+        problems += faults
+        if samples and not faults:
+            with _collected(problems):
+                samples, resolved.settings["polarity"] = with_polarities(samples, stated, polarity)
     return samples
 
 
@@ -99,7 +106,12 @@ def _stage_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str
 def _features_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str]:
     """The faults of another tool's features, whose job would come only after all detection."""
     problems: list[str] = []
-    if (path := resolved.study["features"]) and os.path.exists(path):
+    if (path := resolved.study["features"]) and has_both_polarities(samples):
+        problems.append(
+            f"{path} does not say which of its features are positive and which negative. "
+            "Choose one, with --set polarity=positive or --set polarity=negative."
+        )
+    elif path and os.path.exists(path):
         from peaksift.io.feature_tables.feature_bounds import read_placed_features
 
         with _collected(problems), warnings.catch_warnings():
@@ -131,11 +143,21 @@ def _with_order(samples: tuple[Sample, ...]) -> tuple[Sample, ...]:
     """Where the sheet gives no injection order, that of the runs' time stamps, if they tell it."""
     if any(sample.order is not None for sample in samples):
         return samples
-    times = [read_header(Path(str(sample.file))).start_time for sample in samples]
-    known = sorted({time for time in times if time is not None})
-    if None in times or len(known) < 2:
+    first = _ranks(injections(samples, "positive"))
+    second = _ranks(injections(samples, "negative")) if has_both_polarities(samples) else first
+    if not first or not second:
         return samples
-    rank = {time: place + 1.0 for place, time in enumerate(known)}
+    ordered = [replace(s, order=first.get(s.name) or second[s.name]) for s in samples]
     return tuple(
-        replace(s, order=rank[time]) for s, time in zip(samples, times, strict=True) if time
+        s if second.get(s.name) in (None, s.order) else replace(s, negative_order=second[s.name])
+        for s in ordered
     )
+
+
+def _ranks(runs: Sequence[Sample]) -> dict[str, float]:
+    times = {run.name: read_header(Path(str(run.file))).start_time for run in runs}
+    known = sorted({time for time in times.values() if time is not None})
+    if None in times.values() or len(known) < 2:
+        return {}
+    rank = {time: place + 1.0 for place, time in enumerate(known)}
+    return {name: rank[time] for name, time in times.items() if time}

@@ -3,13 +3,14 @@
 import json
 import os
 import platform
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from peaksift import __version__
+from peaksift.core.samples import POLARITIES
 from peaksift.io.checksum import sha256
 from peaksift.io.feature_tables.companion_files import table_files
 from peaksift.settings.schema import named_paths
@@ -19,7 +20,7 @@ FORMAT_VERSION = 1
 NOTES = Path("intermediate/notes")
 STAGES = (
     *("samples", "read_table", "detect", "align", "group", "measure", "summarize"),
-    *("classify", "compounds", "filter", "normalize", "statistics"),
+    *("join_polarities", "classify", "compounds", "filter", "normalize", "statistics"),
 )
 # The libraries whose version can change a number.
 LIBRARIES = (
@@ -56,7 +57,8 @@ def checksum(role: str, path: str) -> str | None:
 def read_notes(plan: Plan, paths: Iterable[str | Path]) -> dict[str, Any]:
     """The `estimates`, `warnings` and `facts` of the jobs whose notes are at `paths`.
 
-    A rule of many jobs has its facts by job: `detect` by sample name.
+    A rule of many jobs has its facts by job: `detect` by sample name. With both polarities, the
+    rules that see them apart are filed under `positive` and `negative`.
     """
     warnings = [{"rule": "samples"} | note for note in plan.notes]
     facts: dict[str, Any] = {}
@@ -64,32 +66,50 @@ def read_notes(plan: Plan, paths: Iterable[str | Path]) -> dict[str, Any]:
     for path in sorted(map(Path, paths), key=_place_in_workflow):
         job = json.loads(path.read_bytes())
         warnings += [{"rule": job["rule"]} | note for note in job["notes"]]
-        _file_under(facts, path, plan, job["facts"])
-        _file_under(estimates, path, plan, job["facts"].get("estimates"))
+        for keys, value in _filed(path, plan, job["facts"]):
+            _put(facts, keys, value)
+            _put(estimates, keys, value.get("estimates"))
     first: dict[str, dict[str, str]] = {}
     for warning in warnings:
         first.setdefault(warning["message"], warning)
     return {"estimates": estimates, "warnings": list(first.values()), "facts": facts}
 
 
-def _rule_of(path: Path) -> str:
-    return path.stem if path.parent.name == NOTES.name else path.parent.name
+def by_polarity(record: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    """`facts` or `estimates` by rule: each polarity's if there are two, and the study's under ""."""
+    apart = {polarity: record[polarity] for polarity in POLARITIES if polarity in record}
+    return apart | {"": {rule: value for rule, value in record.items() if rule not in apart}}
 
 
-def _place_in_workflow(path: Path) -> tuple[int, str]:
-    rule = _rule_of(path)
-    return STAGES.index(rule) if rule in STAGES else len(STAGES), path.name
+def _keys(path: Path) -> list[str]:
+    """The polarity, rule and job that a notes file's path names, as far as it names them."""
+    depth = path.parts[-2::-1].index(NOTES.name)
+    return [*path.parts[-1 - depth : -1], path.stem]
 
 
-def _file_under(rules: dict[str, Any], path: Path, plan: Plan, value: Any) -> None:
-    """Put a job's value under its rule and, if the rule has many jobs, under the job."""
-    if not value:
-        return
-    if path.parent.name == NOTES.name:
-        rules[path.stem] = value
+def _place_in_workflow(path: Path) -> tuple[int, bool, str]:
+    keys = _keys(path)
+    rule = keys[keys[0] in POLARITIES]
+    return STAGES.index(rule) if rule in STAGES else len(STAGES), keys[0] == "negative", path.name
+
+
+def _filed(path: Path, plan: Plan, facts: dict[str, Any]) -> Iterator[tuple[list[str], Any]]:
+    """A job's facts, each with the keys that it is filed under."""
+    keys = _keys(path)
+    if keys[-1] not in plan.runs:
+        yield keys, facts
+    elif len(plan.polarities) == 1:
+        yield [*keys[:-1], plan.runs[path.stem].name], facts
     else:
-        job = plan.runs[path.stem].name if path.stem in plan.runs else path.stem
-        rules.setdefault(path.parent.name, {})[job] = value
+        for polarity, own in facts.items():
+            yield [polarity, *keys[:-1], plan.runs_of[polarity][path.stem].name], own
+
+
+def _put(tree: dict[str, Any], keys: list[str], value: Any) -> None:
+    if value:
+        for key in keys[:-1]:
+            tree = tree.setdefault(key, {})
+        tree[keys[-1]] = value
 
 
 def provenance(plan: Plan, note_paths: Iterable[str]) -> dict[str, Any]:
@@ -107,12 +127,19 @@ def provenance(plan: Plan, note_paths: Iterable[str]) -> dict[str, Any]:
         "settings": plan.settings,
         "given": list(plan.explicit_settings),
         "seeds": {"seed": plan.settings["seed"]},
-        "inputs": inputs + _run_inputs(notes["facts"].get("detect", {})),
+        "inputs": inputs + _run_inputs(notes["facts"]),
     } | notes
 
 
 def _run_inputs(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
+    runs = {
+        (name, polarity == "negative"): run
+        for polarity, rules in by_polarity(facts).items()
+        for name, run in rules.get("detect", {}).items()
+    }
     return [
-        {"role": "run", "sample": name, "path": run["file"], "sha256": run["sha256"]}
-        for name, run in sorted(facts.items())
+        {"role": "negative run" if negative else "run", "sample": name}
+        | {"path": run["file"], "sha256": run["sha256"]}
+        for (name, negative), run in sorted(runs.items())
+        if not negative or run["file"] != runs.get((name, False), {}).get("file")
     ]

@@ -72,7 +72,9 @@ def _changed_inputs(recorded: list[dict[str, Any]], plan: Plan) -> dict[str, lis
     """Inputs are known by role and sample name, so a study that was only moved is unchanged."""
     before = {(item["role"], str(item.get("sample", ""))): item for item in recorded}
     paths = {(role, ""): path for role, path in named_inputs(plan)}
-    paths |= {("run", sample.name): str(sample.file) for sample in plan.runs.values()}
+    for sample in () if plan.table else plan.samples:
+        for file in sample.files:
+            paths["run" if file == sample.file else "negative run", sample.name] = str(file)
     shared = [key for key in paths if key in before]
     with ThreadPoolExecutor(4) as pool:
         sums = dict(zip(shared, pool.map(lambda k: checksum(k[0], paths[k]), shared), strict=True))

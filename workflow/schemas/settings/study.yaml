@@ -1,6 +1,6 @@
 polarity:
-  description: The scans to use. `auto` takes all, and refuses a run that switches polarity.
-  enum: [auto, positive, negative]
+  description: The scans to use. `auto` takes all, and becomes `both` where a study has both.
+  enum: [auto, positive, negative, both]
   default: auto
 rt_range:
   description: Keep the features whose aligned time lies in `[start, end]`, in seconds; null keeps all.

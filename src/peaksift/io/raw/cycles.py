@@ -109,8 +109,9 @@ def _joined(scans: Scans, cycle: dict[int, int], kinds: Sequence[Kind]) -> Spect
         intensity_parts.append(intensity[span])
     headers = [scans.headers[scan] for scan in cycle.values()]
     seconds = sum(header.seconds for header in headers) / len(headers)
+    low, high = min(h.window_low for h in headers), max(h.window_high for h in headers)
     return Spectrum(
-        headers[0]._replace(seconds=seconds),
+        headers[0]._replace(seconds=seconds, window_low=low, window_high=high),
         np.concatenate(mz_parts),
         np.concatenate(intensity_parts),
     )

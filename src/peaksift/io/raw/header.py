@@ -1,16 +1,16 @@
 """What the start and the end of a run show, read before any job starts."""
 
-import os
 import re
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 
-from peaksift.core.design import listed
 from peaksift.core.errors import InputError
+from peaksift.core.samples import POLARITIES
 from peaksift.io.atomic import PathLike
 from peaksift.io.raw import refusals
 from peaksift.io.raw.faults import incomplete, naming
@@ -18,10 +18,14 @@ from peaksift.io.raw.formats import ANDI, file_format, read_spectra
 from peaksift.io.raw.mzml_layout import Unusual
 from peaksift.io.raw.profile import drawn_ions
 from peaksift.io.raw.spectrum import Spectrum
-from peaksift.io.raw.stream import first_block, last_bytes
+from peaksift.io.raw.stream import first_block, last_bytes, read_blocks
 
 _MS1_SCANS_READ = 8
 _MOST_SCANS_READ = 200
+_POLARITY_MARKS = {
+    "positive": (b"MS:1000130", b'polarity="+', b"polarity='+"),
+    "negative": (b"MS:1000129", b'polarity="-', b"polarity='-"),
+}
 _START_STAMP = re.compile(rb"""\sstartTimeStamp\s*=\s*["']([^"']+)""")
 _END_TAG = re.compile(rb"</(?:\w+:)?(?:indexedmzML|mzML|mzXML|msRun)\s*>\s*(?:<[!?].*>\s*)?$", re.S)
 
@@ -52,10 +56,13 @@ def read_header(path: PathLike) -> Header:
             raise incomplete()
         ms1, levels = _first_scans(path)
         drawn = drawn_ions(ms1)
+        stated = {spectrum.scan.polarity for spectrum in ms1} - {"unknown"}
+        if not ms1 and levels is None:  # it is left to the general reader
+            stated = {polarity for polarity in POLARITIES if _mentions(path, polarity)}
         return Header(
             kind,
             _start_time(first_block(path), kind),
-            frozenset(spectrum.scan.polarity for spectrum in ms1) - {"unknown"},
+            frozenset(stated),
             len(drawn) >= 5 and bool(drawn.mean() >= 0.8),
             any(spectrum.scan.mobility for spectrum in ms1),
             levels,
@@ -64,20 +71,31 @@ def read_header(path: PathLike) -> Header:
 
 def check_runs(paths: Iterable[PathLike], polarity: str) -> list[str]:
     """Every problem that the runs' headers show, each naming its file."""
-    problems = []
-    by_polarity: dict[str, list[str]] = {"positive": [], "negative": []}
+    return survey_runs(paths, polarity)[1]
+
+
+def survey_runs(
+    paths: Iterable[PathLike], polarity: str
+) -> tuple[dict[Path, frozenset[str]], list[str]]:
+    """The polarities that each sound run states, and the problems of the others.
+
+    A method can switch late in the run. The first run is searched for that, and the others only
+    if it does; a later one that does is refused when it is read.
+    """
+    stated: dict[Path, frozenset[str]] = {}
+    problems, search = [], polarity not in POLARITIES
     for path in paths:
         try:
-            for found in _checked(path, polarity).polarities:
-                by_polarity[found].append(os.fspath(path))
+            found = _checked(path, polarity).polarities
+            if search and len(found) < 2:
+                with naming(path), np.errstate(all="ignore"):
+                    late = [_polarities_until(path, other) for other in set(POLARITIES) - found]
+                found = found.union(*late)
+                search = len(found) == 2
+            stated[Path(path)] = found
         except InputError as error:
             problems.append(str(error))
-    if polarity == "auto" and all(by_polarity.values()):
-        sides = [f"{len(files)} {side} ({listed(files, 3)})" for side, files in by_polarity.items()]
-        problems.append(
-            f"The runs differ in polarity: {' and '.join(sides)}. Give each polarity its own sheet."
-        )
-    return problems
+    return stated, problems
 
 
 def _checked(path: PathLike, polarity: str) -> Header:
@@ -90,16 +108,29 @@ def _checked(path: PathLike, polarity: str) -> Header:
         if header.profile:
             raise refusals.profile_data(path)
         found = set(header.polarities)
-        if polarity != "auto" and found and polarity not in found:
-            found |= _polarities_until(path, polarity)  # a method can switch late in the run
-        refusals.check_polarity(found, polarity)
+        if polarity in POLARITIES and found and polarity not in found:
+            refusals.check_polarity(found | _polarities_until(path, polarity), polarity)
     return header
 
 
 def _polarities_until(path: PathLike, wanted: str) -> set[str]:
+    if not _mentions(path, wanted):
+        return set()
     with closing(read_spectra(path)) as spectra:
         found = any(scan.level == 1 and scan.polarity == wanted for scan, _, _ in spectra)
     return {wanted} if found else set()
+
+
+def _mentions(path: PathLike, polarity: str) -> bool:
+    """Whether the file's bytes name a polarity anywhere: far quicker than reading its scans."""
+    marks, tail = _POLARITY_MARKS[polarity], b""
+    with closing(read_blocks(path)) as blocks:
+        for block in blocks:
+            text = tail + (block.replace(b"\0", b"") if b"\0" in block else block)  # UTF-16 too
+            if any(mark in text for mark in marks):
+                return True
+            tail = text[-32:]
+    return False
 
 
 def _first_scans(path: PathLike) -> tuple[list[Spectrum], frozenset[int] | None]:

@@ -1,6 +1,7 @@
 """A file as the cleaned run that detection starts from."""
 
 import os
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,32 +12,33 @@ from peaksift.io.raw import refusals, timing
 from peaksift.io.raw.cycles import one_scan_a_cycle
 from peaksift.io.raw.faults import naming
 from peaksift.io.raw.formats import read_spectra
+from peaksift.io.raw.isolation import data_independent
 from peaksift.io.raw.points import count_unusable, tidy_scans
 from peaksift.io.raw.profile import is_profile
+from peaksift.io.raw.scan_kinds import scanned_range
 from peaksift.io.raw.scans import ScanCollector, Scans
 
 
 def load_run(path: PathLike, polarity: str) -> tuple[Run, Fragments]:
     """The MS1 centroids and MS2 spectra of one polarity: `positive`, `negative` or `auto`."""
-    name = os.fspath(path)
+    return load_polarities(path, [polarity])[polarity]
+
+
+def load_polarities(path: PathLike, wanted: Sequence[str]) -> dict[str, tuple[Run, Fragments]]:
+    """The same for each of several polarities, from one reading of the file."""
     with naming(path), np.errstate(all="ignore"):
-        ms1, ms2 = _read(path, polarity)
-        if is_profile(ms1):
-            raise refusals.profile_data(path)
-        ms1 = _tidy(ms1, name)
-        ms1 = timing.in_time_order(ms1, name)
-        ms1 = timing.without_repeats(ms1, name)
-        ms1 = one_scan_a_cycle(ms1, name)
-        ms1 = timing.with_distinct_times(ms1, name)
-        stated = {header.polarity for header in ms1.headers} | {polarity}
-        known = min(stated - {"auto", "unknown"}, default="unknown")
-        run = Run(ms1.times, ms1.offsets, ms1.mz, ms1.intensity, known)
-        return run, _fragments(ms2, known, name)
+        collected, loaded = _read(path, wanted), {}
+        for polarity in wanted:
+            name = os.fspath(path) + (f" ({polarity} scans)" if len(wanted) > 1 else "")
+            run = _run(collected.pop((polarity, 1)).scans(), polarity, name)
+            ms2 = collected.pop((polarity, 2)).scans()
+            loaded[polarity] = run, _fragments(ms2, run.polarity, name)
+        return loaded
 
 
-def _read(path: PathLike, polarity: str) -> tuple[Scans, Scans]:
-    collectors = {1: ScanCollector(), 2: ScanCollector()}
-    levels, polarities = set(), set()
+def _read(path: PathLike, wanted: Sequence[str]) -> dict[tuple[str, int], ScanCollector]:
+    collectors = {(polarity, level): ScanCollector() for polarity in wanted for level in (1, 2)}
+    levels, polarities, last = set(), set(), wanted[0]
     for spectrum in read_spectra(path):
         scan = spectrum.scan
         levels.add(scan.level)
@@ -44,13 +46,29 @@ def _read(path: PathLike, polarity: str) -> tuple[Scans, Scans]:
             polarities.add(scan.polarity)
             if scan.mobility:
                 raise refusals.ion_mobility(path)
-        wanted = polarity in ("auto", scan.polarity) or scan.polarity == "unknown"
-        if wanted and scan.level in collectors:
-            collectors[scan.level].add(spectrum)
+        # A scan that states no polarity has that of the one before it.
+        if "auto" not in wanted and scan.polarity != "unknown":
+            last = scan.polarity
+        if collector := collectors.get((last, scan.level)):
+            collector.add(spectrum)
     if 1 not in levels:
         raise refusals.no_ms1(levels)
-    refusals.check_polarity(polarities, polarity)
-    return collectors[1].scans(), collectors[2].scans()
+    for polarity in wanted:
+        refusals.check_polarity(polarities, polarity)
+    return collectors
+
+
+def _run(ms1: Scans, polarity: str, name: str) -> Run:
+    if is_profile(ms1):
+        raise refusals.profile_data(name)
+    ms1 = _tidy(ms1, name)
+    ms1 = timing.in_time_order(ms1, name)
+    ms1 = timing.without_repeats(ms1, name)
+    ms1 = one_scan_a_cycle(ms1, name)
+    ms1 = timing.with_distinct_times(ms1, name)
+    stated = {header.polarity for header in ms1.headers} | {polarity}
+    known = min(stated - {"auto", "unknown"}, default="unknown")
+    return Run(ms1.times, ms1.offsets, ms1.mz, ms1.intensity, known, *scanned_range(ms1))
 
 
 def _tidy(scans: Scans, name: str) -> Scans:
@@ -80,7 +98,11 @@ def _fragments(scans: Scans, polarity: str, name: str) -> Fragments:
     if polarity != "unknown":
         usable &= np.array([h.polarity in (polarity, "unknown") for h in scans.headers], np.bool_)
     kept = np.flatnonzero(usable)[np.argsort(times[usable], kind="stable")]
+    is_dia = data_independent(scans.headers)[kept]
     scans = scans.take(kept)
+    settings = [(h.isolation_low, h.isolation_high, h.collision_energy) for h in scans.headers]
+    low, high, energy = np.array(settings, np.float64).reshape(-1, 3).T.copy()
+    points = scans.offsets, scans.mz, scans.intensity
     return Fragments(
-        times[kept], precursors[kept], charges[kept], scans.offsets, scans.mz, scans.intensity
+        times[kept], precursors[kept], charges[kept], *points, low, high, energy, is_dia
     )

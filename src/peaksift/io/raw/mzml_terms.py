@@ -10,7 +10,7 @@ import numpy as np
 from peaksift.io.raw import numpress
 from peaksift.io.raw.binary import Encoding, decode
 from peaksift.io.raw.faults import RunFault, damaged
-from peaksift.io.raw.spectrum import NO_POINTS, Scan, Spectrum, number, whole_number
+from peaksift.io.raw.spectrum import NO_POINTS, Scan, Spectrum, number, optional_number, whole_number
 
 Terms = Mapping[str, tuple[str, str]]  # accession -> value, unit
 
@@ -18,12 +18,14 @@ LEVEL, MS1_SPECTRUM, TIME, FILTER = "MS:1000511", "MS:1000579", "MS:1000016", "M
 POSITIVE, NEGATIVE, CENTROID, PROFILE = "MS:1000130", "MS:1000129", "MS:1000127", "MS:1000128"
 WINDOW_LOW, WINDOW_HIGH = "MS:1000501", "MS:1000500"
 SELECTED_MZ, OLD_SELECTED_MZ, TARGET_MZ = "MS:1000744", "MS:1000040", "MS:1000827"
-CHARGE = "MS:1000041"
+CHARGE, BELOW_TARGET, ABOVE_TARGET = "MS:1000041", "MS:1000828", "MS:1000829"
+ENERGY, NORMALIZED_ENERGY = "MS:1000045", "MS:1000138"
 LIGHT_SPECTRA = frozenset({"MS:1000804", "MS:1000805", "MS:1000806", "MS:1000620"})
 MOBILITY_VALUES = frozenset({"MS:1002476", "MS:1002815"})
 SCAN_TERMS = frozenset(
     {LEVEL, MS1_SPECTRUM, TIME, FILTER, POSITIVE, NEGATIVE, CENTROID, PROFILE, WINDOW_LOW}
-    | {WINDOW_HIGH, SELECTED_MZ, OLD_SELECTED_MZ, TARGET_MZ, CHARGE}
+    | {WINDOW_HIGH, SELECTED_MZ, OLD_SELECTED_MZ, TARGET_MZ, CHARGE, BELOW_TARGET, ABOVE_TARGET}
+    | {ENERGY, NORMALIZED_ENERGY}
     | LIGHT_SPECTRA
     | MOBILITY_VALUES
 )
@@ -130,7 +132,17 @@ def _scan(name: str, terms: Terms, mobility_array: bool) -> Scan:
     if level == 1:
         return scan
     precursor = get(SELECTED_MZ) or get(OLD_SELECTED_MZ) or get(TARGET_MZ, _NONE)
+    target = number(get(TARGET_MZ, precursor)[0], "an isolation window")
+    # Some converters write the lower offset with a sign, and 0 for an offset that they do not know.
+    below, above = (
+        abs(number(get(term, _NONE)[0], "an isolation window")) or np.nan
+        for term in (BELOW_TARGET, ABOVE_TARGET)
+    )
+    energy = get(ENERGY) or get(NORMALIZED_ENERGY, _NONE)
     return scan._replace(
+        isolation_low=target - below,
+        isolation_high=target + above,
+        collision_energy=optional_number(energy[0]),
         precursor_mz=number(precursor[0], "a precursor's m/z"),
         charge=whole_number(get(CHARGE, _NONE)[0], "a precursor's charge"),
     )

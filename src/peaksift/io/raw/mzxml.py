@@ -11,7 +11,7 @@ import numpy as np
 from peaksift.io.raw.binary import Encoding, decode
 from peaksift.io.raw.faults import RunFault, damaged
 from peaksift.io.raw.mzml_terms import source_of_filter
-from peaksift.io.raw.spectrum import NO_POINTS, Scan, Spectrum, number, whole_number
+from peaksift.io.raw.spectrum import NO_POINTS, Scan, Spectrum, number, optional_number, whole_number
 from peaksift.io.raw.xml_guard import GuardedParser
 
 _AMOUNT = r"(\d++(?:\.\d*+)?(?:[eE][+-]?\d++)?|\.\d++)"
@@ -85,6 +85,8 @@ def _spectrum(stored: _StoredScan, file_mode: str) -> Spectrum:
     if level <= 0:
         return Spectrum(Scan(0, math.nan), NO_POINTS, NO_POINTS)
     precursor = stored.precursors[0] if stored.precursors else _Element({})
+    target = number("".join(precursor.text), "a precursor's m/z")
+    reach = optional_number(precursor.attributes.get("windowWideness")) / 2 or math.nan
     scan = Scan(
         level,
         _seconds(stated.get("retentionTime", "").strip()),
@@ -92,8 +94,11 @@ def _spectrum(stored: _StoredScan, file_mode: str) -> Spectrum:
         _MODES.get(stated.get("centroided", ""), file_mode),
         source_of_filter(stated.get("filterLine", "")),
         *_window(stated),
-        number("".join(precursor.text), "a precursor's m/z"),
+        target,
         whole_number(precursor.attributes.get("precursorCharge"), "a precursor's charge"),
+        isolation_low=target - reach,
+        isolation_high=target + reach,
+        collision_energy=optional_number(stated.get("collisionEnergy")),
     )
     return Spectrum(scan, *_points(stored))
 

@@ -34,8 +34,8 @@ def no_ms1(levels: Collection[int]) -> RunFault:
 def switching() -> RunFault:
     """The run has MS1 scans of both polarities, and none was chosen."""
     return RunFault(
-        "switches between positive and negative scans. Run one polarity at a time, each into "
-        "its own results folder: --set polarity=positive, then --set polarity=negative."
+        "switches between positive and negative scans. Choose the polarity: positive or "
+        "negative or, for a whole analysis, --set polarity=both."
     )
 
 

@@ -59,6 +59,13 @@ def scan_kinds(scans: Scans) -> list[Kind]:
     return [Kind(*key, np.array(numbers)) for key, numbers in members.items()]
 
 
+def scanned_range(scans: Scans) -> tuple[float, float]:
+    """The lowest and highest m/z of the windows that tidy scans declare, or else NaN."""
+    windows = _declared_windows(scans, _observed_ranges(scans))
+    low, high = float(windows[:, 0].min()), float(windows[:, 1].max())
+    return (low, high) if high < np.inf else (np.nan, np.nan)
+
+
 def _observed_ranges(scans: Scans) -> Floats:
     ranges = np.full((len(scans), 2), np.nan)
     filled = np.diff(scans.offsets) > 0

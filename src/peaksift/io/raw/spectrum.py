@@ -26,6 +26,9 @@ class Scan(NamedTuple):
     precursor_mz: float = math.nan
     charge: int = 0
     mobility: bool = False
+    isolation_low: float = math.nan
+    isolation_high: float = math.nan
+    collision_energy: float = math.nan
 
 
 class Spectrum(NamedTuple):
@@ -47,6 +50,14 @@ def number(text: str | None, what: str) -> float:
         return float(text)
     except ValueError:
         raise damaged(f"{what} is {text[:40]!r}, which is not a number") from None
+
+
+def optional_number(text: str | None) -> float:
+    """The size of a number that files also give as a ramp or a list; NaN for those."""
+    try:
+        return abs(float(text or "nan"))
+    except ValueError:
+        return math.nan
 
 
 def whole_number(text: str | None, what: str) -> int:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from peaksift.core.samples import POLARITIES
 from peaksift.pages.report.words import rounded
 
 _MEANINGS = {
@@ -28,7 +29,11 @@ _MEANINGS = {
 def estimate_values(provenance: dict[str, Any]) -> dict[str, list[Any]]:
     """For each dotted key, its estimates: one a run, or one for the study."""
     values: dict[str, list[Any]] = {}
-    for rule, estimates in provenance["estimates"].items():
+    record = provenance["estimates"]
+    parts = [record.get(polarity, {}) for polarity in POLARITIES] + [record]
+    for rule, estimates in (item for part in parts for item in part.items()):
+        if rule in POLARITIES:
+            continue
         for one in estimates.values() if rule == "detect" else [estimates]:
             for key, value in one.items():
                 values.setdefault(key if "." in key else f"{rule}.{key}", []).append(value)

@@ -40,8 +40,9 @@ class Results:
         return self.provenance["settings"]
 
     def facts(self, rule: str) -> dict[str, Any]:
-        """What a rule recorded; nothing if it did not run."""
-        return self.provenance["facts"].get(rule, {})
+        """What a rule recorded; nothing if it did not run. Of both polarities, the positive."""
+        facts = self.provenance["facts"]
+        return facts.get(rule) or facts.get("positive", {}).get(rule, {})
 
     @property
     def is_normalized(self) -> bool:

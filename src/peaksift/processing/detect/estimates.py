@@ -1,9 +1,8 @@
 """What a run's own data say about its instrument and chromatography."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
-from typing import Any
 
 from peaksift.core.notes import warn
 
@@ -14,19 +13,19 @@ WIDTH_SLACK = 2.0  # how many times a given range of widths may miss the usual o
 class Estimates:
     """`floor` is the lowest intensity that the instrument records. `half_widths` are the lower
     quartile, the median and the ninth decile of clear peaks' widths at half height, in seconds.
-    Points above `noise_ceiling` seldom share an EIC by chance.
+    Points above `noise_ceiling` seldom share an EIC by chance. `polarity` is the run's.
     """
 
     ppm: float
     floor: float
     half_widths: tuple[float, float, float]
     noise_ceiling: float
+    polarity: str = "unknown"
 
-    @classmethod
-    def of(cls, facts: Mapping[str, Any]) -> "Estimates":
-        """Read them back from a detect job's facts."""
-        measured = facts["measured"]
-        return cls(**measured | {"half_widths": tuple(measured["half_widths"])})
+
+def polarity_of_runs(runs: Iterable[Estimates]) -> str:
+    """The polarity of runs that are analysed together; empty if none states it."""
+    return min({run.polarity for run in runs} - {"unknown"}, default="")
 
 
 def check_peak_width(given: Sequence[float] | str, measured: Sequence[Estimates]) -> None:

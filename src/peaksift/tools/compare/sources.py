@@ -15,9 +15,9 @@ from peaksift.core.samples import Sample
 from peaksift.io.records import load_record
 from peaksift.io.results import read_json
 from peaksift.io.sample_table import read_samples
+from peaksift.io.stored_runs import run_key
 from peaksift.quality.labels import PLACE_COLUMNS
 from peaksift.quality.training.sources import read_features
-from peaksift.workflow.plan import run_key
 
 
 @dataclass(frozen=True)
