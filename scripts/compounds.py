@@ -11,7 +11,8 @@ from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
     inputs, settings = snakemake.input, snakemake.params.settings
-    polarities = [cell or settings["polarity"] for cell in read_texts(inputs.metrics, "polarity")]
+    stated = read_texts(inputs.metrics, ["polarity"])["polarity"]
+    polarities = [cell or settings["polarity"] for cell in stated]
     places = read_numbers(inputs.metrics, PLACE_COLUMNS)
     traces = load_record(inputs.traces, Traces, mapped=True) if inputs.traces else None
     areas = load_record(inputs.areas, Areas, mapped=True)

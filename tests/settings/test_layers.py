@@ -100,7 +100,7 @@ def test_the_schema_decides_what_text_means(text, value):
         ("threshold=0.9", "Did you mean classifier.threshold?"),
         ("normalise.method=pqn", "Did you mean normalize.method?"),
         ("detect=5", "detect is a section"),
-        ("polarity=both", "must be `auto`, `positive` or `negative`, not 'both'"),
+        ("polarity=all", "must be `auto`, `positive`, `negative` or `both`, not 'all'"),
         ("detect.ppm=-1", "must be `auto` or a number above 0"),
         ("detect.ppm=1e999", "must be `auto` or a number above 0"),
         ("detect.noise=1,000", "not '1,000'"),

@@ -11,6 +11,7 @@ def job_started_by(version, folder):
         SimpleNamespace(
             rule="align",
             input=[],
+            wildcards={},
             resources=SimpleNamespace(mem_mb=100),
             log=[folder / "align.log"],
             output=SimpleNamespace(notes=folder / "align.json"),

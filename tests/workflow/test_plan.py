@@ -93,8 +93,8 @@ def test_apptainer_is_shown_the_studys_folders(folder):
 def test_a_provenance_is_a_config_and_changes_are_reported(folder):
     sheet = "file\na.mzML\nb.mzML\n"
     plan = plan_of(folder, sheet, preset="kumler2023", **{"detect.ppm": "4"})
-    notes = [folder / f"detect/{key}.json" for key in plan.runs]
-    notes[0].parent.mkdir()
+    notes = [folder / f"notes/detect/{key}.json" for key in plan.runs]
+    notes[0].parent.mkdir(parents=True)
     for path, sample in zip(notes, plan.runs.values(), strict=True):
         facts = {"file": str(sample.file), "sha256": sha256(sample.file)}
         path.write_text(json.dumps({"rule": "detect", "notes": [], "facts": facts}))

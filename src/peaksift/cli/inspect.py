@@ -48,5 +48,5 @@ def _obstacles(path: Path, summary: RunSummary) -> list[str]:
     if summary.judged_mode == "profile":
         return [f"To be prepared: it {refusals.profile_data(path)}"]
     if summary.positive_scans and summary.negative_scans:
-        return [f"It {refusals.switching()}"]
+        return ["It switches polarity: both are analysed, unless the setting `polarity` names one."]
     return []

@@ -76,7 +76,7 @@ def read_notes(plan: Plan, paths: Iterable[str | Path]) -> dict[str, Any]:
 
 
 def by_polarity(record: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    """`facts` or `estimates` by rule: each polarity's if there are two, and the study's under ""."""
+    """`facts` or `estimates` by rule: each of two polarities' own, and the study's under ""."""
     apart = {polarity: record[polarity] for polarity in POLARITIES if polarity in record}
     return apart | {"": {rule: value for rule, value in record.items() if rule not in apart}}
 

@@ -7,7 +7,7 @@ from support.clean import TIMES, clean_run, clean_spectra
 from support.run_files import Spelling, mzml_bytes, mzxml_bytes, write, write_andi
 
 from peaksift.core.errors import InputError
-from peaksift.io.raw.header import check_runs, read_header
+from peaksift.io.raw.header import check_runs, read_header, survey_runs
 from peaksift.io.raw.load import load_run
 from peaksift.io.raw.names import is_run, is_vendor, run_name
 from peaksift.tools.simulate.mzml import SimulatedSpectrum, write_mzml
@@ -79,16 +79,17 @@ def test_all_problems_are_reported_together(tmp_path):
         assert str(refusal.value) == problem
 
 
-def test_runs_of_two_polarities_are_no_study(tmp_path):
+def test_runs_of_two_polarities_are_told_apart(tmp_path):
     paths = [write_mzml(tmp_path / "p.mzML", SPECTRA), write_mzml(tmp_path / "n.mzML", NEGATIVE)]
-    [problem] = check_runs(paths, "auto")
-    assert "p.mzML" in problem and "n.mzML" in problem
+    assert survey_runs(paths, "auto") == ({paths[0]: {"positive"}, paths[1]: {"negative"}}, [])
     [problem] = check_runs(paths, "negative")
     assert "p.mzML has only positive" in problem
 
 
 def test_polarity_that_starts_late_is_found(tmp_path):
-    assert check_runs([write_mzml(tmp_path / "a.mzML", SPECTRA + NEGATIVE)], "negative") == []
+    path = write_mzml(tmp_path / "a.mzML", SPECTRA + NEGATIVE)
+    assert check_runs([path], "negative") == []
+    assert survey_runs([path], "auto") == ({path: {"positive", "negative"}}, [])
 
 
 @pytest.mark.parametrize(

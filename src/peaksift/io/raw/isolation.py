@@ -16,7 +16,7 @@ _SAME_STEP_MZ = 0.1
 
 
 def data_independent(spectra: Sequence[Scan]) -> Flags:
-    """Spectra of a wide window, or of one in a fixed row of windows that is scanned over and over."""
+    """Spectra of a wide window, or of one in a fixed row of windows that is scanned in cycles."""
     columns = [
         (s.precursor_mz, s.isolation_low, s.isolation_high, (s.window_low + s.window_high) / 2)
         for s in spectra

@@ -10,7 +10,14 @@ import numpy as np
 from peaksift.io.raw import numpress
 from peaksift.io.raw.binary import Encoding, decode
 from peaksift.io.raw.faults import RunFault, damaged
-from peaksift.io.raw.spectrum import NO_POINTS, Scan, Spectrum, number, optional_number, whole_number
+from peaksift.io.raw.spectrum import (
+    NO_POINTS,
+    Scan,
+    Spectrum,
+    number,
+    optional_number,
+    whole_number,
+)
 
 Terms = Mapping[str, tuple[str, str]]  # accession -> value, unit
 

@@ -11,7 +11,14 @@ import numpy as np
 from peaksift.io.raw.binary import Encoding, decode
 from peaksift.io.raw.faults import RunFault, damaged
 from peaksift.io.raw.mzml_terms import source_of_filter
-from peaksift.io.raw.spectrum import NO_POINTS, Scan, Spectrum, number, optional_number, whole_number
+from peaksift.io.raw.spectrum import (
+    NO_POINTS,
+    Scan,
+    Spectrum,
+    number,
+    optional_number,
+    whole_number,
+)
 from peaksift.io.raw.xml_guard import GuardedParser
 
 _AMOUNT = r"(\d++(?:\.\d*+)?(?:[eE][+-]?\d++)?|\.\d++)"

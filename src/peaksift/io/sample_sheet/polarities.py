@@ -27,7 +27,9 @@ def with_polarities(
             "The study has both polarities, but these runs do not state theirs: "
             f"{listed(map(str, silent))}. Convert them again, or take them out of the sheet."
         )
-    split = tuple(s if s.negative_file or not s.file else _split(s, stated[s.file]) for s in samples)
+    split = tuple(
+        s if s.negative_file or not s.file else _split(s, stated[s.file]) for s in samples
+    )
     _check_pairs(split)
     return split, "both"
 
