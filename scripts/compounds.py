@@ -14,6 +14,7 @@ with Job(snakemake) as job:
     stated = read_texts(inputs.metrics, ["polarity"])["polarity"]
     polarities = [cell or settings["polarity"] for cell in stated]
     places = read_numbers(inputs.metrics, PLACE_COLUMNS)
+    places |= read_numbers(inputs.probability, ["probability"])
     traces = load_record(inputs.traces, Traces, mapped=True) if inputs.traces else None
     areas = load_record(inputs.areas, Areas, mapped=True)
     found = compounds_of_study(places, areas, traces, polarities)

@@ -1,6 +1,7 @@
 rule compounds:
     input:
         metrics="intermediate/metrics.parquet",
+        probability="intermediate/probability.parquet",
         areas="intermediate/areas.npz",
         traces=[] if FROM_TABLE else "traces.npz",
         known=user_file(SETTINGS["compounds"]["known"]),

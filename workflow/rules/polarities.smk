@@ -103,10 +103,10 @@ def every_chunk(path):
 
 
 def stored_files(kind):
-    """For a rule after the join: the `scans`, `ms2` or `peaks` of every run and polarity."""
+    """After the join: the `scans`, `ms2` or `peaks` of every run and polarity."""
     return [str(run.path(kind)) for run in STORED_RUNS]
 
 
 def stored_run_fields(wildcards):
-    """As a param, from which such a rule's script makes each `StoredRun(**fields)`."""
+    """As a param, from which a script after the join makes each `StoredRun(**fields)`."""
     return [asdict(run) for run in STORED_RUNS]

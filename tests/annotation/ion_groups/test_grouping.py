@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.compounds import count_pairs, score_grouping
 from peaksift.annotation.ion_groups.chemistry import ADDUCTS
-from peaksift.annotation.ion_groups.columns import PLACE_COLUMNS, find_compounds, study_polarity
+from peaksift.annotation.ion_groups.columns import PLACE_COLUMNS, find_compounds
 from peaksift.annotation.ion_groups.grouping import group_ions
 from peaksift.annotation.ion_groups.ions import describe_ions
 from peaksift.core.features import TRACE_POINTS, Areas, Traces
@@ -240,12 +240,6 @@ def test_table_without_times_is_not_grouped():
     with pytest.warns(StudyNote, match="not grouped"):
         found = columns_of([200.1, 201.10335], [np.nan, np.nan], np.ones((2, 3)))
     assert found.columns["compound"] == ["", ""]
-
-
-def test_polarity_comes_from_the_setting_or_the_runs():
-    assert study_polarity("negative", []) == "negative"
-    assert study_polarity("auto", ["unknown", "positive"]) == "positive"
-    assert study_polarity("auto", []) == "unknown"
 
 
 def test_every_adduct_has_the_mass_that_its_name_spells():

@@ -47,7 +47,6 @@ def test_all_problems_are_reported_together(tmp_path):
     ]
     silent = clean_spectra((), TIMES[:20])
     mobility = b'<cvParam accession="MS:1002476" name="drift time" value="3.2"/></scan>'
-    switching = [one for pair in zip(SPECTRA, NEGATIVE, strict=True) for one in pair]
     whole_gzip = write_mzml(tmp_path / "whole.mzML.gz", SPECTRA).read_bytes()
     files = {
         "cut.mzML": (mzml_bytes(SPECTRA)[:-2000], "incomplete"),
@@ -57,7 +56,6 @@ def test_all_problems_are_reported_together(tmp_path):
         "profile.mzML": (mzml_bytes(profile), "peakPicking"),
         "late_profile.mzML": (mzml_bytes([*silent, *profile]), "peakPicking"),
         "frames.mzML": (mzml_bytes(SPECTRA).replace(b"</scan>", mobility), "scanSumming"),
-        "switching.mzML": (mzml_bytes(switching), "polarity=negative"),
         "ms2.mzML": (mzml_bytes([replace(one, level=2) for one in SPECTRA]), "no MS1"),
         "unitless.mzML": (mzml_bytes(SPECTRA).replace(b" unit", b" other"), "no unit"),
         "zstd.mzML": (mzml_bytes(SPECTRA).replace(b"MS:1000574", b"MS:1003780"), "compression"),

@@ -27,12 +27,6 @@ class Compounds:
     facts: dict[str, Any]
 
 
-def study_polarity(setting: str, of_runs: Sequence[str]) -> str:
-    """The polarity that is set, or else the one that the runs state, or else `unknown`."""
-    stated = {setting} if setting != "auto" else set(of_runs) - {"unknown"}
-    return stated.pop() if len(stated) == 1 else "unknown"
-
-
 def find_compounds(
     places: Mapping[str, Floats],
     areas: Areas,
