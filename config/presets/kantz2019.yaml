@@ -1,8 +1,8 @@
-# Kantz et al. 2019: MZmine 2's EICs and local-minimum search, then a classifier.
+# Kantz et al. 2019: MZmine 2's features, then a classifier.
 # "paper" is stated in its text; "ours" is peaksift's choice where the text gives no value.
 detect:
-  method: local-minimum  # paper
-  eic: mzmine  # paper
+  method: local-minimum  # ours: one of MZmine 2's detectors; the text does not say which it ran
+  eic: mzmine  # paper: it extracts features with MZmine 2
   ppm: auto  # ours
   peak_width: auto  # ours
   prefilter: auto  # ours

@@ -5,9 +5,11 @@ detect:
   method: centwave  # paper
   ppm: 5  # paper
   peak_width: [20, 80]  # paper
-  prefilter: [3, 1000000]  # paper, with XCMS's default count; too high for many instruments
+  prefilter:
+    - 3  # ours: XCMS's default, which the paper kept but does not state
+    - 1000000  # paper; too high for many instruments
   snr: 0  # paper
-  noise: 0  # paper: XCMS's default
+  noise: 0  # ours: XCMS's default, likewise
 align:
   method: obiwarp  # paper
 group:
@@ -22,10 +24,10 @@ classifier:
   model: two-parameter  # paper
   threshold: 0.5  # paper; 0.9 for the data sets that it had not labelled
 filters:
-  apply: []  # paper: it has no filter on areas
+  apply: []  # ours: the paper mentions no filter on areas
 normalize:
   method: none  # ours: the paper's bmis needs your internal standards, in normalize.standards
 stats:
-  scaling: z-score  # paper
-  distance: manhattan  # paper
+  scaling: z-score  # ours: as in the authors' analysis; the text names no scaling
+  distance: manhattan  # ours: likewise
   thresholds: [0, 0.01, 0.1, 0.5, 0.9]  # paper

@@ -5,14 +5,15 @@ detect:
 group:
   method: density  # ours
 classifier:
-  threshold: 0  # paper: the filters alone decide
+  threshold: 0  # ours: the paper has no classifier
 filters:
   apply: [blank, missing, icc]  # paper
+  extra_rescues: false  # ours: the paper has neither of peaksift's two
   blank:
     quantile: 0.25  # paper: for its serum study; up to 0.5 for others
-    ratio_range: null  # paper: the cut-offs are not bounded
+    ratio_range: null  # ours: the paper mentions no bounds
     drop_clusters: auto  # paper: those with no high-quality feature
   missing:
-    max_share: auto  # paper: learnt for each study, there by eye
+    max_share: auto  # ours: the paper reads it off a plot for each study
   icc:
-    min: auto  # paper: learnt for each study, there by eye
+    min: auto  # ours: the paper reads it off a plot for each study

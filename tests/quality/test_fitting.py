@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import roc_auc_score
 from support.labelled import TRUE_COEFFICIENTS, fit_model, metrics_table
 
 from peaksift.core.errors import InputError
@@ -30,21 +28,21 @@ def test_standard_errors_are_the_spread_of_the_estimates():
 
 
 @pytest.mark.parametrize("mix", [0.0, 0.5, 1.0])
-def test_the_elastic_net_equals_scikit_learns(mix):
+def test_the_elastic_net_minimises_its_stated_objective(mix):
     table = metrics_table()
     inputs, good = table[list(METRICS)].to_numpy(), (table["label"] == "Good").to_numpy()
-    other = LogisticRegression(
-        C=1 / (0.05 * 400), l1_ratio=mix, solver="saga", tol=1e-9, max_iter=999
-    )
-    other.fit(inputs, good)
-    ours = penalised_path(inputs, good, mix, np.array([0.2, 0.05]))[-1]
-    assert ours == pytest.approx([*other.intercept_, *other.coef_[0]], abs=1e-3)
+    *_, fit = penalised_path(inputs, good, mix, np.array([0.2, 0.05]))
+    b, residual = fit.coefficients, good - 1 / (1 + np.exp(-fit.log_odds(inputs)))
+    pull = inputs.T @ residual / len(good) - 0.05 * (1 - mix) * b
+    assert pull[b != 0] == pytest.approx(0.05 * mix * np.sign(b[b != 0]), abs=1e-3)
+    assert (np.abs(pull[b == 0]) <= 0.05 * mix).all()
 
 
 def test_auc_counts_ties_as_half():
     table = metrics_table()
     probability, good = table["truth"].round(1).to_numpy(), (table["label"] == "Good").to_numpy()
-    assert measures.auc(probability, good) == pytest.approx(roc_auc_score(good, probability))
+    pairs = np.sign(np.subtract.outer(probability[good], probability[~good]))
+    assert measures.auc(probability, good) == pytest.approx((1 + pairs.mean()) / 2)
 
 
 def test_true_probabilities_lie_on_the_diagonal():

@@ -47,6 +47,6 @@ def test_schiffmans_preset_drops_what_the_blank_holds(tmp_path):
 @pytest.mark.parametrize("preset", presets())
 def test_every_value_is_marked_as_the_papers_or_ours(preset):
     lines = [line.partition("#") for line in presets()[preset].read_text().splitlines()]
-    marks = [mark for setting, _, mark in lines if setting.partition(":")[2].strip()]
+    marks = [mark for setting, _, mark in lines if setting.strip()[-1:] not in ":"]
     assert marks
     assert all(mark.startswith((" paper", " ours")) for mark in marks)

@@ -78,8 +78,9 @@ def _check(args: argparse.Namespace, names: list[str]) -> None:
 def _summarise(folder: Path, training: Training, tables: Tables) -> None:
     rows, keys = tables.evaluation, ["model", "test", "validation"]
     usual = rows[(rows["threshold"] == 0.5) & (rows["rule"] == "fixed")]
-    found = rows[rows["rule"] == "5 % FDR"].set_index(keys)["GFF"].rename("GFF at 5 % FDR")
+    found = rows[rows["rule"] == "5 % FDR"].set_index(keys)["GFF"].rename("found at 5 % noise")
     shown = usual.join(found, on=keys).drop(columns=["train", "threshold", "rule"])
+    shown = shown.rename(columns={"FDR": "share of noise", "GFF": "good found"})
     print(f"\nAt the threshold 0.5:\n{shown.round(3).to_string(index=False, na_rep='')}\n")
     print("\n".join(outlook(training)))
     print(f"\nEvaluation: {folder / 'evaluation.html'}")

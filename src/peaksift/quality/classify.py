@@ -1,5 +1,6 @@
 """The `classify` stage: a probability for every feature, and the threshold in force."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,9 +11,13 @@ from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 from peaksift.core.notes import note, warn
 from peaksift.quality.evaluation.validation import Training
-from peaksift.quality.fdr import FdrEstimator
+from peaksift.quality.fdr import FdrEstimate, FdrEstimator
 from peaksift.quality.labelled_features import LabelledFeatures
 from peaksift.quality.models.model import Model, has_values, numbers
+
+_ERRORS_TO_RULE_OUT = 3  # n labels without an error still allow a rate of 3 / n, at 95 %
+_TOLERABLE_EXCESS = 3  # the top of the interval, in targets
+_COSTLY_LOSS = 0.2  # of the good features
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ def table_scores(models: list[Model], study: LabelledFeatures) -> Scores:
 def decide(
     scores: Scores, study: LabelledFeatures, threshold: float, target_fdr: float | None, seed: int
 ) -> dict[str, Any]:
-    """The stage's facts, `threshold` among them. A target FDR takes the threshold's place."""
+    """The stage's facts, `threshold` among them. A target takes the threshold's place."""
     errors, estimate = FdrEstimator(study, scores.held_out, seed), None
     if target_fdr is not None and len(study):
         if scores.source == "none":
@@ -72,11 +77,14 @@ def decide(
         estimate = errors.at(threshold)
     if estimate and errors.calibrated:
         note(str(estimate))
+        if target_fdr is not None:
+            _warn_of_the_price(estimate, target_fdr, unlabelled=not study.decided.all())
     elif estimate:
         warn(str(estimate), "Label features with `peaksift label`, and set classifier.labels.")
     elif target_fdr is not None and len(study):
         warn(
-            f"No threshold is estimated to reach an FDR of {target_fdr:g}, so no feature is kept.",
+            f"No threshold is estimated to hold the share of noise to {_percent(target_fdr)}, so "
+            "no feature is kept.",
             "Raise classifier.fdr, or label more features.",
         )
     counts = study.table["label"].value_counts()
@@ -93,6 +101,27 @@ def decide(
     }
 
 
+def _warn_of_the_price(estimate: FdrEstimate, target: float, unlabelled: bool) -> None:
+    needed = math.ceil(_ERRORS_TO_RULE_OUT / target)
+    if unlabelled and (estimate.labels < needed or estimate.high > _TOLERABLE_EXCESS * target):
+        warn(
+            f"{estimate.labels} labels are too few to hold the share of noise to "
+            f"{_percent(target)}: it may be as high as {estimate.high:.1%}.",
+            f"Label at least {max(needed, 2 * estimate.labels)} features, or raise classifier.fdr.",
+        )
+    if estimate.lost > _COSTLY_LOSS:
+        warn(
+            f"Holding the share of noise to {_percent(target)} loses an estimated "
+            f"{estimate.lost:.0%} of the good features.",
+            "To keep more of them, raise classifier.fdr or label more features.",
+        )
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:g} %"
+
+
 def probability_table(scores: Scores, study: LabelledFeatures) -> pd.DataFrame:
     """The rows of `probability.parquet`."""
-    return study.table.assign(probability=scores.probability)[["feature", "probability", "label"]]
+    table = study.table.assign(probability=scores.probability)
+    return table.filter(["feature", "probability", "label", "chosen"])

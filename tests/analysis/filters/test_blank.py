@@ -115,3 +115,8 @@ def test_the_quantile_is_relaxed_where_it_would_cost_good_features():
     result, _ = filtered(values, samples, scores={"label": label})
     assert result.facts["estimates"] == {"filters.blank.quantile": 0.35}
     assert list(result.features.keep) == list(label == "Good")
+
+
+def test_the_paper_does_not_rescue_a_compound_of_a_few_samples():
+    values = [[1e5] * 2 + [1e3] * 28 + [1e3]]
+    assert not kept(values, sheet(A=30, blank=1), extra_rescues=False).any()

@@ -51,3 +51,11 @@ def test_a_continuous_column_can_rescue():
 def test_the_worst_batch_counts():
     samples = sheet(A=5) + sheet(A=5, batch="2")
     assert run([[0] + [1] * 8 + [0], [0, 0] + [1] * 8], samples) == [True, False]
+
+
+@pytest.mark.parametrize(("extra", "rescued"), [(True, 2), (False, 1)])
+def test_the_paper_rescues_only_the_lowest_p_values(extra, rescued):
+    detected = np.array([[1] * 10 + [0] * 10, [1] * 9 + [0] * 11, [1] * 20], bool)
+    changes = {"apply": ["missing"], "missing": {"max_share": 0.3}, "extra_rescues": extra}
+    result, _ = filtered(np.ones(detected.shape), sheet(A=10, B=10), detected, **changes)
+    assert result.features.keep[:2].sum() == rescued

@@ -154,3 +154,16 @@ def test_a_feature_that_a_whole_batch_lacks_fails_a_learnt_cutoff(study):
     result, _ = filtered(values, samples, detected, {"label": LABELS}, apply=["missing"])
     assert not result.features.keep[lacking].any()
     assert result.features.keep[GOOD & ~lacking].mean() > 0.9
+
+
+def test_only_the_random_sample_teaches_and_ambiguous_is_low_quality():
+    label = np.resize(["Good", "Bad", "Ambiguous", "Stans only"], 120)
+    drawn = np.arange(120) < 60
+    scores = pd.DataFrame({"label": label, "chosen": np.where(drawn, "random", "informative")})
+    quality = known_quality(scores, 1)
+    high, low = (
+        getattr(quality.training, q) | getattr(quality.held_out, q) for q in ("high", "low")
+    )
+    assert quality.source == "labels"
+    assert (high == drawn & (label == "Good")).all()
+    assert (low == drawn & np.isin(label, ["Bad", "Ambiguous"])).all()

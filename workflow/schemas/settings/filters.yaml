@@ -9,6 +9,10 @@ filters:
         enum: [blank, missing, icc, rsd, abundance, fold-change]
       uniqueItems: true
       default: [blank]
+    extra_rescues:
+      description: Whether `blank` passes a compound that stands out in a few samples, and `missing` every feature that is significantly absent by group. Schiffman 2019 has neither.
+      type: boolean
+      default: true
     blank:
       description: The mean-difference filter of Schiffman 2019.
       type: object

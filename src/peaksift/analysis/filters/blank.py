@@ -52,7 +52,7 @@ def blank_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     def judged(quantile: float) -> tuple[list[Floats], list[Flags], Flags]:
         cutoffs = [_cutoffs(batch, quantile, chosen.ratio_range) for batch in batches]
         passes = [
-            ((batch.difference > cutoff) | batch.stands_out) & ~drop
+            ((batch.difference > cutoff) | (batch.stands_out & settings.extra_rescues)) & ~drop
             for batch, cutoff, drop in zip(batches, cutoffs, dropped, strict=True)
         ]
         return cutoffs, passes, _in_every_batch(np.array(passes), batches)

@@ -114,8 +114,9 @@ def _explain_learning(applied: Chain, quality: Quality) -> None:
     learnt = [name for name, verdict in applied.items() if verdict.source == "learnt"]
     if learnt and quality.sure is not None:
         note(
-            f"For lack of labels, the cut-offs of the filters ({', '.join(learnt)}) were learnt "
-            "from features that the classifier is sure of, standing in for labelled ones "
+            f"For lack of labels drawn at random, the cut-offs of the filters "
+            f"({', '.join(learnt)}) were learnt from "
+            " features that the classifier is sure of, standing in for labelled ones "
             f"(probability from {quality.sure:g} up, or from {1 - quality.sure:g} down)."
         )
     for name in learnt:

@@ -26,7 +26,7 @@ def missing_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
 
     cells = column(samples, settings.rescue_by, "filters.missing.rescue_by")
     test, p = dependence_test(missing[:, studied], [cells[index] for index in studied])
-    rescued = _rescued(p, evidence.remaining)
+    rescued = _rescued(p, evidence.remaining, settings.extra_rescues)
 
     examples = evidence.examples
     # A learnt cut-off never passes a feature that a whole batch lacks.
@@ -43,8 +43,8 @@ def missing_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
     return Verdict((share <= cutoff) | rescued, cutoff, rule, source, values)
 
 
-def _rescued(p: Floats, remaining: Flags) -> Flags:
-    """The paper's smallest p-values, if small at all, and any that survive a correction."""
+def _rescued(p: Floats, remaining: Flags, extra: bool) -> Flags:
+    """The paper's smallest p-values, if small at all; as an `extra`, any with a small q."""
     family = p[remaining & ~np.isnan(p)]
     smallest = np.quantile(family, RESCUE_QUANTILE) if len(family) else 0.0
-    return ((p <= smallest) & (p < RESCUE_LEVEL)) | (benjamini_hochberg(p) < RESCUE_LEVEL)
+    return ((p <= smallest) & (p < RESCUE_LEVEL)) | (extra & (benjamini_hochberg(p) < RESCUE_LEVEL))

@@ -50,11 +50,16 @@ class Quality:
 
 
 def known_quality(scores: pd.DataFrame, seed: int) -> Quality:
-    """From the user's labels if there are enough, else from what the classifier is sure of."""
+    """From the user's labels if there are enough, else from what the classifier is sure of.
+
+    As in the paper, only a random sample counts, and an ambiguous feature is of low quality. Labels
+    that were asked for because they are hard would set the cut-offs among the hard features.
+    """
     absent = pd.Series(np.nan, scores.index)
     label = scores.get("label", absent).astype(object).fillna("").to_numpy()
     probability = scores.get("probability", absent).to_numpy(np.float64)
-    good, bad = label == "Good", label == "Bad"
+    sampled = ~scores.get("chosen", absent).isin(["informative"]).to_numpy()
+    good, bad = sampled & (label == "Good"), sampled & np.isin(label, ["Bad", "Ambiguous"])
     labelled = _split("labels", good, bad, seed)
     if labelled.training.enough:
         return labelled
@@ -108,6 +113,6 @@ def choose_cutoff(
     note(
         f"There are too few features of known quality to learn {setting}, so it is {paper:g}, "
         "as in the serum study of Schiffman 2019.",
-        f"Label at least ten good and ten bad features, or set {setting}.",
+        f"Label until ten good and ten bad features have been drawn at random, or set {setting}.",
     )
     return paper, "paper"

@@ -21,6 +21,7 @@ class FilterSettings:
     """The `filters` section."""
 
     apply: tuple[str, ...]
+    extra_rescues: bool
     blank: BlankSettings
     max_missing: float | None
     rescue_by: str

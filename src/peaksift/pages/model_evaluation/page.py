@@ -47,15 +47,16 @@ def evaluation_page(
 
 
 def outlook(training: Training) -> list[str]:
-    """The estimated noise among all kept features, at 0.5 and for a target FDR of 5 %."""
+    """The estimated noise among all kept features, at 0.5 and for a target of 5 %."""
     errors = FdrEstimator(training.whole, fitted_scores(training).held_out, training.task.seed)
     usual, aimed = errors.at(0.5), errors.at(errors.threshold_for(TARGET_FDR))
     return [
         str(usual or "No feature reaches the threshold 0.5."),
         f"`classifier.fdr=0.05` gives the threshold {aimed.threshold:.3g}, for an estimated "
-        f"{aimed.fdr:.1%} ({aimed.low:.1%} to {aimed.high:.1%})."
+        f"{aimed.fdr:.1%} of noise ({aimed.low:.1%} to {aimed.high:.1%}), and loses "
+        f"{aimed.lost:.1%} of the good features ({aimed.lost_low:.1%} to {aimed.lost_high:.1%})."
         if aimed
-        else "No threshold is estimated to reach an FDR of 5 %.",
+        else "No threshold is estimated to hold the share of noise to 5 %.",
     ]
 
 
@@ -63,9 +64,9 @@ def _headline(probability: Floats, good: Flags) -> dict[str, str]:
     counts = confusion(probability, good, 0.5)
     return {
         "AUC": f"{auc(probability, good):.3f}",
-        "FDR at 0.5": "none kept" if np.isnan(counts["FDR"]) else f"{counts['FDR']:.1%}",
-        "GFF at 0.5": f"{counts['GFF']:.1%}",
-        "GFF at 5 % FDR": f"{best_at_fdr(probability, good)[1]:.1%}",
+        "Share of noise at 0.5": "none kept" if np.isnan(counts["FDR"]) else f"{counts['FDR']:.1%}",
+        "Good features found at 0.5": f"{counts['GFF']:.1%}",
+        "Found at 5 % noise": f"{best_at_fdr(probability, good)[1]:.1%}",
     }
 
 
@@ -75,7 +76,7 @@ def _summary(page: Page, trainings: Sequence[Training], notes: Sequence[StudyWar
     page.tiles({"Good and Bad labels": len(held.good), **_headline(held.probability, held.good)})
     page.text(
         "These figures are cross-validated: each label is scored by a model that never saw it. "
-        "FDR is the share of kept features that are Bad; GFF is the share of Good features kept. "
+        "The share of noise is that of the kept features that are Bad. "
         "AUC is the chance that a Good feature outscores a Bad one."
     )
     if held.random.any() and not held.random.all():
@@ -144,7 +145,7 @@ def _learning(page: Page, tables: Tables, examples: LabelledFeatures) -> None:
             "are rough, and flat ones do not show that there are labels enough."
         )
     caption = "Fits to random shares of the labels, tested on a quarter that none of them saw."
-    for column, label in (("AUC", "AUC"), ("GFF_at_5_percent_FDR", "Found at 5 % FDR")):
+    for column, label in (("AUC", "AUC"), ("GFF_at_5_percent_FDR", "Found at 5 % noise")):
         page.figure(figures.learning_curve(tables.learning_curve, column, label), caption)
 
 

@@ -1,5 +1,7 @@
 """How well probabilities agree with labels."""
 
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,7 @@ TARGET_FDR = 0.05  # at which models are compared
 
 
 def confusion(probability: Floats, good: Flags, threshold: float | Floats) -> dict[str, float]:
-    """TP, TN, FP and FN, the false discovery rate and the share of good features found."""
+    """TP, TN, FP and FN, and the shares of noise (FDR) and of good features found (GFF)."""
     kept = probability >= threshold
     tp, fp = int((kept & good).sum()), int((kept & ~good).sum())
     fn, tn = int(good.sum()) - tp, int((~good).sum()) - fp
@@ -22,19 +24,21 @@ def confusion(probability: Floats, good: Flags, threshold: float | Floats) -> di
 
 def curve(probability: Floats, good: Flags) -> pd.DataFrame:
     """`FDR`, `GFF` and the false positive rate `FPR` at each distinct `threshold`, falling."""
-    negated, rank = np.unique(-probability, return_inverse=True)
-    tp, fp = (np.bincount(rank, side, len(negated)).cumsum() for side in (good, ~good))
+    from sklearn.metrics import confusion_matrix_at_thresholds
+
+    if not len(good):
+        return pd.DataFrame(columns=["threshold", "FDR", "GFF", "FPR"], dtype=float)
+    _, fp, _, tp, thresholds = confusion_matrix_at_thresholds(good, probability, pos_label=True)
     with np.errstate(invalid="ignore"):
         rates = {"FDR": fp / (tp + fp), "GFF": tp / good.sum(), "FPR": fp / (~good).sum()}
-    return pd.DataFrame({"threshold": -negated, **rates})
+    return pd.DataFrame({"threshold": thresholds, **rates})
 
 
 def auc(probability: Floats, good: Flags) -> float:
     """The area under the ROC curve; NaN with one class only."""
-    if good.all() or not good.any():
-        return np.nan
-    points = curve(probability, good)
-    return float(np.trapezoid(np.r_[0, points["GFF"]], np.r_[0, points["FPR"]]))
+    from sklearn.metrics import roc_auc_score  # slow to import, and a run without labels needs none
+
+    return float(roc_auc_score(good, probability)) if 0 < good.sum() < len(good) else np.nan
 
 
 def best_at_fdr(probability: Floats, good: Flags, fdr: float = TARGET_FDR) -> tuple[float, float]:
@@ -67,7 +71,7 @@ def reliability(probability: Floats, good: Flags, bins: int = 10) -> pd.DataFram
 
 def wilson(share: Floats | float, count: Floats | int) -> tuple[Floats, Floats]:
     """Wilson's 95 % interval of a share."""
-    z = 1.959964
+    z = NormalDist().inv_cdf(0.975)
     centre = share + z**2 / (2 * count)
     half = z * np.sqrt(share * (1 - share) / count + z**2 / (4 * count**2))
     low, high = np.clip(np.array([centre - half, centre + half]) / (1 + z**2 / count), 0, 1)

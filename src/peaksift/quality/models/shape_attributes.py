@@ -14,6 +14,7 @@ ATTRIBUTES = ("Duration", "Height", "Area", "FWHM", "Tailing", "Asymmetry")
 RATIOS = ("RelFWHM", "RelArea", "AreaPerFWHM")
 STATISTICS = ("med", "iqr", "min", "max", "top")
 GROUP_PARAMETERS = tuple(stat + name for name in ATTRIBUTES + RATIOS for stat in STATISTICS)
+_HEIGHTS = (0.5, 0.1, 0.05)  # shares of the apex at which FWHM, asymmetry and tailing are defined
 PEAK_COLUMNS = ["feature", "sample", "rt", "rt_min", "rt_max", "rt_aligned", "area", "height"]
 _LOGGED = ["Height", "Area", "Tailing", "Asymmetry", "AreaPerFWHM"]  # they span decades
 _CHUNK = 20_000
@@ -88,7 +89,7 @@ def _widths(traces: Traces, peaks: pd.DataFrame) -> Floats:
     inside = (points >= first) & (points <= last)
     levels = np.where(inside, traces.levels[row, peaks["slot"].to_numpy()], -1.0)
     sides = (levels[:, ::-1], points[-1] - levels.argmax(1)), (levels, levels.argmax(1))
-    return np.array([_fall(*side, share) * step for share in (0.5, 0.1, 0.05) for side in sides])
+    return np.array([_fall(*side, share) * step for share in _HEIGHTS for side in sides])
 
 
 def _fall(levels: Floats, apex: np.ndarray, share: float) -> Floats:

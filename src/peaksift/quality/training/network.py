@@ -13,6 +13,8 @@ from peaksift.quality.models.scorers import Network, NetworkLayer
 PATIENCE = 10
 MOST_EPOCHS = 200
 _LEAST_GAIN = 1e-3
+_FILTER_DROPOUT, _DENSE_DROPOUT = 0.2, 0.5  # the authors'
+_BATCH_SIZES = (8, 128)  # the authors' 128, or fewer images to give an epoch enough steps
 _LEAST_BATCHES = 24  # with fewer steps an epoch, patience runs out on the first plateau
 _MOST_SHIFT = 3
 
@@ -56,11 +58,11 @@ def build(design: NetworkSettings, rows: int, columns: int) -> nn.Sequential:
     pixels = max(rows // 4, 1) * (columns // 4)
     return nn.Sequential(
         *(nn.Conv2d(1, design.first_filters, size, padding="same"), nn.MaxPool2d(pool)),
-        *(nn.ReLU(), nn.Dropout(0.2)),
+        *(nn.ReLU(), nn.Dropout(_FILTER_DROPOUT)),
         nn.Conv2d(design.first_filters, design.second_filters, size, padding="same"),
-        *(nn.MaxPool2d(pool), nn.ReLU(), nn.Dropout(0.2), nn.Flatten()),
+        *(nn.MaxPool2d(pool), nn.ReLU(), nn.Dropout(_FILTER_DROPOUT), nn.Flatten()),
         nn.Linear(pixels * design.second_filters, design.dense_units),
-        *(nn.ReLU(), nn.Dropout(0.5), nn.Linear(design.dense_units, 1)),
+        *(nn.ReLU(), nn.Dropout(_DENSE_DROPOUT), nn.Linear(design.dense_units, 1)),
     )
 
 
@@ -72,7 +74,7 @@ def _train(
     layers = build(design, *images.shape[2:]).to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     optimiser = torch.optim.NAdam(layers.parameters(), design.learning_rate)
     loss = nn.BCEWithLogitsLoss()
-    batch = int(np.clip(len(good) // _LEAST_BATCHES, 8, 128))
+    batch = int(np.clip(len(good) // _LEAST_BATCHES, *_BATCH_SIZES))
     best = np.inf, 0, design, layers
     for epoch in range(1, MOST_EPOCHS + 1):
         layers.train()
@@ -82,7 +84,7 @@ def _train(
             optimiser.step()
         layers.eval()
         with torch.no_grad():
-            scores = torch.cat([layers(part) for part in held_images.split(128)])
+            scores = torch.cat([layers(part) for part in held_images.split(_BATCH_SIZES[1])])
         if (error := float(loss(scores, held_good))) < best[0] - _LEAST_GAIN:
             best = error, epoch, design, deepcopy(layers)
         elif epoch - best[1] >= PATIENCE:

@@ -12,6 +12,7 @@ from peaksift.quality.training.fit import Fit, Task
 from peaksift.quality.training.logistic import fit_logistic
 
 INTERCEPT = "(intercept)"
+_DETERMINED = 1e-6  # standard deviations of a metric left unexplained by the others: rounding
 SAFE_RIDGE = 1.0  # a standard normal prior on each standardised coefficient
 
 
@@ -37,7 +38,7 @@ def fit_unpenalised(task: Task) -> Fit:
 
 def fit_elastic_net(task: Task, mix: float) -> Fit:
     """A ridge if `mix` is 0, and a lasso if it is 1."""
-    from peaksift.quality.training.penalised import fit_penalised  # imports numba
+    from peaksift.quality.training.penalised import fit_penalised  # imports scikit-learn
 
     table = task.examples.table
     inputs = prepared(table, task.predictors)
@@ -51,7 +52,9 @@ def _independent(inputs: tuple[Input, ...], table: pd.DataFrame) -> tuple[Input,
     """The inputs that are no linear combination of earlier ones."""
     columns, kept = matrix(inputs, table), list[int]()
     for i in range(len(inputs)):
-        if np.linalg.matrix_rank(columns[:, [*kept, i]], 1e-6 * len(table) ** 0.5) > len(kept):
+        if np.linalg.matrix_rank(columns[:, [*kept, i]], _DETERMINED * len(table) ** 0.5) > len(
+            kept
+        ):
             kept.append(i)
     return tuple(inputs[i] for i in kept or [0])
 
