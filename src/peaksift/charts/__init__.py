@@ -1,1 +1,1 @@
-"""Figures, drawn as interactive charts or as SVG."""
+"""Figures are Altair charts. Here are their common parts and style, and the drawing of them."""

@@ -6,8 +6,8 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from peaksift.charts.chart import Figure
-from peaksift.charts.vega import specification
+from peaksift.charts.parts import Figure
+from peaksift.charts.specification import specification
 from peaksift.io.atomic import PathLike, write_text
 
 _NUMBERED_ID = re.compile(r'(?<=id=")(?:clip|gradient_)\d+(?=")|(?<=url\(#)(?:clip|gradient_)\d+')

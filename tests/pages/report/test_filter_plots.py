@@ -3,8 +3,8 @@ import pytest
 from support.analysis import filtered, sheet
 
 from peaksift.analysis.filters.methods import FILTERS
-from peaksift.charts.chart import Guide
 from peaksift.charts.render import to_svg
+from peaksift.charts.specification import specification
 from peaksift.io.results import write_csv
 from peaksift.pages.report.filter_plots import filter_figures
 
@@ -28,9 +28,8 @@ def test_each_filter_has_a_plot_with_quality_and_cutoff(tmp_path):
         drawing = to_svg(figure)
         assert "High quality" in drawing
         assert "Low quality" in drawing
-    assert (
-        Guide(y=facts["cutoffs"]["icc"], label="cut-off") in found["filter-icc"][0].charts[0].layers
-    )
+    boxes = specification(found["filter-icc"][0], interactive=False, validate=True)["concat"][0]
+    assert boxes["layer"][1]["layer"][0]["encoding"]["y"]["datum"] == facts["cutoffs"]["icc"]
 
 
 @pytest.mark.parametrize(("values", "count"), [([], 0), ([0] * 13, 1), ([5] * 11 + [0] * 2, 4)])

@@ -1,67 +1,76 @@
 import re
 from xml.etree import ElementTree
 
+import altair as alt
 import numpy as np
 import pandas as pd
 import pytest
 from support.browser import open_page
 
-from peaksift.charts.chart import (
-    Axis,
-    Band,
-    Bars,
-    Boxplots,
-    Chart,
-    Guide,
-    Intervals,
-    Labels,
-    Lines,
-    Panels,
-    Points,
-    histogram,
-)
+from peaksift.charts.data import without_hidden
+from peaksift.charts.parts import color_by, guide, histogram, panels
 from peaksift.charts.render import to_svg
-from peaksift.charts.rows import rows_of, without_hidden
+from peaksift.charts.specification import MANY_ROWS, specification
 from peaksift.pages.template.page import Page, cell_text
 
 HOSTILE = '</script><img src=x onerror=alert(1)>"\\'
 
 
 def gallery(name):
-    random = np.random.default_rng(0)
-    x, y = random.normal(size=(2, 60))
-    by = np.repeat([name, "b", "c"], 20)
-    steps = np.arange(5.0)
-    axes = {"x": Axis(name), "y": Axis("Area"), "width": 260, "height": 170, "title": name}
-    layers = [
-        [Points(x, y, by=by, names=by), Guide(x=0, label=name), Guide(y=1, label="cut")],
-        [Band(steps, steps - 1, y2=steps + 1), Lines(steps, steps, by=name, markers=True)],
-        [Bars([name, name, "b"], [1, 2, 3], by=["b", "c", "b"])],
-        [Bars([1, 2, 3], [name, name, "b"], by=["b", "c", "b"], stacked=False)],
-        [histogram(x, 10, by)],
-        [Boxplots(by, y, by=by)],
-        [Intervals(["a", "b"], [1, 2], y2=[3, 5]), Labels(["a", "b"], [3, 5], text=name)],
-        [Points([], []), Guide(x=1)],
+    x, y = np.random.default_rng(0).normal(size=(2, 60))
+    table = pd.DataFrame({"x": x, "y": y, "kind": np.repeat([name, "b", "c"], 20)})
+    colors = {name: "red", "b": "green", "c": "blue"}
+    base = alt.Chart(table).encode(alt.Y("y:Q", title=name), color_by(table["kind"], colors, name))
+    charts = [
+        base.mark_circle().encode(x="x:Q") + guide(x=0, label=name) + guide(y=1),
+        base.mark_line().encode(x="x:Q"),
+        base.mark_bar().encode(x="kind:N"),
+        base.mark_boxplot().encode(x="kind:N"),
+        base.mark_text().encode(x="kind:N", text="kind:N"),
+        histogram(x, np.linspace(-3, 3, 11), name, table["kind"], colors),
+        alt.Chart(table[:0]).mark_circle().encode(x="x:Q", y="kind:N"),
     ]
-    return Panels([Chart(one, **axes) for one in layers])
+    return panels([chart.properties(title=name, width=260, height=170) for chart in charts])
+
+
+def drawn_points(figure):
+    groups = ElementTree.fromstring(to_svg(figure)).iter()
+    return [
+        p for group in groups if "mark-symbol role-mark" in group.get("class", "") for p in group
+    ]
 
 
 def test_histogram_stacks_the_counts_of_finite_values():
-    bars = histogram([0.1, 0.2, 0.7, np.nan, 0.3], [0, 0.5, 1], by=list("aabab"))
-    stacks = sorted(zip(bars.by, bars.x, bars.y, bars.y2, strict=True))
+    bars = histogram([0.1, 0.2, 0.7, np.nan, 0.3], [0, 0.5, 1], "x", by=list("aabab")).data
+    stacks = sorted(bars[["kind", "left", "bottom", "top"]].itertuples(index=False, name=None))
     assert stacks == [("a", 0, 0, 2), ("b", 0, 2, 3), ("b", 0.5, 0, 1)]
 
 
 def test_rows_that_cannot_be_placed_are_left_out():
-    layer = Points([1, 2, np.nan, 4], [1, 0, 1, np.inf], by="all")
-    assert rows_of(layer, Chart([layer]))["x"].tolist() == [1, 2]
-    assert rows_of(layer, Chart([layer], y=Axis(log=True)))["x"].tolist() == [1]
+    table = pd.DataFrame({"x": [1, 2, np.nan, 4], "y": [1, 0, 1, np.inf]})
+    assert len(drawn_points(alt.Chart(table).mark_circle().encode(x="x:Q", y="y:Q"))) == 2
+
+
+def test_each_panel_keeps_the_colours_of_its_names():
+    colors, charts = {"007": "#ff0000", "NA": "#0000ff"}, []
+    for name in reversed(colors):
+        table = pd.DataFrame({"x": [1.0], "kind": name})
+        chart = alt.Chart(table).mark_circle()
+        charts.append(chart.encode(color_by(table["kind"], colors), x="x:Q"))
+    assert [point.get("fill") for point in drawn_points(panels(charts))] == ["#0000ff", "#ff0000"]
 
 
 def test_thinning_keeps_lone_points_and_every_colour():
-    layer = Points([0, 0, 0, 100], [0, 0, 0, 100], by=list("abaa"), names=list("wxyz"))
-    chart = Chart([layer])
-    assert without_hidden(rows_of(layer, chart), chart, 2)["names"].tolist() == list("xyz")
+    points = pd.DataFrame({"x": [0, 0, 0, 100], "kind": list("abaa"), "name": list("wxyz")})
+    assert without_hidden(points, {"x": 50, "kind": 1})["name"].tolist() == list("xyz")
+
+
+def test_a_file_leaves_out_hidden_points_and_a_page_does_not():
+    table = pd.DataFrame({"x": np.arange(MANY_ROWS + 1) % 2, "y": 1.0})
+    chart = alt.Chart(table).mark_circle().encode(x="x:Q", y="y:Q")
+    assert len(drawn_points(chart)) == 2
+    (rows,) = specification(chart, interactive=True)["datasets"].values()
+    assert len(rows.splitlines()) == 1 + len(table)
 
 
 def test_svg_is_repeatable_and_keeps_text_as_text():
@@ -74,7 +83,7 @@ def test_svg_is_repeatable_and_keeps_text_as_text():
 
 @pytest.mark.parametrize("name", ["constructor", "__proto__"])
 def test_a_name_that_javascript_reserves_is_drawn(name):
-    assert name in to_svg(Chart([Bars([name], [1], by=name)], title="toString"))
+    assert f">{name}\N{WORD JOINER}<" in to_svg(gallery(name))
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from scipy.stats import spearmanr
 from support.browser import open_page
 from support.made_up import made_up_areas, sheet, write_results
 
+from peaksift.charts.specification import specification
 from peaksift.pages.report.build import build_report
 from peaksift.pages.report.captions import CAPTIONS
 from peaksift.pages.report.citations import cited_in
@@ -54,6 +55,8 @@ def test_report_is_repeatable_and_writes_its_figures(results, tmp_path):
     report.write_figures(tmp_path)
     drawn = {path.stem for path in tmp_path.glob("*.svg") if ElementTree.parse(path)}
     assert set(CAPTIONS) - drawn == {"volcano"}
+    for figure in report.figures.values():
+        assert specification(figure, interactive=False, validate=True)
 
 
 def test_page_works_offline_and_shows_tags_as_text(results):

@@ -3,11 +3,12 @@
 import math
 from pathlib import Path
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.chart import Axis, Chart, Guide, Intervals, Layer, Lines, Panels, Points
 from peaksift.charts.palette import BLACK, GREY, LABEL_COLORS, SERIES
+from peaksift.charts.parts import Figure, color_by, guide, panels
 from peaksift.io.results import read_csv
 from peaksift.pages.report.words import counted
 
@@ -18,7 +19,7 @@ _MOST_POINTS = 500  # of each quality in one chart
 _MOST_BATCHES = 4
 
 
-def blank_figure(folder: Path, values: pd.DataFrame) -> tuple[Panels, str]:
+def blank_figure(folder: Path, values: pd.DataFrame) -> tuple[alt.ConcatChart, str]:
     """Two charts a batch, and a remark on what was left out. `values` has each `quality`."""
     table = read_csv(folder / "blank.csv", ("feature", "batch"))
     table = table[table["seen"]].merge(values[["feature", "quality"]], on="feature")
@@ -33,7 +34,7 @@ def blank_figure(folder: Path, values: pd.DataFrame) -> tuple[Panels, str]:
         caption += f" Shown are {_MOST_BATCHES} of {len(batches)} batches."
     if any(len(_thinned(rows)) < len(rows) for _, rows in batches[:_MOST_BATCHES]):
         caption += f" A chart shows at most {_MOST_POINTS} features of each quality."
-    return Panels(charts, columns=2), caption
+    return panels(charts, columns=2), caption
 
 
 def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
@@ -42,11 +43,11 @@ def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([part.iloc[:: max(1, math.ceil(len(part) / _MOST_POINTS))] for part in parts])
 
 
-def _batch_charts(rows: pd.DataFrame, title: str) -> list[Chart]:
+def _batch_charts(rows: pd.DataFrame, title: str) -> list[Figure]:
     finite = rows["difference"][np.isfinite(rows["difference"])]
     edges = min([-1, *finite]) - 1, max([2, *finite]) + 1
     shown = _thinned(rows)
-    x, y = shown["mean"], shown["difference"].clip(*edges)
+    points = shown[["feature", "mean"]].assign(difference=shown["difference"].clip(*edges))
     size = 12 if len(shown) > 200 else 30
     clusters = {count: f"In {counted(count, 'blank')}" for count in sorted({*rows["cluster"]})}
     shades = [color for color in SERIES if color not in QUALITY_COLORS.values()]
@@ -56,15 +57,18 @@ def _batch_charts(rows: pd.DataFrame, title: str) -> list[Chart]:
         shown["quality"] if by_quality else shown["passed"].map({True: "Passed", False: "Failed"})
     )
 
-    def chart(name: str, by: pd.Series, colors: dict[str, str], *over: Layer) -> Chart:
-        points = Points(x, y, by=by, names=shown["feature"], size=size, opacity=0.6)
-        return Chart(
-            [points, Guide(y=0), *over],
-            Axis("Mean logₑ area of samples and blanks"),
-            Axis("logₑ area, samples minus blanks"),
-            title=f"Filter 'blank'{title}: {name}",
-            colors={key: color for key, color in colors.items() if key in set(by)},
+    def chart(name: str, kind: pd.Series, colors: dict[str, str], *over: alt.Chart) -> Figure:
+        drawn = points.assign(kind=kind)
+        dots = (
+            alt.Chart(drawn)
+            .mark_circle(size=size, opacity=0.6)
+            .encode(
+                alt.X("mean:Q", title="Mean logₑ area of samples and blanks"),
+                alt.Y("difference:Q", title="logₑ area, samples minus blanks"),
+                color_by(drawn["kind"], colors),
+            )
         )
+        return alt.layer(dots, guide(y=0), *over, title=f"Filter 'blank'{title}: {name}")
 
     colors = {name: shades[count % len(shades)] for count, name in clusters.items()}
     return [
@@ -73,15 +77,15 @@ def _batch_charts(rows: pd.DataFrame, title: str) -> list[Chart]:
     ]
 
 
-def _cutoff_lines(rows: pd.DataFrame) -> list[Layer]:
+def _cutoff_lines(rows: pd.DataFrame) -> list[alt.Chart]:
     judged = rows[np.isfinite(rows["difference"]) & ~rows["cluster_dropped"]]
     spans = judged.groupby(["cluster", "partition"], as_index=False).agg(
         start=("mean", "min"), stop=("mean", "max"), cutoff=("cutoff", "first")
     )
     last = spans["cluster"] == rows["cluster"].max()
-    main = spans[last]
-    lines: list[Layer] = [
-        Lines([span.start, span.stop], [span.cutoff] * 2, color=BLACK, dashed=True, width=1)
-        for span in spans[~last].itertuples()
+    return [
+        alt.Chart(part[["start", "stop", "cutoff"]])
+        .mark_rule(color=BLACK, strokeWidth=width, strokeDash=dashes)
+        .encode(x="start:Q", x2="stop", y="cutoff:Q")
+        for part, width, dashes in ((spans[~last], 1, [5, 3]), (spans[last], 2, []))
     ]
-    return [*lines, Intervals(main["start"], main["cutoff"], x2=main["stop"], color=BLACK, width=2)]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from peaksift.charts.chart import Figure
+from peaksift.charts.parts import Figure
 from peaksift.charts.render import write_svg
 from peaksift.pages.report.captions import CAPTIONS
 from peaksift.pages.template.page import Page

@@ -1,10 +1,11 @@
 """Part 3: which features are real?"""
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.chart import Axis, Chart, Guide, Points, histogram
 from peaksift.charts.palette import BLUE, GREY, ORANGE
+from peaksift.charts.parts import Figure, color_by, guide, histogram
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.explorer import add_explorer
 from peaksift.pages.report.filter_plots import QUALITY_SOURCES, filter_figures
@@ -56,28 +57,36 @@ def _verdict(results: Results, threshold: float) -> str:
     )
 
 
-def _probabilities(table: pd.DataFrame, threshold: float) -> Chart:
-    bars = histogram(table["probability"], np.linspace(0, 1, 21).tolist(), table["fate"])
-    x, y = Axis("Probability", limits=(0, 1)), Axis("Features", integer=True)
-    return Chart([bars, Guide(x=threshold, label="threshold")], x, y, "Probability", colors=_COLORS)
+def _probabilities(table: pd.DataFrame, threshold: float) -> Figure:
+    edges = np.linspace(0, 1, 21)
+    bars = histogram(table["probability"], edges, "Probability", table["fate"], _COLORS)
+    return alt.layer(bars, guide(x=threshold, label="threshold"), title="Probability")
 
 
 def _add_scatters(page: Document, results: Results, table: pd.DataFrame) -> None:
     drawn = table.iloc[evenly(np.arange(len(table)), _MOST_POINTS)[::-1]]  # the kept on top
     remark = "" if len(drawn) == len(table) else f"An even sample of {len(drawn):,} is drawn."
 
-    def points(x: pd.Series, y: pd.Series) -> list[Points]:
-        size = 30 if len(drawn) < 500 else 14 if len(drawn) < 5000 else 7
-        return [Points(x, y, by=drawn["fate"], names=drawn["feature"], size=size, opacity=0.7)]
+    drawn = drawn.round({"med_cor": 3, "med_SNR": 2, "rt": 1})
+    size = 30 if len(drawn) < 500 else 14 if len(drawn) < 5000 else 7
+
+    def scatter(x: str, x_title: str, y: str, y_title: str) -> alt.Chart:
+        return (
+            alt.Chart(drawn[["feature", "fate", x, y]])
+            .mark_circle(size=size, opacity=0.7)
+            .encode(
+                alt.X(f"{x}:Q", title=x_title),
+                alt.Y(f"{y}:Q", title=y_title),
+                color_by(drawn["fate"], _COLORS),
+            )
+        )
 
     if results.has("med_cor", "med_SNR"):
-        x, y = Axis("Peak shape (correlation)"), Axis("Signal-to-noise ratio")
-        layers = points(drawn["med_cor"].round(3), drawn["med_SNR"].round(2))
-        page.show("shape_and_snr", Chart(layers, x, y, "Shape and noise", colors=_COLORS), remark)
+        chart = scatter("med_cor", "Peak shape (correlation)", "med_SNR", "Signal-to-noise ratio")
+        page.show("shape_and_snr", chart.properties(title="Shape and noise"), remark)
     if results.has("mz", "rt"):
-        x, y = Axis("Retention time (s)"), Axis("m/z")
-        layers = points(drawn["rt"].round(1), drawn["mz"])
-        chart = Chart(layers, x, y, "m/z and time", colors=_COLORS, width=910, height=320)
+        chart = scatter("rt", "Retention time (s)", "mz", "m/z")
+        chart = chart.properties(title="m/z and time", width=910, height=320)
         page.show("feature_map", chart, remark)
     else:
         page.note("There is no map of m/z and time: the table does not give both.")

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.chart import Axis, Bars, Boxplots, Chart, Figure, Guide, Lines, Panels
+from peaksift.charts.parts import Figure, color_by, guide, panels
 from peaksift.io.results import read_csv
 from peaksift.pages.report.blank_plot import HIGH, LOW, QUALITY_COLORS, UNKNOWN, blank_figure
 from peaksift.pages.report.results import read_filter_steps
@@ -51,7 +52,7 @@ def filter_figures(folder: Path, facts: Mapping[str, Any]) -> list[tuple[str, Fi
             figure, caption = blank_figure(folder, values)
         else:
             figure, caption = _distribution(values, step.step, facts["cutoffs"][step.step])
-        if figure.charts:
+        if figure.concat:
             rule = f"The filter '{step.step}' passes features {step.rule}."
             figures.append((f"filter-{step.step}", figure, f"{rule} {caption.strip()}"))
     if all(facts["held_out"].values()) and len(steps):
@@ -61,58 +62,68 @@ def filter_figures(folder: Path, facts: Mapping[str, Any]) -> list[tuple[str, Fi
     return figures
 
 
-def _distribution(values: pd.DataFrame, name: str, cutoff: float) -> tuple[Panels, str]:
+def _distribution(values: pd.DataFrame, name: str, cutoff: float) -> tuple[alt.ConcatChart, str]:
     statistic = _STATISTICS[name]
     numbers = values[statistic.column].to_numpy(np.float64) * statistic.scale
     placed = np.isfinite(numbers) & ((numbers > 0) | (not statistic.log))
     if not placed.any():
-        return Panels([]), ""
-    numbers, quality = numbers[placed], values["quality"].to_numpy(str)[placed]
-    colors = {kind: color for kind, color in QUALITY_COLORS.items() if kind in quality}
-    axis, limit = Axis(statistic.label, log=statistic.log), cutoff * statistic.scale
-    boxes = Chart(
-        [Boxplots(quality, numbers, by=quality), Guide(y=limit, label="cut-off")],
-        Axis(categories=list(colors)),
-        axis,
-        f"Filter '{name}'",
-        colors=colors,
+        return panels([]), ""
+    table = pd.DataFrame({"quality": values["quality"], "value": numbers})[placed]
+    kinds = [kind for kind in QUALITY_COLORS if kind in set(table["quality"])]
+    color, limit = color_by(table["quality"], QUALITY_COLORS), cutoff * statistic.scale
+    axis: dict[str, Any] = {"title": statistic.label}
+    axis["scale"] = {"type": "log" if statistic.log else "linear"}
+    box = (
+        alt.Chart(table)
+        .mark_boxplot()
+        .encode(alt.X("quality:N", scale={"domain": kinds}), alt.Y("value:Q", **axis), color)
     )
-    curves = [_frequencies(numbers, quality == kind, kind, statistic.log) for kind in colors]
-    shares = Chart(
-        [*curves, Guide(x=limit, label="cut-off")], axis, Axis("Features (%)"), colors=colors
+    boxes = alt.layer(box, guide(y=limit, label="cut-off"), title=f"Filter '{name}'")
+    curves = alt.Chart(_frequencies(table, statistic.log)).encode(
+        alt.X("value:Q", **axis), alt.Y("share:Q", title="Features (%)"), color
     )
+    shares = alt.layer(curves.mark_line(), curves.mark_circle(), guide(x=limit, label="cut-off"))
     caption = "The statistic's distribution by quality, as boxes and as frequencies."
     if not placed.all():
         caption += f" {np.sum(~placed):,} features have a value that cannot be drawn, or none."
-    return Panels([boxes, shares], columns=2), caption
+    return panels([boxes, shares], columns=2), caption
 
 
-def _frequencies(numbers: np.ndarray, chosen: np.ndarray, kind: str, log: bool) -> Lines:
-    scaled = np.log10(numbers) if log else numbers
+def _frequencies(table: pd.DataFrame, log: bool) -> pd.DataFrame:
+    scaled = np.log10(table["value"]) if log else table["value"]
     # Bins narrower than the steps of a share of few samples would draw a comb.
-    edges = np.histogram_bin_edges(scaled, min(20, len(np.unique(scaled))))
-    share = 100 * np.histogram(scaled[chosen], edges)[0] / chosen.sum()
+    edges = np.histogram_bin_edges(scaled, min(20, scaled.nunique()))
     centres = (edges[1:] + edges[:-1]) / 2
-    return Lines(10**centres if log else centres, share, by=kind, markers=True)
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "quality": kind,
+                "value": 10**centres if log else centres,
+                "share": 100 * np.histogram(own, edges)[0] / len(own),
+            }
+        )
+        for kind, own in scaled.groupby(table["quality"])
+    )
 
 
-def _comparison(steps: pd.DataFrame) -> Panels:
+def _comparison(steps: pd.DataFrame) -> Figure:
     charts = []
     for approach, rows in steps.groupby("approach", sort=False):
-        bars = Bars(
-            np.tile(rows["step"], 2),
-            100 * np.concatenate([rows["high_kept"], rows["low_kept"]]),
-            by=np.repeat([HIGH, LOW], len(rows)),
-            stacked=False,
+        left = pd.DataFrame(
+            {
+                "step": np.tile(rows["step"], 2),
+                "quality": np.repeat([HIGH, LOW], len(rows)),
+                "share": 100 * np.concatenate([rows["high_kept"], rows["low_kept"]]),
+            }
         )
         charts.append(
-            Chart(
-                [bars],
-                Axis("After the filter"),
-                Axis("Held-out features left (%)", limits=(0, 100)),
-                title=str(approach).capitalize(),
-                colors={kind: QUALITY_COLORS[kind] for kind in (HIGH, LOW)},
-                width=50 + 60 * len(rows),
+            alt.Chart(left, title=str(approach).capitalize(), width=50 + 60 * len(rows))
+            .mark_bar()
+            .encode(
+                alt.X("step:N", title="After the filter"),
+                alt.Y("share:Q", title="Held-out features left (%)", scale={"domain": [0, 100]}),
+                color_by(left["quality"], QUALITY_COLORS),
+                xOffset="quality:N",
             )
         )
-    return Panels(charts)
+    return panels(charts)

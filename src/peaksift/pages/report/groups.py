@@ -1,11 +1,12 @@
 """Part 4: what differs between groups?"""
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
 from peaksift.analysis.stats.settings import SIGNIFICANCE
-from peaksift.charts.chart import Axis, Bars, Chart, Labels, Panels
 from peaksift.charts.palette import BLUE
+from peaksift.charts.parts import Figure, color_by, panels
 from peaksift.pages.report import patterns
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.ordination import nmds_chart, subset_title
@@ -115,16 +116,24 @@ def _add_thresholds(page: Document, summary: pd.DataFrame) -> None:
     )
 
 
-def _significant_chart(summary: pd.DataFrame) -> Chart:
-    differ, total, names = summary["significant"].fillna(0), summary["features"], summary["title"]
+def _significant_chart(summary: pd.DataFrame) -> Figure:
+    differ, total = summary["significant"].fillna(0).astype(int), summary["features"].astype(int)
     colors = {f"q < {SIGNIFICANCE}": BLUE, f"q ≥ {SIGNIFICANCE}": "#d9d9d9"}
-    by = np.repeat(list(colors), len(summary))
-    bars = Bars([*differ, *(total - differ)], [*names, *names], by=by)
-    text = [f"{part:,.0f} of {whole:,}" for part, whole in zip(differ, total, strict=True)]
-    numbers = Labels(total, names, text=text, align="left", offset=(4, 0))
-    x = Axis("Features", limits=(0, 1.25 * total.max()), integer=True)
-    title, height = "Significant features by threshold", 26 * len(summary)
-    return Chart([bars, numbers], x, Axis(), title, colors=colors, width=520, height=height)
+    parts = pd.DataFrame(
+        {
+            "subset": np.tile(summary["title"], 2),
+            "outcome": np.repeat(list(colors), len(summary)),
+            "count": [*differ, *(total - differ)],
+        }
+    )
+    text = [f"{part:,} of {whole:,}" for part, whole in zip(differ, total, strict=True)]
+    totals = pd.DataFrame({"subset": summary["title"], "count": total, "text": text})
+    x = alt.X("count:Q", title="Features", scale={"domain": [0, 1.25 * total.max()]})
+    bars = alt.Chart(parts).mark_bar().encode(x, color_by(parts["outcome"], colors), y="subset:N")
+    numbers = alt.Chart(totals).mark_text(align="left", dx=4).encode(x, y="subset:N", text="text:N")
+    return (bars + numbers).properties(
+        title="Significant features by threshold", width=520, height=26 * len(summary)
+    )
 
 
 def _add_ordinations(page: Document, results: Results, summary: pd.DataFrame) -> None:
@@ -148,4 +157,4 @@ def _add_ordinations(page: Document, results: Results, summary: pd.DataFrame) ->
             " With a stress near zero, samples of separate groups can fall on one point a group."
         )
     page.heading("How alike are the samples?")
-    page.show("nmds", Panels(charts), remark.strip())
+    page.show("nmds", panels(charts), remark.strip())

@@ -3,14 +3,15 @@
 import warnings
 from collections.abc import Mapping, Sequence
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
 from peaksift.analysis.stats.design import study_design
 from peaksift.analysis.stats.settings import SIGNIFICANCE, StatsSettings
 from peaksift.analysis.stats.univariate import univariate_table
-from peaksift.charts.chart import Axis, Bars, Chart, Intervals, Labels, Lines, Points
 from peaksift.charts.palette import BLUE, GREY, ORANGE, SKY, VERMILION
+from peaksift.charts.parts import Figure, color_by
 from peaksift.core.arrays import Floats
 from peaksift.core.nanstats import row_means
 from peaksift.core.notes import StudyWarning
@@ -29,22 +30,21 @@ _MOST_POINTS = 20_000
 _NO_DIFFERENCE = f"None (q ≥ {SIGNIFICANCE})"
 
 
-def pattern_chart(patterns: pd.Series, title: str, errors: pd.Series | None = None) -> Chart:
+def pattern_chart(patterns: pd.Series, title: str, errors: pd.Series | None = None) -> Figure:
     """The commonest patterns' counts, split by classification error if that is given."""
     common = patterns.value_counts().sort_index().sort_values(ascending=False, kind="stable")
     shown = list(common.index[:_MOST_PATTERNS])
-    patterns = patterns.where(patterns.isin(shown), "Other patterns")
-    totals = patterns.value_counts()
-    order = shown + [name for name in totals.index if name not in shown]
+    table = pd.DataFrame({"pattern": patterns.where(patterns.isin(shown), "Other patterns")})
+    totals = table.value_counts().reset_index()
+    order = shown + [name for name in totals["pattern"] if name not in shown]
+    x, y = alt.X("count:Q", title="Features"), alt.Y("pattern:N", scale={"domain": order})
     if errors is None:
-        bars = Bars(totals[order], order)
+        bars = alt.Chart(totals).mark_bar().encode(x, y)
     else:
-        counts = pd.DataFrame({"pattern": patterns, "error": errors}).value_counts().sort_index()
-        bars = Bars(counts, counts.index.get_level_values(0), by=counts.index.get_level_values(1))
-    numbers = Labels(totals[order], order, text=totals[order], align="left", offset=(4, 0))
-    x, y = Axis("Features", integer=True), Axis(categories=order)
-    height = max(60, 20 * len(order))
-    return Chart([bars, numbers], x, y, title, colors=ERROR_COLORS, width=300, height=height)
+        counts = table.assign(error=errors).value_counts().sort_index().reset_index()
+        bars = alt.Chart(counts).mark_bar().encode(x, y, color_by(counts["error"], ERROR_COLORS))
+    numbers = alt.Chart(totals).mark_text(align="left", dx=4).encode(x, y, text="count:Q")
+    return (bars + numbers).properties(title=title, width=300, height=max(60, 20 * len(order)))
 
 
 def labelled_patterns(results: Results) -> pd.DataFrame:
@@ -69,35 +69,38 @@ def clock_positions(ranks: Floats) -> tuple[Floats, Floats]:
     return np.nan_to_num(ranks - row_means(ranks)[:, None]) @ axes, axes
 
 
-def clock_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str, str]) -> Chart:
+def clock_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str, str]) -> Figure:
     """The tested features of `univariate.csv`, those that differ in their top group's colour."""
     tests = _drawn(tests)
     places, axes = clock_positions(_ranks(tests, groups))
     radius = max(0.3, float(np.hypot(*places.T).max(initial=0))) * 1.05
     turn, tips = np.linspace(0, 2 * np.pi, 73), axes * radius
-    layers = [
-        Lines(radius * np.sin(turn), radius * np.cos(turn), color="#d5d5d5", width=1),
-        Intervals(0, 0, x2=tips[:, 0], y2=tips[:, 1], color="#888888", width=1),
-        _points(tests, groups, *places.round(3).T),
-        Labels(*(tips.T * 1.13), text=list(groups), size=12),
-    ]
-    side = Axis(limits=(-1.25 * radius, 1.25 * radius), hidden=True)
-    colors = {**colors, _NO_DIFFERENCE: GREY}
-    return Chart(layers, side, side, "Clock plot", "", "Highest in", colors, width=340, height=340)
+    reach = {"domain": [-1.25 * radius, 1.25 * radius]}
+    x, y = alt.X("x:Q", scale=reach, axis=None), alt.Y("y:Q", scale=reach, axis=None)
+    ring = pd.DataFrame({"x": radius * np.sin(turn), "y": radius * np.cos(turn)})
+    hands = pd.DataFrame({"x": 0.0, "y": 0.0, "x2": tips[:, 0], "y2": tips[:, 1]})
+    names = pd.DataFrame({"x": 1.13 * tips[:, 0], "y": 1.13 * tips[:, 1], "group": groups})
+    across, up = places.round(3).T
+    return alt.layer(
+        alt.Chart(ring).mark_line(color="#d5d5d5", strokeWidth=1).encode(x, y),
+        alt.Chart(hands).mark_rule(color="#888888", strokeWidth=1).encode(x, y, x2="x2", y2="y2"),
+        _points(tests.assign(x=across, y=up), groups, colors, "Highest in").encode(x, y),
+        alt.Chart(names).mark_text(fontSize=12).encode(x, y, text="group:N"),
+    ).properties(title="Clock plot", width=340, height=340)
 
 
-def volcano_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str, str]) -> Chart:
+def volcano_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str, str]) -> Figure:
     """The tested features of two groups. One that a group lacks wholly lies at the edge."""
     tests, (first, second) = _drawn(tests), groups
     height = -np.log10(tests["p"].clip(lower=np.finfo(float).tiny))
     change = tests[f"log2fc_{second}_vs_{first}"]
     edge = np.fmax(change.abs().max(), 1) * 1.15
     change = change.fillna(edge * np.sign(tests[f"mean_{second}"] - tests[f"mean_{first}"]))
-    points = _points(tests, groups, change.round(3), height.round(3))
-    x, y = Axis(f"log₂ of {second} / {first}"), Axis("-log₁₀ p")
-    colors = {**colors, _NO_DIFFERENCE: GREY}
-    return Chart(
-        [points], x, y, "Volcano plot", legend="Higher in", colors=colors, width=480, height=300
+    places = tests.assign(x=change.round(3), y=height.round(3))
+    return (
+        _points(places, groups, colors, "Higher in")
+        .encode(alt.X("x:Q", title=f"log₂ of {second} / {first}"), alt.Y("y:Q", title="-log₁₀ p"))
+        .properties(title="Volcano plot", width=480, height=300)
     )
 
 
@@ -110,8 +113,14 @@ def _ranks(tests: pd.DataFrame, groups: Sequence[str]) -> Floats:
     return tests[[f"rank_{group}" for group in groups]].to_numpy(np.float64)
 
 
-def _points(tests: pd.DataFrame, groups: Sequence[str], x: Floats, y: Floats) -> Points:
+def _points(
+    tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str, str], legend: str
+) -> alt.Chart:
     top = np.array(groups)[np.nan_to_num(_ranks(tests, groups)).argmax(axis=1)]
-    by = np.where(tests["q"] < SIGNIFICANCE, top, _NO_DIFFERENCE)
-    size = 26 if len(tests) < 1000 else 10
-    return Points(x, y, by=by, names=tests["feature"], size=size, opacity=0.75)
+    highest = np.where(tests["q"] < SIGNIFICANCE, top, _NO_DIFFERENCE)
+    points = tests[["feature", "x", "y"]].assign(highest=highest)
+    return (
+        alt.Chart(points)
+        .mark_circle(size=26 if len(tests) < 1000 else 10, opacity=0.75)
+        .encode(color_by(points["highest"], {**colors, _NO_DIFFERENCE: GREY}, legend))
+    )

@@ -1,9 +1,10 @@
 """Part 2: were the runs sound?"""
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.chart import Axis, Chart, Lines
+from peaksift.charts.parts import Figure, color_by
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.quality import RunQuality
 from peaksift.pages.report.document import Document
@@ -78,19 +79,26 @@ def _add_curves(
     if len(runs) < len(results.samples):
         remark = f"{len(runs)} of {len(results.samples):,} runs are drawn, outlying ones first."
 
-    def curves(values: Floats, title: str, label: str) -> Chart:
+    def curves(values: Floats, title: str, label: str) -> Figure:
         points = values.shape[1]
-        lines = Lines(
-            quality.times[runs].ravel().round(1),
-            values[runs].ravel(),
-            by=results.classes.names[runs].repeat(points),
-            names=np.array(quality.samples)[runs].repeat(points),
-            width=1 if len(runs) > _FEW_CURVES else 1.5,
-            opacity=0.75,
+        lines = pd.DataFrame(
+            {
+                "run": np.array(quality.samples)[runs].repeat(points),
+                "kind": results.classes.names[runs].repeat(points),
+                "time": quality.times[runs].ravel().round(1),
+                "value": values[runs].ravel(),
+            }
         )
-        x, y = Axis("Retention time (s)"), Axis(label)
-        width = WIDTH if len(results.samples) > 1 else 2 * WIDTH
-        return Chart([lines], x, y, title, colors=results.classes.colors, width=width)
+        return (
+            alt.Chart(lines, title=title, width=WIDTH if len(results.samples) > 1 else 2 * WIDTH)
+            .mark_line(strokeWidth=1 if len(runs) > _FEW_CURVES else 1.5, opacity=0.75)
+            .encode(
+                alt.X("time:Q", title="Retention time (s)"),
+                alt.Y("value:Q", title=label),
+                color_by(lines["kind"], results.classes.colors),
+                detail="run:N",
+            )
+        )
 
     ions = curves(quality.total_ions, "Total ion chromatograms", "Total intensity")
     alike = "Runs of one kind should lie close together. " if len(runs) > 1 else ""

@@ -1,10 +1,11 @@
 """The features that differ most between groups."""
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
 from peaksift.analysis.stats.settings import SIGNIFICANCE
-from peaksift.charts.chart import Axis, Boxplots, Chart, Panels, Points
+from peaksift.charts.parts import Figure, color_by, panels
 from peaksift.core.design import of_type
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.results import Results
@@ -56,28 +57,33 @@ def add_top_features(page: Document, results: Results) -> None:
         remark = "Only the first ion of each compound is drawn."
         rows = rows[(~features["compound"].duplicated() | features["compound"].eq("")).to_numpy()]
     charts = [_boxplots(results, row) for row in rows[:_TOP_PLOTS]]
-    page.show("top_features", Panels(charts, _TOP_PLOTS if len(results.groups) < 7 else 2), remark)
+    page.show("top_features", panels(charts, _TOP_PLOTS if len(results.groups) < 7 else 2), remark)
 
 
-def _boxplots(results: Results, row: int) -> Chart:
+def _boxplots(results: Results, row: int) -> Figure:
     runs = [
         r for r in of_type(results.samples, "sample") if results.classes.names[r] in results.groups
     ]
-    groups, areas = results.classes.names[runs], results.normalized[row, runs]
-    x, y = Axis(categories=results.groups), Axis(results.area_label)
-    spread = np.arange(len(runs)) * _GOLDEN_RATIO % 1 - 0.5
-    names = [results.samples[run].name for run in runs]
-    points = Points(groups, areas, by=groups, names=names, spread=spread, size=16, opacity=0.8)
+    areas = pd.DataFrame(
+        {
+            "run": [results.samples[run].name for run in runs],
+            "group": results.classes.names[runs],
+            "area": results.normalized[row, runs],
+            "spread": np.arange(len(runs)) * _GOLDEN_RATIO % 1 - 0.5,
+        }
+    )
+    base = alt.Chart(areas).encode(
+        alt.X("group:N", scale={"domain": results.groups}),
+        alt.Y("area:Q", title=results.area_label),
+        color_by(areas["group"], results.classes.colors, legend=None),
+    )
+    sideways = alt.XOffset("spread:Q", scale={"domain": [-1.5, 1.5], "nice": False})
     feature = results.features.iloc[row]
     place = f"m/z {feature['mz']:.4f}, {feature['rt']:.0f} s" if results.has("mz", "rt") else ""
-    return Chart(
-        [Boxplots(groups, areas, by=groups, opacity=0.4, outliers=False), points],
-        x,
-        y,
-        feature["feature"],
-        feature.get("name") or place,
-        legend=None,
-        colors=results.classes.colors,
+    return alt.layer(
+        base.mark_boxplot(opacity=0.4, outliers=False),
+        base.mark_circle(size=16, opacity=0.8).encode(sideways),
+        title=alt.Title(feature["feature"], subtitle=feature.get("name") or place),
         width=200 if len(results.groups) < 7 else 460,
         height=180,
     )

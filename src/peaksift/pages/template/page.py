@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup, escape
 
-from peaksift.charts.chart import Figure
+from peaksift.charts.parts import Figure
 from peaksift.charts.render import vega_script
-from peaksift.charts.vega import specification
+from peaksift.charts.specification import specification
 from peaksift.io.atomic import PathLike, write_text
 
 if TYPE_CHECKING:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.chart import Axis, Band, Chart, Intervals, Labels, Layer, Lines, Points
 from peaksift.charts.palette import colors_for
+from peaksift.charts.parts import Figure, color_by
 from peaksift.tools.compare.lobes import lobe_names
 
 # Centres of unit circles, and where each lobe's count stands, by the lobe's mask.
@@ -21,30 +22,39 @@ _PLACES = {
 _PIXELS_PER_UNIT = 110
 
 
-def venn_chart(lobes: pd.DataFrame, results: Sequence[str]) -> Chart:
+def venn_chart(lobes: pd.DataFrame, results: Sequence[str]) -> Figure:
     """The number of peaks in each lobe. Areas are not to scale."""
-    half, turn = np.linspace(np.pi, 0, 61), np.linspace(0, 2 * np.pi, 121)
-    centres, layers = _CENTRES[len(results)], list[Layer]()
-    for name, (x, y) in zip(results, centres, strict=True):
-        layers.append(Band(x + np.cos(half), y - np.sin(half), y2=y + np.sin(half), by=name))
-        layers.append(Lines(x + np.cos(turn), y + np.sin(turn), by=name))
-    places = np.array([_PLACES[len(results)][mask] for mask in lobe_names(results)])
-    layers.append(Labels(*places.T, text=[f"{count:,}" for count in lobes["peaks"]], size=15))
-    low, high = np.min(centres, axis=0) - 1.05, np.max(centres, axis=0) + 1.05
-    across, up = (Axis(limits=limits, hidden=True) for limits in zip(low, high, strict=True))
-    width, height = (round(side * _PIXELS_PER_UNIT) for side in high - low)
-    return Chart(
-        layers, across, up, "Peaks", colors=colors_for(results), width=width, height=height
+    centres, half = _CENTRES[len(results)], np.linspace(np.pi, 0, 61)
+    discs = pd.concat(
+        pd.DataFrame(
+            {"result": name, "x": x + np.cos(half), "y": y - np.sin(half), "top": y + np.sin(half)}
+        )
+        for name, (x, y) in zip(results, centres, strict=True)
     )
+    counts = pd.DataFrame(
+        [_PLACES[len(results)][mask] for mask in lobe_names(results)], columns=["x", "y"]
+    ).assign(peaks=[f"{count:,}" for count in lobes["peaks"]])
+    low, high = np.min(centres, axis=0) - 1.05, np.max(centres, axis=0) + 1.05
+    across = alt.X("x:Q", scale={"domain": [low[0], high[0]]}, axis=None)
+    up = alt.Y("y:Q", scale={"domain": [low[1], high[1]]}, axis=None)
+    circles = alt.Chart(discs).encode(across, color_by(discs["result"], colors_for(results)))
+    width, height = (round(side * _PIXELS_PER_UNIT) for side in high - low)
+    return alt.layer(
+        circles.mark_area(opacity=0.2).encode(up, y2="top"),
+        circles.mark_line().encode(up),
+        circles.mark_line().encode(y="top:Q"),
+        alt.Chart(counts).mark_text(fontSize=15).encode(across, up, text="peaks:N"),
+    ).properties(title="Peaks", width=width, height=height)
 
 
-def shares_chart(lobes: pd.DataFrame) -> Chart:
+def shares_chart(lobes: pd.DataFrame) -> Figure:
     """The share of good peaks in each labelled lobe, with its interval."""
     rows = lobes[lobes["labelled"] > 0]
     counts = [f"{row.good} of {row.labelled}" for row in rows.itertuples()]
-    layers = [
-        Intervals(rows["ci_low"], rows["lobe"], x2=rows["ci_high"], width=2),
-        Points(rows["share_good"], rows["lobe"], names=counts, size=70),
-    ]
-    x = Axis("Share of good peaks", limits=(0, 1))
-    return Chart(layers, x, Axis(), "Good peaks by lobe", width=340, height=34 * len(rows))
+    shares = rows[["lobe", "share_good", "ci_low", "ci_high"]].assign(counts=counts)
+    base = alt.Chart(shares).encode(y="lobe:N")
+    x = alt.X("share_good:Q", title="Share of good peaks", scale={"domain": [0, 1]})
+    return alt.layer(
+        base.mark_rule(strokeWidth=2).encode(x="ci_low:Q", x2="ci_high"),
+        base.mark_circle(size=70).encode(x),
+    ).properties(title="Good peaks by lobe", width=340, height=34 * len(rows))

@@ -1,10 +1,11 @@
 """Falkor's parts of the rerun's page."""
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.chart import Axis, Band, Bars, Chart, Panels, Points, histogram
 from peaksift.charts.palette import BLUE, GREY, LABEL_COLORS, ORANGE, SKY, UNLABELLED
+from peaksift.charts.parts import Figure, color_by, histogram, panels
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.words import counted, joined
 from peaksift.quality.evaluation.validation import Training
@@ -45,7 +46,7 @@ def add_models(
     )
     page.show(
         "model_comparison",
-        Panels(
+        panels(
             [
                 _rates(confusions, "FDR", "False discovery rate"),
                 _rates(confusions, "GFF", "Good features found"),
@@ -56,11 +57,11 @@ def add_models(
         "Falkor, which is an easier test, stands beside it.",
     )
     labels = study.table["label"].replace("", UNLABELLED)
-    bars = histogram(two.model.probability(study.table), np.linspace(0, 1, 21).tolist(), labels)
-    x = Axis("Probability", limits=(0, 1))
+    probability = two.model.probability(study.table)
+    bars = histogram(probability, np.linspace(0, 1, 21), "Probability", labels, LABEL_COLORS)
     page.show(
         "falkor_probabilities",
-        Chart([bars], x, Axis("Features"), "Two-parameter model", colors=LABEL_COLORS),
+        bars.properties(title="Two-parameter model"),
         "Falkor's panel of figure 1, coloured by the authors' labels. The paper's model was "
         "trained on Falkor and MESOSCOPE together, and this one on Falkor alone.",
     )
@@ -71,11 +72,18 @@ def _side_by_side(confusions: pd.DataFrame) -> pd.DataFrame:
     return rows.rename(columns={"model": "Model", "source": "Source"})
 
 
-def _rates(confusions: pd.DataFrame, column: str, title: str) -> Chart:
-    bars = Bars(
-        100 * confusions[column], confusions["model"], by=confusions["source"], stacked=False
+def _rates(confusions: pd.DataFrame, column: str, title: str) -> Figure:
+    rates = confusions[["model", "source"]].assign(rate=100 * confusions[column])
+    return (
+        alt.Chart(rates, title=title, height=340)
+        .mark_bar()
+        .encode(
+            alt.X("rate:Q", title=f"{column} (%)"),
+            alt.YOffset("source:N", sort=None),
+            color_by(rates["source"], _SOURCE_COLORS),
+            y="model:N",
+        )
     )
-    return Chart([bars], Axis(f"{column} (%)"), Axis(), title, colors=_SOURCE_COLORS, height=340)
 
 
 def subsample_finding(subsamples: pd.DataFrame) -> str:
@@ -105,7 +113,7 @@ def add_subsampling(page: Document, subsamples: pd.DataFrame) -> None:
     ]
     page.show(
         "subsampling",
-        Panels(charts),
+        panels(charts),
         f"Estimates from {falkor.REPEATS} random subsamples of each size, with Good and Bad in "
         "proportion. The bands are one and two standard errors about the fit to all labels; "
         "hollow points lie beyond the axis. The paper's own draws are not in its tables.",
@@ -119,19 +127,21 @@ def add_subsampling(page: Document, subsamples: pd.DataFrame) -> None:
     )
 
 
-def _followed(fits: pd.DataFrame, title: str) -> Chart:
+def _followed(fits: pd.DataFrame, title: str) -> Figure:
     """Fits to few labels can be wild, so the axis ends at ten standard errors."""
     whole, error = fits["whole"].mean(), fits["std_error"].mean()
+    x, y = alt.X("used:Q", title="Labels used (%)"), alt.Y("estimate:Q", title="Estimate")
     bands = [
-        Band([0, 100], whole - k * error, y2=whole + k * error, color=GREY, opacity=0.3)
-        for k in (2, 1)
+        alt.Chart(pd.DataFrame({"used": [0, 100], "estimate": whole - half, "top": whole + half}))
+        .mark_area(color=GREY, opacity=0.3)
+        .encode(x, y, y2="top")
+        for half in (2 * error, error)
     ]
-    x, y = 100 * fits["share"], fits["estimate"].clip(whole - 10 * error, whole + 10 * error)
-    beyond = (y - fits["estimate"]).abs() > 0
-    points = [
-        Points(x[~beyond], y[~beyond], size=18, opacity=0.7),
-        Points(x[beyond], y[beyond], size=18, hollow=True),
-    ]
-    return Chart(
-        [*bands, *points], Axis("Labels used (%)"), Axis("Estimate"), title, width=290, height=170
-    )
+    estimate = fits["estimate"].clip(whole - 10 * error, whole + 10 * error)
+    points = pd.DataFrame({"used": 100 * fits["share"], "estimate": estimate})
+    beyond = (estimate - fits["estimate"]).abs() > 0
+    return alt.layer(
+        *bands,
+        alt.Chart(points[~beyond]).mark_circle(size=18, opacity=0.7).encode(x, y),
+        alt.Chart(points[beyond]).mark_point(size=18).encode(x, y),
+    ).properties(title=title, width=290, height=170)
