@@ -7,14 +7,15 @@ import pandas as pd
 from peaksift.analysis.filters.filtering import Scored, filter_study
 from peaksift.analysis.filters.settings import filter_settings
 from peaksift.core.features import Areas
+from peaksift.core.threshold import KeepThreshold
 from peaksift.io.records import load_record
 from peaksift.io.results import write_csv
 from peaksift.io.sample_table import read_samples
-from peaksift.workflow.job import Job, read_facts
+from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
     inputs, settings = snakemake.input, snakemake.params.settings
-    threshold = read_facts(inputs.classified).get("threshold")
+    threshold = load_record(inputs.threshold, KeepThreshold).probability
     tables = map(pd.read_parquet, (inputs.metrics, inputs.probability, inputs.compounds))
     result = filter_study(
         Scored(*tables, threshold),

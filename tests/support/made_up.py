@@ -1,9 +1,12 @@
 """A results folder of made-up features, put through the real filters and statistics."""
 
+import re
 import warnings
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
+from support.command import CHECKOUT
 
 from peaksift.analysis.filters.filtering import Scored, filter_study
 from peaksift.analysis.filters.settings import filter_settings
@@ -16,6 +19,7 @@ from peaksift.io.atomic import write_json
 from peaksift.io.records import save_record
 from peaksift.io.results import write_csv, write_parquet
 from peaksift.io.sample_table import write_samples
+from peaksift.pages.report.results import ReportInputs
 from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
 from peaksift.workflow.job import as_note
@@ -75,6 +79,15 @@ def write_results(folder, samples, values, labelled=False):
     notes = [as_note(warning.message) for warning in caught]
     write_json(folder / "provenance.json", _provenance(names, settings, facts, notes))
     return folder
+
+
+def report_inputs(folder):
+    """The inputs of the rule `report`, but for optional ones that the folder lacks."""
+    rule = (CHECKOUT / "workflow/rules/report.smk").read_text().split("output:")[0]
+    paths = {name: folder / path for name, path in re.findall(r'(\w+)=[^"\n]*"(.+)"', rule)}
+    optional = {field.name for field in fields(ReportInputs) if field.default is None}
+    absent = {name for name in optional if not paths[name].exists()}
+    return ReportInputs(**{name: path for name, path in paths.items() if name not in absent})
 
 
 def _traces(areas, rt):

@@ -7,10 +7,12 @@ FITS_MODEL = fits_in_run(CLASSIFIER["model"], CLASSIFIER["labels"], FROM_TABLE)
 rule classify:
     input:
         metrics="intermediate/metrics.parquet",
-        shapes=[] if FROM_TABLE else ["traces.npz", "peaks.parquet"],
+        traces=[] if FROM_TABLE else "traces.npz",
+        peaks=[] if FROM_TABLE else "peaks.parquet",
         labels=user_file(CLASSIFIER["labels"]),
     output:
         probability="intermediate/probability.parquet",
+        threshold="intermediate/threshold.npz",
         model=directory("model") if FITS_MODEL else [],
         notes="intermediate/notes/classify.json",
     log:

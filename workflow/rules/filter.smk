@@ -2,7 +2,7 @@ rule filter:
     input:
         metrics="intermediate/metrics.parquet",
         probability="intermediate/probability.parquet",
-        classified="intermediate/notes/classify.json",
+        threshold="intermediate/threshold.npz",
         compounds="intermediate/compounds.parquet",
         areas="intermediate/areas.npz",
         samples="samples.csv",

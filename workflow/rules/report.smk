@@ -6,17 +6,18 @@ report: "../report/workflow.rst"
 
 rule report:
     input:
-        "samples.csv",
-        "features.csv",
-        "filters",
-        "normalized.csv",
-        "stats/univariate.csv",
-        "stats/multivariate.csv",
-        "stats/ordination.csv",
-        "provenance.json",
-        "intermediate/areas.npz",
-        "intermediate/probability.parquet",
-        [] if FROM_TABLE else ["traces.npz", "intermediate/run_quality.npz"],
+        samples="samples.csv",
+        features="features.csv",
+        filters="filters",
+        normalized="normalized.csv",
+        univariate="stats/univariate.csv",
+        multivariate="stats/multivariate.csv",
+        ordination="stats/ordination.csv",
+        provenance="provenance.json",
+        areas="intermediate/areas.npz",
+        probability="intermediate/probability.parquet",
+        traces=[] if FROM_TABLE else "traces.npz",
+        quality=[] if FROM_TABLE else "intermediate/run_quality.npz",
     output:
         page=report("report.html", caption="../report/page.rst", category="Report"),
         figures=report(

@@ -1,22 +1,24 @@
 """The frame around every rule's script: its log, its notes and its failure."""
 
-import json
 import os
 import sys
 import traceback
 import warnings
 from collections.abc import Iterable
+from dataclasses import fields
 from pathlib import Path
 from types import TracebackType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from peaksift import __version__
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyNote, StudyWarning
-from peaksift.io.atomic import PathLike, write_json, write_text
+from peaksift.io.atomic import write_json, write_text
 from peaksift.workflow.usage import usage_line
 
 INPUT_ERROR = "Input error: "
+
+Paths = TypeVar("Paths")
 
 
 class Job:
@@ -27,6 +29,7 @@ class Job:
 
     def __init__(self, snakemake: Any) -> None:
         self.facts: dict[str, Any] = {}
+        self.results = Path()
         self._rule = snakemake.rule
         self._inputs = [str(path) for path in snakemake.input]
         self._requested_mb = snakemake.resources.mem_mb
@@ -76,9 +79,10 @@ class Job:
         return message
 
 
-def read_facts(notes: PathLike) -> dict[str, Any]:
-    """The facts of a finished job, from its `notes` output."""
-    return json.loads(Path(notes).read_bytes())["facts"]
+def named_paths(kind: type[Paths], files: Any) -> Paths:
+    """A dataclass of paths from a rule's inputs of the same names. An empty input is left out."""
+    names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: Path(files[name]) for name in names if files.get(name)})
 
 
 def as_notes(caught: Iterable[warnings.WarningMessage]) -> list[dict[str, str]]:

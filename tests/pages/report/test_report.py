@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import spearmanr
 from support.browser import open_page
-from support.made_up import made_up_areas, sheet, write_results
+from support.made_up import made_up_areas, report_inputs, sheet, write_results
 
 from peaksift.charts.specification import specification
 from peaksift.pages.report.build import build_report
@@ -27,7 +27,8 @@ TAGGED = "<b>A</b></script><img src=x onerror=alert(1)>"
 
 
 def results_of(folder, samples, count=60, labelled=False):
-    return load_results(write_results(folder, samples, made_up_areas(samples, count), labelled))
+    write_results(folder, samples, made_up_areas(samples, count), labelled)
+    return load_results(report_inputs(folder))
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,7 @@ def test_counts_add_up(results):
 
 def test_report_is_repeatable_and_writes_its_figures(results, tmp_path):
     report = build_report(results)
-    assert report.render() == build_report(load_results(results.folder)).render()
+    assert report.render() == build_report(load_results(results.inputs)).render()
     report.write_figures(tmp_path)
     drawn = {path.stem for path in tmp_path.glob("*.svg") if ElementTree.parse(path)}
     assert set(CAPTIONS) - drawn == {"volcano"}
@@ -62,8 +63,8 @@ def test_report_is_repeatable_and_writes_its_figures(results, tmp_path):
 def test_page_works_offline_and_shows_tags_as_text(results):
     from playwright.sync_api import expect
 
-    build_report(results).write(results.folder / "report.html")
-    with open_page(results.folder / "report.html") as visit:
+    build_report(results).write(results.inputs.features.with_name("report.html"))
+    with open_page(results.inputs.features.with_name("report.html")) as visit:
         page = visit.page
 
         def listed():
@@ -141,7 +142,7 @@ def test_tied_top_features_are_ranked_by_their_difference(tmp_path):
     samples = sheet(("A", "B"), 4, 0, 0)
     values = np.outer([1, 10, 100], np.arange(1.0, 9))
     values[1, :4] = [0, 0, 0, 0]
-    top = ranked_tests(load_results(write_results(tmp_path, samples, values)))
+    top = ranked_tests(load_results(report_inputs(write_results(tmp_path, samples, values))))
     assert top["feature"].tolist() == ["F1", "F2", "F0"]  # ties among zeros lower the p of F1
     assert top["fold"].tolist() == pytest.approx([np.inf, 2.6, 2.6])
     assert top["highest"].tolist() == ["B"] * 3

@@ -97,7 +97,7 @@ def filter_rules(results: Results) -> dict[str, str]:
 
 def _blank_ratios(results: Results) -> str:
     """What the blank filter's cut-offs came to, after its bounds and fallbacks."""
-    table = pd.read_csv(results.folder / "filters" / "blank.csv", usecols=["cutoff", "seen"])
+    table = pd.read_csv(results.inputs.filters / "blank.csv", usecols=["cutoff", "seen"])
     cutoffs = table["cutoff"][table["seen"].isin([True])].dropna()
     if cutoffs.empty:
         return ""

@@ -1,4 +1,4 @@
-"""A results folder, as the report reads it."""
+"""The report's inputs, and the results that it reads from them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,10 +21,28 @@ _STATISTICS = ("univariate", "multivariate", "ordination")
 
 
 @dataclass(frozen=True)
+class ReportInputs:
+    """The inputs of the rule `report`, by their names there. A table has no traces or quality."""
+
+    samples: Path
+    features: Path
+    filters: Path
+    normalized: Path
+    univariate: Path
+    multivariate: Path
+    ordination: Path
+    provenance: Path
+    areas: Path
+    probability: Path
+    traces: Path | None = None
+    quality: Path | None = None
+
+
+@dataclass(frozen=True)
 class Results:
     """`features` is `features.csv` with a column `label`. A table has no traces or run quality."""
 
-    folder: Path
+    inputs: ReportInputs
     samples: tuple[Sample, ...]
     features: pd.DataFrame
     areas: Areas
@@ -33,6 +51,11 @@ class Results:
     provenance: dict[str, Any]
     traces: Traces | None
     quality: RunQuality | None
+
+    @property
+    def folder(self) -> Path:
+        """The results folder."""
+        return self.inputs.filters.parent
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -79,7 +102,7 @@ class Results:
     @cached_property
     def applied_filters(self) -> pd.DataFrame:
         """The `step`, `rule` and `source` of each applied filter on the areas, in order."""
-        steps = read_filter_steps(self.folder / "filters")
+        steps = read_filter_steps(self.inputs.filters)
         return steps[steps["approach"] == "applied"]
 
     def has(self, *columns: str) -> bool:
@@ -88,26 +111,25 @@ class Results:
         return all((column.notna() & (column != "")).any() for column in present)
 
 
-def load_results(folder: Path) -> Results:
-    """Read what the workflow left in `folder`."""
-    provenance = read_json(folder / "provenance.json")
-    intermediate, from_runs = folder / "intermediate", provenance["command"] == "run"
-    areas = load_record(intermediate / "areas.npz", Areas, mapped=True)
+def load_results(inputs: ReportInputs) -> Results:
+    """Read what every part of the report needs. A part reads its own inputs itself."""
+    provenance = read_json(inputs.provenance)
+    areas = load_record(inputs.areas, Areas, mapped=True)
     normalized = areas.values
     if _normalizes(provenance):
-        normalized = read_csv(folder / "normalized.csv", ()).iloc[:, 1:].to_numpy(np.float64)
-    labels = pd.read_parquet(intermediate / "probability.parquet").get("label")
-    features = read_csv(folder / "features.csv")
+        normalized = read_csv(inputs.normalized, ()).iloc[:, 1:].to_numpy(np.float64)
+    labels = pd.read_parquet(inputs.probability).get("label")
+    features = read_csv(inputs.features)
     return Results(
-        folder,
-        read_samples(folder / "samples.csv"),
+        inputs,
+        read_samples(inputs.samples),
         features.assign(label="" if labels is None else labels.fillna("")),
         areas,
         normalized,
-        {name: read_csv(folder / "stats" / f"{name}.csv") for name in _STATISTICS},
+        {name: read_csv(getattr(inputs, name)) for name in _STATISTICS},
         provenance,
-        load_record(folder / "traces.npz", Traces, mapped=True) if from_runs else None,
-        load_record(intermediate / "run_quality.npz", RunQuality) if from_runs else None,
+        load_record(inputs.traces, Traces, mapped=True) if inputs.traces else None,
+        load_record(inputs.quality, RunQuality) if inputs.quality else None,
     )
 
 
