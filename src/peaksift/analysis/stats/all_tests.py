@@ -9,15 +9,23 @@ import pandas as pd
 
 from peaksift.analysis.stats import multivariate
 from peaksift.analysis.stats.design import StudyDesign, study_design
+from peaksift.analysis.stats.design_notes import design_in_words, explain_design
+from peaksift.analysis.stats.linear import linear_table
+from peaksift.analysis.stats.model_design import contrast_pairs, linear_models
 from peaksift.analysis.stats.nmds import PERFECT_STRESS
+from peaksift.analysis.stats.pca import principal_components
+from peaksift.analysis.stats.scikit_bio import principal_coordinates
 from peaksift.analysis.stats.settings import SIGNIFICANCE, StatsSettings
 from peaksift.analysis.stats.subsets import KEPT, feature_subsets
-from peaksift.analysis.stats.univariate import kruskal_wallis, rank_sums, univariate_table
+from peaksift.analysis.stats.univariate import rank_p_values, smallest_rank_p, univariate_table
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import listed
 from peaksift.core.nanstats import benjamini_hochberg, row_means
 from peaksift.core.notes import note, warn
 from peaksift.core.samples import Sample
+
+# Ranks are of little use once this share of all features must differ before any is significant.
+_TOO_MANY_TO_DIFFER = 0.1
 
 
 @dataclass(frozen=True)
@@ -47,9 +55,10 @@ def study_statistics(
         note("Bray-Curtis distances were taken on the areas as they are, not on z-scores.")
         settings = replace(settings, scaling="none")
     design = study_design(samples, settings)
-    compared = values[:, design.columns]
+    explain_design(samples, design, settings)
+    compared = design.averaged(values)
     subsets = feature_subsets(features.assign(mean_area=row_means(compared)), settings)
-    p = kruskal_wallis(rank_sums(compared, design.group))[1] if design.groups else None
+    p = rank_p_values(compared, design) if design.groups else None
 
     distinct = {rows.tobytes(): rows for rows in subsets.values()}
     done = {
@@ -59,16 +68,64 @@ def study_statistics(
     _report_problems(results, subsets[KEPT])
 
     kept = subsets[KEPT]
+    ids, space = features["feature"].to_numpy()[kept], results[KEPT].space
     points = pd.concat({name: result.points for name, result in results.items()}, names=["subset"])
+    models = linear_models(samples, design, settings.covariates)
+    components = principal_components(ids, values[kept], samples)
+    coordinates, shares = _principal_coordinates(space)
     tables = {
-        "univariate": univariate_table(
-            features["feature"].to_numpy()[kept], compared[kept], design
-        ),
+        "univariate": univariate_table(ids, compared[kept], design),
+        "linear": linear_table(ids, compared[kept], design, models),
         "multivariate": pd.DataFrame([{"subset": n, **r.summary} for n, r in results.items()]),
         "ordination": points.reset_index("subset"),
-        "pairwise": multivariate.pairwise_table(results[KEPT].space, settings.permutations, seed),
+        "pairwise": multivariate.pairwise_table(space, settings.permutations, seed),
+        "pca": components.scores,
+        "pca_loadings": components.loadings,
+        "pcoa": coordinates,
     }
-    return Statistics(tables, _facts(design, settings, seed))
+    facts = _facts(design, settings, seed) | {
+        "ranks_suffice": _check_ranks(design, tables["univariate"]),
+        "significant": _significant(tables["univariate"], tables["linear"]),
+        "pca_explained": components.explained,
+        "pcoa_explained": shares,
+    }
+    return Statistics(tables, facts)
+
+
+def _principal_coordinates(space: multivariate.SampleSpace) -> tuple[pd.DataFrame, list[float]]:
+    if space.distances is None or not multivariate.can_be_arranged(space):
+        return pd.DataFrame(columns=["sample", "pcoa1", "pcoa2"]), []
+    points, shares = principal_coordinates(space.distances)
+    order = np.argsort(space.design.columns)
+    x, y = points[order].T
+    table = pd.DataFrame({"sample": space.design.names[order], "pcoa1": x, "pcoa2": y})
+    return table, shares.round(6).tolist()
+
+
+def _check_ranks(design: StudyDesign, tests: pd.DataFrame) -> bool:
+    """Whether the groups are large enough for rank tests, with a note if they are not."""
+    if tests["p"].isna().all():
+        return True
+    smallest = smallest_rank_p(design)
+    if (share := smallest / SIGNIFICANCE) <= _TOO_MANY_TO_DIFFER:
+        return True
+    needed = f"{share:.0%} of all features differ that clearly"
+    outcome = f"reaches q < {SIGNIFICANCE} only if {needed}" if share < 1 else "is not significant"
+    note(
+        "The groups are too small for rank tests to show a difference: even where they do not "
+        f"overlap at all, p is {smallest:.2g}, which {outcome}.",
+        "Use the linear model, in stats/linear.csv.",
+    )
+    return False
+
+
+def _significant(ranks: pd.DataFrame, linear: pd.DataFrame) -> dict[str, Any]:
+    differ = (linear["q"] < SIGNIFICANCE).groupby(linear["contrast"], sort=False).sum()
+    return {
+        "tested": int(ranks["p"].notna().sum()),
+        "ranks": int((ranks["q"] < SIGNIFICANCE).sum()),
+        "linear": {name: int(count) for name, count in differ.items()},
+    }
 
 
 def _analyse(
@@ -80,7 +137,8 @@ def _analyse(
     seed: int,
 ) -> _Subset:
     space = multivariate.sample_space(values[rows], design, settings)
-    location, spread = multivariate.group_tests(space, settings.permutations, seed)
+    location = multivariate.permanova(space.distances, space.design, settings.permutations, seed)
+    spread = multivariate.dispersion(space, settings, seed)
     ordination = multivariate.ordination(space, seed)
     summary = {
         "features": int(rows.sum()) - space.constant,
@@ -131,6 +189,11 @@ def _facts(design: StudyDesign, settings: StatsSettings, seed: int) -> dict[str,
         "group_column": settings.group,
         "groups": list(design.groups),
         "sample_groups": dict(zip(design.names, design.group, strict=True)),
+        "design": design_in_words(design, settings),
+        "paired": design.is_paired,
+        "replicates_averaged": design.has_replicates,
+        "contrasts": [list(pair) for pair in contrast_pairs(design)],
+        "covariates": list(settings.covariates),
         "strata": settings.strata,
         "scaling": settings.scaling,
         "distance": settings.distance,

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.stats import permutation, scikit_bio
 from peaksift.analysis.stats.design import StudyDesign
 from peaksift.analysis.stats.distances import distance_matrix, z_scores
 from peaksift.analysis.stats.nmds import FEWEST_SAMPLES, Ordination, nmds
-from peaksift.analysis.stats.permutation import Anova, dispersion, permanova, permutations
+from peaksift.analysis.stats.permutation import Anova
 from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.analysis.stats.univariate import is_constant
-from peaksift.core.arrays import Floats, Ints
+from peaksift.core.arrays import Floats
 from peaksift.core.nanstats import benjamini_hochberg, row_counts
 
 
@@ -32,12 +33,12 @@ class SampleSpace:
 
 def sample_space(values: Floats, design: StudyDesign, settings: StatsSettings) -> SampleSpace:
     """Distances from a subset's features x all of the sheet's injections."""
-    has_signal = (np.nan_to_num(values[:, design.columns]) != 0).any(axis=0) | (not len(values))
+    has_signal = (np.nan_to_num(design.averaged(values)) != 0).any(axis=0) | (not len(values))
     empty = tuple(design.names[~has_signal])
     disjoint: list[str] = []
     design = design.take(has_signal)
     while True:
-        table = values[:, design.columns]
+        table = design.averaged(values)
         constant = is_constant(table)
         table = table[~constant & (row_counts(table) > 1)]
         if not len(table):
@@ -52,19 +53,38 @@ def sample_space(values: Floats, design: StudyDesign, settings: StatsSettings) -
         design = design.take(~worst)
 
 
-def group_tests(space: SampleSpace, count: int, seed: int) -> tuple[Anova, Anova]:
-    """PERMANOVA and the test of dispersion, with `count` permutations."""
-    if space.distances is None or not space.design.groups:
-        return Anova(), Anova()
-    arguments = space.distances, space.design.group, _orders(space.design, count, seed)
-    return permanova(*arguments), dispersion(*arguments)
+def permanova(distances: Floats | None, design: StudyDesign, count: int, seed: int) -> Anova:
+    """PERMANOVA, with `count` permutations of the kind that the design allows."""
+    if distances is None or not design.groups:
+        return Anova()
+    if _is_unrestricted(design):
+        return scikit_bio.permanova(distances, design.group, count, seed)
+    return permutation.permanova(distances, design.group, _orders(design, count, seed))
+
+
+def dispersion(space: SampleSpace, settings: StatsSettings, seed: int) -> Anova:
+    """Whether the groups differ in spread."""
+    distances, design, count = space.distances, space.design, settings.permutations
+    if distances is None or not design.groups:
+        return Anova()
+    if _is_unrestricted(design) and settings.distance == "euclidean":
+        test = scikit_bio.dispersion(distances, design.group, count, seed)
+        if test is not None:
+            return test
+    return permutation.dispersion(distances, design.group, _orders(design, count, seed))
+
+
+def can_be_arranged(space: SampleSpace) -> bool:
+    """Whether there are enough samples, and distances between them, for an ordination."""
+    distances = space.distances
+    return distances is not None and len(distances) >= FEWEST_SAMPLES and bool(distances.any())
 
 
 def ordination(space: SampleSpace, seed: int) -> Ordination | None:
     """NMDS, if there is anything to arrange."""
-    if space.distances is None or len(space.distances) < FEWEST_SAMPLES:
+    if space.distances is None or not can_be_arranged(space):
         return None
-    return nmds(space.distances, seed) if space.distances.any() else None
+    return nmds(space.distances, seed)
 
 
 def pairwise_table(space: SampleSpace, count: int, seed: int) -> pd.DataFrame:
@@ -75,11 +95,15 @@ def pairwise_table(space: SampleSpace, count: int, seed: int) -> pd.DataFrame:
             members = np.isin(space.design.group, pair)
             design = space.design.take(members)
             distances = space.distances[np.ix_(members, members)]
-            test = permanova(distances, design.group, _orders(design, count, seed))
+            test = permanova(distances, design, count, seed)
             rows.append((*pair, test.r2, test.f, test.p))
     table = pd.DataFrame(rows, columns=["group_a", "group_b", "r2", "pseudo_f", "p"])
     return table.assign(q=benjamini_hochberg(table["p"].to_numpy(np.float64)))
 
 
-def _orders(design: StudyDesign, count: int, seed: int) -> Ints:
-    return permutations(design.stratum, count if design.permutable else 0, seed)
+def _is_unrestricted(design: StudyDesign) -> bool:
+    return not design.is_paired and len(set(design.stratum)) == 1
+
+
+def _orders(design: StudyDesign, count: int, seed: int) -> np.ndarray:
+    return permutation.design_permutations(design, count * permutation.is_permutable(design), seed)

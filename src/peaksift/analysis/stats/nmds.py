@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import OptimizeResult, isotonic_regression, minimize
 
+from peaksift.analysis.stats.scikit_bio import principal_coordinates
 from peaksift.core.arrays import Floats
 
 FEWEST_SAMPLES = 3
@@ -13,6 +14,10 @@ PERFECT_STRESS = 1e-3
 _MOST_STARTS, _FEWEST_STARTS = 30, 4
 # A start costs in proportion to the pairs of samples; large studies also have fewer false minima.
 _PAIRS_FOR_ALL_STARTS = 1_000_000
+# Tight enough that the stress is stable in its fourth decimal.
+_DESCENT = {"maxiter": 300, "ftol": 1e-8, "gtol": 1e-9}
+_SAME_STRESS_DECIMALS = 6  # starts that reach one minimum tie, and the earliest wins
+_SHORTEST_LENGTH = 1e-12  # points that coincide pull in no direction
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class Stress:
         misfit = length - self._monotone(length)
         scale = (length * length).sum()
         value = (misfit * misfit).sum() / scale
-        pull = (misfit / np.maximum(length, 1e-12) - value) * (2 / scale)
+        pull = (misfit / np.maximum(length, _SHORTEST_LENGTH) - value) * (2 / scale)
         gradient = [
             np.bincount(self._left, force, len(x)) - np.bincount(self._right, force, len(x))
             for force in (pull * dx, pull * dy)
@@ -65,21 +70,15 @@ def nmds(distances: Floats, seed: int) -> Ordination:
     count = len(distances)
     starts = np.clip(_PAIRS_FOR_ALL_STARTS // (count**2 // 2), _FEWEST_STARTS, _MOST_STARTS)
     stress, rng = Stress(distances), np.random.default_rng(seed)
-    classical = _principal_coordinates(distances)
+    classical = _standardised(principal_coordinates(distances)[0])
     best = _descend(stress, classical)
     for start in range(1, starts):
         if best.stress < PERFECT_STRESS:
             break
         # Every other start is near the classical solution, where the best minimum mostly lies.
         points = rng.normal(size=(count, 2)) + classical * 2 * (start % 2)
-        best = min(best, _descend(stress, points), key=lambda found: round(found.stress, 6))
+        best = min(best, _descend(stress, points), key=lambda found: round(found.stress, _SAME_STRESS_DECIMALS))
     return best
-
-
-def _principal_coordinates(distances: Floats) -> Floats:
-    centred = distances**2 - (distances**2).mean(axis=0)
-    values, vectors = np.linalg.eigh((centred.mean(axis=1, keepdims=True) - centred) / 2)
-    return _standardised(vectors[:, -2:] * np.sqrt(np.abs(values[-2:])))
 
 
 def _descend(stress: Stress, points: Floats) -> Ordination:
@@ -93,7 +92,7 @@ def _descend(stress: Stress, points: Floats) -> Ordination:
         jac=True,
         method="L-BFGS-B",
         callback=stop_when_perfect,
-        options={"maxiter": 300, "ftol": 1e-8, "gtol": 1e-9},
+        options=_DESCENT,
     )
     return Ordination(_standardised(found.x.reshape(2, -1).T), float(np.sqrt(found.fun)))
 

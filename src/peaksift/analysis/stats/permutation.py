@@ -1,12 +1,13 @@
-"""Permutation tests on a distance matrix: PERMANOVA, and the test of dispersion.
+"""Permutation tests on a distance matrix, where scikit-bio has none: within strata or subjects.
 
-scikit-bio's tests cannot permute within strata, so they serve only to check these.
+Its test of dispersion also drops the negative eigenvalues of distances that are not Euclidean.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from peaksift.analysis.stats.design import StudyDesign
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.nanstats import ratio
 
@@ -31,6 +32,45 @@ def permutations(stratum: np.ndarray, count: int, seed: int) -> Ints:
         members = np.flatnonzero(stratum == name)
         orders[1:, members] = rng.permuted(orders[1:, members], axis=1)
     return orders
+
+
+def design_permutations(design: StudyDesign, count: int, seed: int) -> Ints:
+    """Orders that the design allows: within strata, and within subjects where those recur.
+
+    Where some groups share no subject, whole subjects change places too, with those that have as
+    many visits in the same strata.
+    """
+    orders = permutations(_exchangeable(design), count, seed)
+    for place, alike in enumerate(_whole_subjects(design), 1):
+        swaps = permutations(np.zeros(len(alike)), count, seed + place)
+        orders[:, alike] = np.take_along_axis(orders[:, alike], swaps[:, :, None], axis=1)
+    return orders
+
+
+def is_permutable(design: StudyDesign) -> bool:
+    """Whether any of those orders gives a sample another group."""
+    sets = _exchangeable(design)
+    if len(set(zip(sets, design.group, strict=True))) > len(set(sets)):
+        return True
+    return any(len({*map(tuple, design.group[alike])}) > 1 for alike in _whole_subjects(design))
+
+
+def _exchangeable(design: StudyDesign) -> np.ndarray:
+    if not design.is_paired:
+        return design.stratum
+    return np.unique(design.stratum, return_inverse=True)[1] * len(design.names) + design.subject
+
+
+def _whole_subjects(design: StudyDesign) -> list[Ints]:
+    """Sets of subjects that can change places, each as subjects x their samples."""
+    if not design.is_paired or len(set(design.arms.values())) == 1:
+        return []
+    alike: dict[tuple[str, ...], list[Ints]] = {}
+    for subject in np.unique(design.subject):
+        own = np.flatnonzero(design.subject == subject)
+        own = own[np.argsort(design.stratum[own], kind="stable")]
+        alike.setdefault(tuple(design.stratum[own]), []).append(own)
+    return [np.array(subjects) for subjects in alike.values()]
 
 
 def permanova(distances: Floats, group: np.ndarray, orders: Ints) -> Anova:

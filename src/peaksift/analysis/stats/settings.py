@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 SIGNIFICANCE = 0.05
+SUBJECT_COLUMN = "subject"
 
 
 @dataclass(frozen=True)
@@ -10,6 +11,9 @@ class StatsSettings:
     """The `stats` section; the schema describes each field."""
 
     group: str
+    subject: str | None
+    covariates: tuple[str, ...]
+    reference: str | None
     strata: str | None
     scaling: str
     distance: str
