@@ -7,24 +7,31 @@ dependencies:
   - pip:
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
+      - array-api-compat==1.16.0
       - attrs==26.1.0
+      - biom-format==2.1.18
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
+      - click==8.5.1
       - cloudpickle==3.1.3
       - conda-inject==1.3.2
       - configargparse==1.10.2
       - connection-pool==0.0.3
+      - decorator==5.3.2
       - deflate==0.9.0
       - docutils==0.22.4
       - dpath==2.2.0
       - et-xmlfile==2.0.0
       - fastjsonschema==2.22.3
+      - formulaic==1.2.2
       - gitdb==4.0.12
       - gitpython==3.2.1
       - greenlet==3.5.6
+      - h5py==3.16.0
       - humanfriendly==10.1
       - idna==3.22
       - immutables==0.21
+      - interface-meta==2.0.1
       - isal==1.9.1
       - jinja2==3.1.6
       - joblib==1.6.0
@@ -41,6 +48,7 @@ dependencies:
       - openpyxl==3.1.5
       - packaging==25.0
       - pandas==3.1.2
+      - patsy==1.0.3
       - platformdirs==4.16.0
       - psims==1.4.0
       - psutil==7.2.2
@@ -56,6 +64,7 @@ dependencies:
       - referencing==0.37.0
       - requests==2.34.2
       - rpds-py==2026.9.1
+      - scikit-bio==0.7.4
       - scikit-learn==1.9.1
       - scipy==1.17.1
       - six==1.17.0
@@ -72,6 +81,7 @@ dependencies:
       - snakemake==9.27.2
       - sqlalchemy==2.0.59
       - sqlmodel==0.0.37
+      - statsmodels==0.15.0
       - tabulate==0.10.0
       - tenacity==9.2.1
       - threadpoolctl==3.8.0

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ from peaksift.analysis.normalize.methods import normalize
 from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.analysis.normalize.step import NormalizationInput
 from peaksift.analysis.stats.all_tests import study_statistics
+from peaksift.analysis.stats.design import study_design
+from peaksift.analysis.stats.linear import linear_table
+from peaksift.analysis.stats.model_design import linear_models
 from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.features import Areas
 from peaksift.core.samples import Sample
@@ -28,6 +32,14 @@ def sheet(qc=0, blank=0, batch="1", **groups):
         Sample(f"{batch}-{stem}{number:03}", type=kind, group=group, batch=batch)
         for stem, kind, group, count in rows
         for number in range(count)
+    ]
+
+
+def with_columns(samples, **columns):
+    """The sheet with further columns."""
+    rows = zip(samples, *columns.values(), strict=True)
+    return [
+        replace(s, extra=dict(zip(columns, map(str, cells), strict=True))) for s, *cells in rows
     ]
 
 
@@ -64,6 +76,17 @@ def statistics(values, samples, features=None, **changes):
     with messages() as said:
         tables = study_statistics(features, values, samples, settings, 1).tables
     return tables, "\n".join(said)
+
+
+def linear(values, samples, **changes):
+    """The table of the linear model alone, and what was said."""
+    settings = build(StatsSettings, settings_with("stats", **changes)["stats"])
+    with messages() as said:
+        design = study_design(samples, settings)
+        models = linear_models(samples, design, settings.covariates)
+        ids = feature_rows(len(values))["feature"].to_numpy()
+        table = linear_table(ids, design.averaged(values), design, models)
+    return table, "\n".join(said)
 
 
 def filtered(values, samples, detected=None, scores=None, **changes):

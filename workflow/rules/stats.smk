@@ -6,9 +6,13 @@ rule statistics:
         samples="samples.csv",
     output:
         univariate="stats/univariate.csv",
+        linear="stats/linear.csv",
         multivariate="stats/multivariate.csv",
         ordination="stats/ordination.csv",
         pairwise="stats/pairwise.csv",
+        pca="stats/pca.csv",
+        pca_loadings="stats/pca_loadings.csv",
+        pcoa="stats/pcoa.csv",
         notes="intermediate/notes/statistics.json",
     log:
         "logs/statistics.log",

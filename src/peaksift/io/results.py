@@ -14,7 +14,7 @@ from peaksift.io.atomic import PathLike, atomic
 from peaksift.io.cells import as_text, unguarded
 
 TEXT_COLUMNS = (
-    *("feature", "sample", "subset", "reason", "pattern"),
+    *("feature", "sample", "subset", "reason", "pattern", "test", "group_order", "contrast"),
     *("compound", "ion", "name", "label", "polarity"),
 )
 

@@ -26,7 +26,8 @@ def test_a_group_of_one_is_left_out():
     tables, said = statistics(values, samples)
     assert "left out of the statistics: lone" in said
     for name, table in statistics(values[:, :9], samples[:9])[0].items():
-        pd.testing.assert_frame_equal(tables[name], table)
+        if not name.startswith("pca"):  # which shows every sample
+            pd.testing.assert_frame_equal(tables[name], table)
 
 
 @pytest.mark.parametrize("distance", ["manhattan", "braycurtis"])

@@ -6,6 +6,20 @@ stats:
       description: The column of the sample sheet that holds the groups to compare.
       type: string
       default: group
+    subject:
+      description: The column that names each sample's animal, person or culture, if the sheet has it; null for none.
+      type: [string, "null"]
+      default: subject
+    covariates:
+      description: Columns that the linear model adjusts for. Numbers are continuous; text and `batch` are categories.
+      type: array
+      items: {type: string}
+      uniqueItems: true
+      default: []
+    reference:
+      description: The group that the others are compared with; by default, every pair is compared.
+      type: [string, "null"]
+      default: null
     strata:
       description: A column of the sheet, such as `batch`; samples are permuted only within its values.
       type: [string, "null"]

@@ -45,7 +45,9 @@ class SkillingsMack:
         """Positive where `second` ranks higher; with no visit missing, Friedman's post-hoc z."""
 
         def of_difference(matrix: Floats) -> Floats:
-            return matrix[:, first, first] + matrix[:, second, second] - 2 * matrix[:, first, second]
+            return (
+                matrix[:, first, first] + matrix[:, second, second] - 2 * matrix[:, first, second]
+            )
 
         variance = of_difference(self.covariance)
         variance[of_difference(self.comparable) < 2 - _ROUNDING**0.5] = np.nan

@@ -33,7 +33,9 @@ def confounders(
     """Batch and order, where a difference between groups could be theirs."""
     if not design.groups:
         return []
-    group = {i: name for own, name in zip(design.injections, design.group, strict=True) for i in own}
+    group = {
+        i: name for own, name in zip(design.injections, design.group, strict=True) for i in own
+    }
     adjusted = {name.casefold() for name in covariates}
     found = _batch(samples, group, design.groups), _order(samples, group)
     return [

@@ -61,5 +61,3 @@ def cliffs_delta(first: Floats, second: Floats) -> Floats:
     a, b = row_counts(first), row_counts(second)
     rank_sum = np.nansum(row_ranks(np.hstack([second, first]))[:, : second.shape[1]], axis=1)
     return ratio(2 * rank_sum - b * (b + 1) - a * b, a * b)
-
-

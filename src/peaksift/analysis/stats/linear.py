@@ -75,12 +75,17 @@ def _moderated_errors(fit: Fit, has_zeros: Flags) -> tuple[Floats, Floats]:
 
 
 def _with_absences(contrast: _Contrast, first: Floats, second: Floats) -> _Contrast:
-    """No test where both groups lack a feature; where one does, the error that its p implies."""
+    """No test where both groups lack a feature; where one does, the error that its p implies.
+
+    If the other group has zeros too, the t-test must agree.
+    """
     log2fc = np.where((first > 0).any(axis=1) | (second > 0).any(axis=1), contrast.log2fc, np.nan)
     p, error = absence_p_values(first, second), contrast.error.copy()
     absent = ~np.isnan(p)
     t = -stdtrit(contrast.degrees[absent], np.maximum(p[absent], _SMALLEST_P) / 2)
-    error[absent] = ratio(np.abs(log2fc[absent]), t)
+    implied = ratio(np.abs(log2fc[absent]), t)
+    both = (first[absent] <= 0).any(axis=1) & (second[absent] <= 0).any(axis=1)
+    error[absent] = np.where(both, np.maximum(implied, error[absent]), implied)
     return _Contrast(log2fc, error, contrast.degrees)
 
 

@@ -77,7 +77,11 @@ def nmds(distances: Floats, seed: int) -> Ordination:
             break
         # Every other start is near the classical solution, where the best minimum mostly lies.
         points = rng.normal(size=(count, 2)) + classical * 2 * (start % 2)
-        best = min(best, _descend(stress, points), key=lambda found: round(found.stress, _SAME_STRESS_DECIMALS))
+        best = min(
+            best,
+            _descend(stress, points),
+            key=lambda found: round(found.stress, _SAME_STRESS_DECIMALS),
+        )
     return best
 
 

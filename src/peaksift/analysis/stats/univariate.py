@@ -1,4 +1,4 @@
-"""The rank test that suits the design, for each feature, with its post-hoc test and effect sizes."""
+"""For each feature, the rank test that suits the design, its post-hoc test and effect sizes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
 """Zeros on a log scale, and the test of a feature that one group lacks."""
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import betaln
 
 from peaksift.core.arrays import Floats
 from peaksift.core.nanstats import logs, row_counts, row_means
@@ -17,26 +17,31 @@ def log_areas(values: Floats) -> Floats:
 
 
 def absence_p_values(first: Floats, second: Floats) -> Floats:
-    """For features that are 0 throughout one group and never in the other; NaN for the rest.
+    """For features that are 0 throughout one group and not the other; NaN for the rest.
 
     The value that stands in for their zeros is arbitrary, and so a t-test would be. The p-value
-    is the chance that a feature loses that many values, times the chance that they all fall in
-    one group (Fisher's exact test). The first is read from the study: the share of features that
-    are as strong or stronger, and have as many zeros scattered over the two groups.
+    is the chance that a feature loses that many values, times the chance that they fill one
+    group (Fisher's exact test). The first is read from the study: the share of features that are
+    as strong or stronger, and have as many zeros without dividing the two groups cleanly.
     """
     sizes = np.array([row_counts(first), row_counts(second)])
     zeros = np.array([(first <= 0).sum(axis=1), (second <= 0).sum(axis=1)])
     lost, total = zeros.sum(axis=0), sizes.sum(axis=0)
-    absent = ((zeros == sizes) & (zeros[::-1] == 0)).any(axis=0) & (sizes > 0).all(axis=0)
+    lacks = (zeros == sizes) & (sizes > 0)
+    absent = lacks.any(axis=0) & (lost < total)
     p = np.full(len(first), np.nan)
     if not absent.any():
         return p
-    strength = row_means(logs(np.hstack([first, second])))
-    scattered = (lost > 0) & (lost < total) & ~absent
+    strength, filled = row_means(logs(np.hstack([first, second]))), (lacks * sizes).sum(axis=0)
+    scattered = (lost > filled) & (lost < total)
     # No count is taken as zero: the commoner scattered zeros are, the nearer this comes to one.
     unseen = (scattered.sum() + 1) / (len(p) + 1)
     for count in np.unique(lost[absent]):
         rows, alike = absent & (lost == count), np.sort(strength[scattered & (lost >= count)])
         p[rows] = (len(alike) - np.searchsorted(alike, strength[rows]) + unseen) / len(p)
-    one_way = np.exp(gammaln(sizes + 1).sum(axis=0) - gammaln(total + 1))
-    return p * one_way * np.where(sizes[0] == sizes[1], 2, 1)
+    fisher = np.exp(_log_choices(total - filled, lost - filled) - _log_choices(total, lost))
+    return np.minimum(p * fisher * np.where(sizes[0] == sizes[1], 2, 1), 1)
+
+
+def _log_choices(total: np.ndarray, chosen: np.ndarray) -> Floats:
+    return -np.log1p(total) - betaln(total - chosen + 1, chosen + 1)

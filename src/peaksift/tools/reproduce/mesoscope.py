@@ -19,7 +19,18 @@ from peaksift.pages.report.patterns import clock_chart, pattern_chart
 
 DEPTHS = ("15m", "DCM", "175m")
 OUR_ROW = "peaksift: the published table"
-_AS_IN_THE_PAPER = StatsSettings("group", None, "z-score", "manhattan", 999, (), False)
+_AS_IN_THE_PAPER = StatsSettings(
+    group="group",
+    subject=None,
+    covariates=(),
+    reference=None,
+    strata=None,
+    scaling="z-score",
+    distance="manhattan",
+    permutations=999,
+    thresholds=(),
+    one_ion_per_compound=False,
+)
 
 # Quoted from the paper: Table 1, and two counts among its Good features from the text.
 _TABLE_1 = (
