@@ -5,6 +5,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - altair==6.4.0
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
       - array-api-compat==1.16.0

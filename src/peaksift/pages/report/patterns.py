@@ -54,7 +54,7 @@ def labelled_patterns(results: Results) -> pd.DataFrame:
     with warnings.catch_warnings():  # the statistics gave them already
         warnings.simplefilter("ignore", StudyWarning)
         design = study_design(results.samples, build(StatsSettings, results.settings["stats"]))
-    values = results.normalized[np.ix_(rows, design.columns)]
+    values = design.averaged(results.normalized[rows])
     tests = univariate_table(features["feature"].to_numpy()[rows], values, design)
     label, found = features["label"].to_numpy(object)[rows], results.kept[rows]
     fate = np.where(found, ", found", np.where(label == "Good", ", missed", ", avoided"))
