@@ -16,7 +16,7 @@ _PAIRS_PER_BIN = 40  # gives a quantile to about a sixth
 _MOST_BINS = 8
 _PRIOR_PAIRS = 2  # the usual value counts as this many pairs
 _UNIT_RESOLUTION_MISS = 0.015  # no high-resolution instrument's 13C pairs typically miss by this
-_SIGMA_QUANTILE = 0.68  # of a normal error's size
+SIGMA_QUANTILE = 0.68  # of a normal error's size
 _FALSE_IN_MEDIANS = 5.0  # a pair that misses by more than this many median misses is no 13C pair
 _CLEAR_SIGMAS = 2.0  # by which true pairs must outnumber twice the decoys
 _LATEST_IN_WIDTHS = 0.5
@@ -96,8 +96,8 @@ def calibrate(ions: Ions, finder: Finder) -> Calibration:
     return Calibration(
         len(one),
         unit_resolution,
-        _curve(weaker, errors, _SIGMA_QUANTILE, _LEAST_PPM, usual_ppm),
-        _curve(weaker, late, _SIGMA_QUANTILE, least_widths, _USUAL_WIDTHS),
+        _curve(weaker, errors, SIGMA_QUANTILE, _LEAST_PPM, usual_ppm),
+        _curve(weaker, late, SIGMA_QUANTILE, least_widths, _USUAL_WIDTHS),
         _spread(weaker, ions.area_distance(one, other)),
         _spread(weaker[: len(shapes)], shapes),
     )

@@ -84,11 +84,11 @@ class IonPairScorer:
         ions, weaker = self.ions, np.minimum(self._strength[one], self._strength[other])
         sigma = self._mass_sigma(one, ions.mz[other], weaker, relation)
         beyond = np.maximum(np.abs(miss) - spread_mz, 0)
-        exact = _student(0 * sigma, sigma)
-        mass = _student(beyond, sigma) / (1 + 2 * spread_mz * exact)
+        exact = student(0 * sigma, sigma)
+        mass = student(beyond, sigma) / (1 + 2 * spread_mz * exact)
         stronger = np.where(self._strength[one] >= self._strength[other], one, other)
         late = (ions.rt[other] - ions.rt[one]) / ions.width[stronger]
-        time = _student(late, relation.slack * self.calibration.time_error.at(weaker))
+        time = student(late, relation.slack * self.calibration.time_error.at(weaker))
         log_odds = np.log(prior * mass * time / (self._crowding[one] + relation.rivals * exact))
         hopeful = log_odds > ACCEPTED_LOG_ODDS - _AREA_EVIDENCE[1] - _SHAPE_EVIDENCE[1]
         stronger, fainter = stronger[hopeful], (one + other - stronger)[hopeful]
@@ -167,11 +167,11 @@ def _log_ratio(distance: Floats, related: _LogNormal, unrelated: _LogNormal) -> 
     sigma = np.clip((far - near) / _SIGMAS_TO_UNRELATED, _LEAST_SIGMA, related[1])
     seen = np.maximum(np.log(np.maximum(distance, 1e-9)), near)
     if_related = -0.5 * ((seen - near) / sigma) ** 2 - np.log(sigma * np.sqrt(2 * np.pi))
-    if_unrelated = np.log(_student(np.minimum(seen - far, 0), unrelated_sigma))
+    if_unrelated = np.log(student(np.minimum(seen - far, 0), unrelated_sigma))
     # Where the two medians meet, the distance tells nothing, whatever their spreads.
     return (if_related - if_unrelated) * np.minimum((far - near) / sigma, 1)
 
 
-def _student(miss: Floats, sigma: Floats | float) -> Floats:
+def student(miss: Floats, sigma: Floats | float) -> Floats:
     """Student's density with 4 degrees of freedom: real errors have long tails."""
     return 0.375 / sigma * (1 + (miss / sigma) ** 2 / 4) ** -2.5

@@ -1,0 +1,1 @@
+"""Molecular formulas, from masses, isotopes and fragments."""
