@@ -1,5 +1,5 @@
 # Read by plain `snakemake` in this checkout; `--config` and `--configfile` win over it.
-# Paths start at the folder in which Snakemake is run. docs/settings.md lists every setting.
+# Paths start at the folder in which Snakemake is run. docs/reference/settings.md lists every setting.
 
 # samples: config/samples.tsv
 results: results

@@ -8,7 +8,7 @@ from typing import Any
 from peaksift.settings.schema import leaves, schema
 from peaksift.settings.values import describe
 
-PAGE = Path(__file__).with_name("settings.md")
+PAGE = Path(__file__).parent / "reference/settings.md"
 MARK = "<!-- From here on, written by docs/write_settings.py. -->\n"
 ORDER = ("detect", "align", "group", "fill", "table", "classifier", "compounds", "filters")
 

@@ -1,4 +1,4 @@
-"""The code is as docs/architecture.md says."""
+"""The code is as docs/development/architecture.md says."""
 
 import ast
 import re
@@ -18,7 +18,7 @@ LIBRARY = CHECKOUT / "src/peaksift"
 
 
 def first_column(section):
-    text = (CHECKOUT / "docs/architecture.md").read_text("utf-8")
+    text = (CHECKOUT / "docs/development/architecture.md").read_text("utf-8")
     return re.findall(r"^\| `(\w+)`", text.split(f"## {section}\n")[1].split("\n## ")[0], re.M)
 
 
@@ -39,7 +39,7 @@ def test_a_package_imports_only_earlier_ones():
         if package.startswith("_"):
             continue
         seen.add(package)
-        assert package in order, "list it in docs/architecture.md"
+        assert package in order, "list it in docs/development/architecture.md"
         barred = [f"peaksift.{later}." for later in order[order.index(package) + 1 :]]
         barred += [] if package in ("workflow", "cli") else ["snakemake."]
         faults += [(path, name) for name in imports(path) if f"{name}.".startswith(tuple(barred))]

@@ -12,7 +12,7 @@ def test_rerun_gives_the_paper_s_counts_and_r_s_statistics(data, tmp_path, capsy
     monkeypatch.setattr(falkor, "MODELS", {name: falkor.MODELS[name] for name in falkor.FOLLOWED})
     monkeypatch.setattr(falkor, "REPEATS", 2)
     monkeypatch.chdir(tmp_path)
-    (words,) = documented("docs/paper-rerun.md", "reproduce")
+    (words,) = documented("docs/how-to/paper-rerun.md", "reproduce")
     assert main([word.replace("FOLDER", str(data)) for word in words]) == 0
     out = tmp_path / "rerun"
     counts = ["TP", "TN", "FP", "FN"]

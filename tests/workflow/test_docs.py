@@ -15,7 +15,8 @@ from peaksift.workflow.prepare import make_plan
 
 def test_the_tutorial_and_the_report_and_python_pages(tmp_path, monkeypatch):
     write_study(tmp_path / "study").unlink()
-    blocks = code_blocks("docs/tutorial.md", "sh") + code_blocks("docs/report.md", "sh")
+    blocks = code_blocks("docs/tutorial.md", "sh")
+    blocks += code_blocks("docs/reference/report.md", "sh")
     command("bash", "-ec", "".join(blocks), cwd=tmp_path)
     snakemake_report = (tmp_path / "out/snakemake.html").read_text("utf-8")
     assert CAPTIONS["probability"][1] in snakemake_report
@@ -24,7 +25,7 @@ def test_the_tutorial_and_the_report_and_python_pages(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("".join(code_blocks("docs/python.md", "python")), names)
+    exec("".join(code_blocks("docs/reference/python.md", "python")), names)
     assert names["intensities"].max() == pytest.approx(1e6) and names["score"].probability > 0.9
     assert names["kept"].shape == (30, 13)
 
@@ -41,9 +42,11 @@ def test_the_runs_of_the_comparison_and_the_paper_are_accepted(tmp_path, monkeyp
     )
     standards = pd.DataFrame({"IS_name": "D3", "filename": sheet["sample"], "area": 1e6})
     standards.to_csv(tmp_path / "internal_standards.csv", index=False)
-    (tmp_path / "kumler.yaml").write_text(*code_blocks("docs/paper-rerun.md", "yaml"))
+    (tmp_path / "kumler.yaml").write_text(*code_blocks("docs/how-to/paper-rerun.md", "yaml"))
     monkeypatch.chdir(tmp_path)
-    for words in documented("docs/compare.md", "run") + documented("docs/paper-rerun.md", "run"):
+    for words in documented("docs/how-to/compare.md", "run") + documented(
+        "docs/how-to/paper-rerun.md", "run"
+    ):
         assert main(words) == 0
     assert [plan.settings["detect"]["method"] for plan in plans] == ["auto", "centwave", "centwave"]
     assert plans[-1].settings["stats"]["group"] == "depth"
@@ -55,7 +58,9 @@ def test_the_settings_page_is_current():
 
 
 def test_every_command_is_listed():
-    listed = re.findall(r"^\| `([a-z]+) ", (CHECKOUT / "docs/commands.md").read_text(), re.M)
+    listed = re.findall(
+        r"^\| `([a-z]+) ", (CHECKOUT / "docs/reference/commands.md").read_text(), re.M
+    )
     assert listed == list(COMMANDS)
 
 

@@ -1,7 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: >-
   One row of the sample sheet, once its headings, synonyms and empty cells are read as
-  docs/sample-sheet.md says. Any other column is kept, as text.
+  docs/reference/sample-sheet.md says. Any other column is kept, as text.
 type: object
 properties:
   sample:

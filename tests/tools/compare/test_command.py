@@ -69,7 +69,7 @@ def test_the_documented_command(tmp_path, monkeypatch):
     write_clean(tmp_path / "run.mzML")
     for name, delay in ("auto", 0), ("centwave", 2):
         write_result(tmp_path / name, tmp_path / "run.mzML", PEAKS, delay=delay)
-    for words in documented("docs/compare.md", "compare"):
+    for words in documented("docs/how-to/compare.md", "compare"):
         assert main(words) == 0
     lobes = read_csv(tmp_path / "both/lobes.csv")
     assert lobes[["peaks", "sampled"]].values.tolist() == [[60, 50], [60, 50], [0, 0]]

@@ -1,5 +1,5 @@
 # peaksift run INPUT -o OUT --profile slurm
-# Memory and time come from the rules, and double at each retry. See docs/cluster.md.
+# Memory and time come from the rules, and double at each retry. See docs/how-to/cluster.md.
 executor: slurm
 jobs: 100 # submissions queued or running at once
 cores: 1 # of one submission: the plugin runs a group's jobs one after another
