@@ -60,12 +60,12 @@ def operating_point(trial: Trial) -> float | Floats:
 
 
 def found_against_fdr(trials: Mapping[str, Trial]) -> Figure:
-    """What each false discovery rate buys."""
+    """What each share of noise buys."""
     curves = pd.concat(
         measures.curve(trial.probability, trial.good)[["FDR", "GFF"]].assign(model=name)
         for name, trial in trials.items()
     ).query("FDR <= 0.5")
-    x = alt.X("FDR:Q", title="False discovery rate (FDR)", scale={"domain": [0, 0.5]})
+    x = alt.X("FDR:Q", title="Share of noise", scale={"domain": [0, 0.5]})
     color = color_by(curves["model"], colors_for(trials))
     lines = alt.Chart(curves).mark_line().encode(x, _FOUND, color)
     return alt.layer(lines, guide(x=measures.TARGET_FDR), title="Found against noise")

@@ -124,6 +124,8 @@ def _errors(page: Page, trainings: Sequence[Training], tables: Tables) -> None:
         page.figure(figures.roc(moved, "Transfer"), "ROC of each study, by a model of the others.")
     rows = _telling(tables.evaluation.round(3), "train", "test")
     seen = rows["validation"] == RESUBSTITUTION
+    rows = rows.rename(columns={"FDR": "share of noise", "GFF": "good found"})
+    rows["rule"] = rows["rule"].replace("5 % FDR", "5 % noise")
     page.table(rows[~seen], "Confusion counts on labels that the model did not see.")
     with page.folded("Resubstitution: on the labels that trained it, and so too good"):
         page.table(rows[seen])

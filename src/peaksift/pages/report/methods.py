@@ -79,9 +79,14 @@ def _scoring(results: Results) -> Iterator[str]:
     else:
         yield f"Each feature was given a probability of being a real peak by {_model(results)}."
     target = facts["target_fdr"]
-    why = f", chosen for an estimated false discovery rate of {100 * target:g}%," if target else ""
+    why = f", chosen for an estimated share of noise of {100 * target:g}%," if target else ""
     reaching = counted(int((~results.unlikely).sum()), "feature")
     yield f"A threshold of {facts['threshold']:.3g}{why} retained {reaching}."
+    if (errors := facts.get("fdr")) and "lost" in errors:
+        yield (
+            f"An estimated {errors['fdr']:.1%} of these are noise, and {errors['lost']:.1%} of the "
+            "good features fall below the threshold."
+        )
 
 
 def _model(results: Results) -> str:

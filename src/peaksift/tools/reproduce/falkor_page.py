@@ -41,14 +41,14 @@ def add_models(
     page.section("Falkor: the models (Table S2, figures 1, 2 and S4)", "Models")
     page.table(
         _side_by_side(confusions),
-        "Trained and tested on Falkor, at a threshold of 0.5. FDR is the share of bad features "
-        "among those kept, and GFF the share of good features found.",
+        "Trained and tested on Falkor, at a threshold of 0.5. The paper's FDR is the share of "
+        "noise among the features kept, and GFF the share of good features found.",
     )
     page.show(
         "model_comparison",
         panels(
             [
-                _rates(confusions, "FDR", "False discovery rate"),
+                _rates(confusions, "FDR", "Share of noise"),
                 _rates(confusions, "GFF", "Good features found"),
             ]
         ),
