@@ -11,6 +11,7 @@ rule report:
         filters="filters",
         normalized="normalized.csv",
         univariate="stats/univariate.csv",
+        linear="stats/linear.csv",
         multivariate="stats/multivariate.csv",
         ordination="stats/ordination.csv",
         provenance="provenance.json",
@@ -39,6 +40,6 @@ rule report:
         runtime=minutes(15),
     params:
         captions=constant(CAPTIONS),
-        code=code("pages.report", "charts"),
+        code=code("pages", "charts"),
     script:
         "../../scripts/report.py"

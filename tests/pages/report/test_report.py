@@ -76,8 +76,8 @@ def test_page_works_offline_and_shows_tags_as_text(results):
         page.fill("#explorer-search", "101.6235")  # F3, which is rejected, within 10 ppm
         assert listed() == ["F3"] and shows("F3")
         assert "rejected: probability" in page.inner_text("#explorer-title")
-        assert page.locator("#explorer-traces .mark-line path").count() == len(results.samples)
-        assert page.locator("#explorer-traces text").all_text_contents()[-5][:20] == TAGGED[:20]
+        assert page.locator("#explorer-traces .trace").count() == len(results.samples)
+        assert page.locator("#explorer-legend span").all_inner_texts()[0] == TAGGED
         page.fill("#explorer-search", "f5")
         assert sorted(listed())[:2] == ["F5", "F50"]
         assert shows("F5")
@@ -179,15 +179,24 @@ def test_labelled_patterns_include_rejected_features(results):
 
 
 def test_capped_traces_cover_the_groups_and_say_so(results):
-    packed = pack_traces(results, budget=70 * (45 * 6 + 15 * 3))
+    probability = results.features["probability"]
+    results = replace(results, features=results.features.assign(probability=probability.round()))
+    packed = pack_traces(results, budget=70 * (45 * 6 + 15))
     first, runs = decoded(packed.data["first"], "<u4"), decoded(packed.data["run"], "<u2")
-    assert np.diff(first).tolist() == np.where(results.kept, 6, 3).tolist()
+    assert np.diff(first).tolist() == np.where(results.kept, 6, 1).tolist()
     assert set(results.classes.names[runs[:6]]) == set(results.classes.colors)
-    assert "6 of the 24 runs (3 for a rejected feature)" in packed.remark
+    assert "6 of the 24 runs (1 for a clearly rejected feature)" in packed.remark
     assert pack_traces(results).remark == ""
-    assert "7 of the 24 runs for a rejected" in pack_traces(results, 70 * (45 * 24 + 15 * 7)).remark
+    assert "7 of the 24 runs for a clearly" in pack_traces(results, 70 * (45 * 24 + 15 * 7)).remark
     few = pack_traces(results, budget=70 * 45)
     assert np.diff(decoded(few.data["first"], "<u4")).tolist() == results.kept.tolist()
+
+
+def test_rejected_features_near_the_threshold_keep_all_their_traces(results):
+    near = (results.features["probability"] >= 0.2).to_numpy()
+    assert 0 < (near & ~results.kept).sum() < 15
+    packed = pack_traces(results, budget=70 * (near.sum() * 24 + (~near).sum() * 3))
+    assert np.diff(decoded(packed.data["first"], "<u4")).tolist() == np.where(near, 24, 3).tolist()
 
 
 def test_capped_areas_are_each_class_s_quartiles(results):

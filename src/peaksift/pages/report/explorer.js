@@ -1,16 +1,20 @@
 // The feature table. Only one page of rows is ever in the document, and text goes in as text.
+// It follows plots.js and search.js in one script.
 
-const PAGE_ROWS = 10;
-const SEARCH_PPM = 10;
+const PAGE_ROWS = 100;
 const SIGNIFICANCE = 0.05;
 
 const part = (name) => document.getElementById(`explorer-${name}`);
+const explorer = document.getElementById("explorer");
 const data = JSON.parse(part("data").textContent);
-const table = document.querySelector("#explorer table");
+const table = explorer.querySelector("table");
 const columns = Object.fromEntries(data.columns.map((column) => [column.key, column]));
 const everyRow = columns.feature.values.map((_, row) => row);
-const saturated = new Set(data.saturated);
 const state = { rows: everyRow, page: 0, selected: null, sortKey: null, direction: 1 };
+const secondsInUnit = () => +part("unit").value;
+const unitName = () => (secondsInUnit() > 1 ? "min" : "s");
+const shownColumns = () => data.columns.filter(({ shown }) => shown === "always" || (shown === "asked" && part("more").checked));
+const heading = (column) => (column.key === "rt" ? `Time (${unitName()})` : column.heading);
 
 function value(key, row) {
   const column = columns[key];
@@ -21,11 +25,8 @@ function value(key, row) {
 function cellText({ key, decimals }, row) {
   const cell = value(key, row);
   if (cell === null) return "";
-  if (key === "reason") {
-    const status = cell === "kept" ? cell : `rejected: ${cell.replaceAll(";", ", ")}`;
-    return saturated.has(row) ? `${status} (saturated)` : status;
-  }
   if (decimals === null) return cell;
+  if (key === "rt" && secondsInUnit() > 1) return (cell / secondsInUnit()).toFixed(3);
   if (decimals >= 0) return cell.toFixed(decimals);
   if (cell === 0 || (cell >= 1e-3 && cell < 1e3)) return `${+cell.toPrecision(-decimals)}`;
   return cell.toExponential(-decimals - 1).replace("+", "");
@@ -33,34 +34,22 @@ function cellText({ key, decimals }, row) {
 
 // Searching and sorting
 
-function mzRange(query) {
-  const range = query.match(/^(\d+\.?\d*)\s*-\s*(\d+\.?\d*)$/);
-  if (range) return [+range[1], +range[2]];
-  const number = query.match(/^\d+\.?(\d*)$/);
-  if (!number) return null;
-  // The digits may be rounded or cut short, and the m/z may be a theoretical one.
-  const step = 10 ** -number[1].length;
-  const slack = query * SEARCH_PPM * 1e-6;
-  return [query - Math.max(step / 2, slack), +query + Math.max(step, slack)];
-}
-
-function matcher(query) {
-  const range = columns.mz && mzRange(query.replaceAll(",", "."));
-  if (range) {
-    const within = (mz) => mz !== null && mz >= range[0] && mz <= range[1];
-    return (row) => within(value("mz", row)) || value("feature", row) === query;
-  }
-  const texts = data.columns.filter((column) => column.texts);
-  return (row) => texts.some((column) => cellText(column, row).toLowerCase().includes(query));
-}
-
+const isKept = (row) => value("status", row) === "kept";
+const below = (key) => (row) => (value(key, row) ?? 1) < SIGNIFICANCE;
+// Each has its words, the column that it needs, and its test.
 const SUBSETS = {
-  all: () => true,
-  kept: (row) => value("reason", row) === "kept",
-  rejected: (row) => value("reason", row) !== "kept",
-  significant: (row) => (value("q", row) ?? 1) < SIGNIFICANCE,
+  all: ["All features", "feature", () => true],
+  kept: ["Kept", "feature", isKept],
+  rejected: ["Rejected", "feature", (row) => !isKept(row)],
+  significant: ["q (ranks) < 0.05", "q", below("q")],
+  model: ["q (model) < 0.05", "q_model", below("q_model")],
+  flagged: ["Kept and flagged", "flag", (row) => isKept(row) && value("flag", row) !== ""],
+  named: ["Named", "name", (row) => value("name", row) !== ""],
 };
 
+const rowTexts = [];
+const textColumns = data.columns.filter((column) => column.texts);
+const rowText = (row) => (rowTexts[row] ??= textColumns.map(({ key }) => value(key, row)).join("\t").toLowerCase());
 const collator = new Intl.Collator("en", { numeric: true });
 
 function compareRows(first, second) {
@@ -74,55 +63,67 @@ function compareCells(first, second) {
   return state.direction * (typeof a === "string" ? collator.compare(a, b) : a - b);
 }
 
+// Returns the row that the search most likely means.
 function list() {
-  const matches = matcher(part("search").value.trim().toLowerCase());
-  state.rows = everyRow.filter(SUBSETS[part("which").value]).filter(matches);
+  const { match, distance } = search(part("search").value, value, rowText, secondsInUnit());
+  state.rows = everyRow.filter(SUBSETS[part("which").value][2]).filter(match);
   if (state.sortKey) state.rows.sort(compareRows);
   state.page = 0;
-  drawRows();
+  drawTable();
+  return nearest(state.rows, distance);
 }
 
 function sortBy(key, direction = state.sortKey === key ? -state.direction : 1) {
   Object.assign(state, { sortKey: key, direction });
-  for (const cell of table.tHead.rows[0].cells) {
-    const order = direction > 0 ? "ascending" : "descending";
-    cell.setAttribute("aria-sort", cell.dataset.key === key ? order : "none");
-  }
   list();
 }
 
 // The table
 
-function drawHead() {
-  for (const { key, heading, texts } of data.columns) {
+function drawTable() {
+  const [from, shown] = [state.page * PAGE_ROWS, shownColumns()];
+  const rows = state.rows.slice(from, from + PAGE_ROWS);
+  table.tHead.rows[0].replaceChildren();
+  for (const column of shown) {
     const cell = table.tHead.rows[0].appendChild(document.createElement("th"));
-    Object.assign(cell, { className: texts ? "" : "number", onclick: () => sortBy(key) });
-    cell.dataset.key = key;
-    cell.appendChild(document.createElement("button")).textContent = heading;
+    Object.assign(cell, { className: column.texts ? "" : "number", onclick: () => sortBy(column.key) });
+    if (column.key === state.sortKey) cell.setAttribute("aria-sort", state.direction > 0 ? "ascending" : "descending");
+    cell.appendChild(document.createElement("button")).textContent = heading(column);
   }
-}
-
-function drawRows() {
-  const from = state.page * PAGE_ROWS;
-  const shown = state.rows.slice(from, from + PAGE_ROWS);
   table.tBodies[0].replaceChildren();
-  for (const row of shown) {
+  for (const row of rows) {
     const line = table.tBodies[0].insertRow();
-    line.className = SUBSETS.kept(row) ? "" : "rejected";
+    line.className = isKept(row) ? "" : "rejected";
     line.setAttribute("aria-selected", row === state.selected);
     line.onclick = () => select(row);
-    for (const column of data.columns) {
+    for (const column of shown) {
       const text = cellText(column, row);
-      const className = column.texts ? "" : "number";
-      Object.assign(line.insertCell(), { textContent: text, title: text, className });
+      Object.assign(line.insertCell(), { textContent: text, title: text, className: column.texts ? "" : "number" });
     }
   }
   const total = state.rows.length.toLocaleString("en");
-  part("count").textContent = shown.length
-    ? `${from + 1} to ${from + shown.length} of ${total}`
-    : "No feature matches";
+  part("count").textContent = rows.length ? `${from + 1} to ${from + rows.length} of ${total}` : "No feature matches";
   part("previous").disabled = from === 0;
   part("next").disabled = from + PAGE_ROWS >= state.rows.length;
+  part("key").textContent = shown.map((column) => column.meaning).filter(Boolean).join(" ");
+}
+
+// Scrolls the table's own box, and never the page.
+function scrollToSelected() {
+  const [box, line] = [table.parentElement, table.querySelector("[aria-selected=true]")];
+  const latest = line.offsetTop - table.tHead.offsetHeight;
+  box.scrollTop = Math.max(Math.min(box.scrollTop, latest), line.offsetTop + line.offsetHeight - box.clientHeight);
+}
+
+function download() {
+  const guarded = (text) => (/^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text);
+  const quoted = (text) => (/[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  const cell = (column, row) => (column.texts ? guarded(cellText(column, row)) : cellText(column, row));
+  const shown = shownColumns();
+  const lines = [shown.map(heading), ...state.rows.map((row) => shown.map((column) => cell(column, row)))];
+  const text = `\ufeff${lines.map((cells) => cells.map(quoted).join(",")).join("\n")}\n`;
+  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: "listed_features.csv" }).click();
 }
 
 // The selected feature's charts
@@ -145,99 +146,72 @@ const traces = unpacked(data.traces, {
 const areas = unpacked(data.areas, {
   rows: Uint32Array, picked: Bytes, values: Floats, quantiles: Floats,
 });
+const colors = new Map(data.colors);
 
-function traceLayers(row) {
-  const lines = [];
-  const step = (traces.stop[row] - traces.start[row]) / (traces.points - 1);
-  let top = 0;
-  for (let trace = traces.first[row]; trace < traces.first[row + 1]; trace++) {
-    const run = traces.run[trace];
-    top = Math.max(top, traces.top[trace]);
-    for (let point = 0; point < traces.points; point++) {
-      const y = (traces.levels[trace * traces.points + point] / 255) * traces.top[trace];
-      const x = traces.start[row] + point * step;
-      lines.push({ x, y, by: data.runClasses[run], names: data.runs[run] });
-    }
-  }
-  const [x, x2] = data.bounds.map((bound) => bound[row]);
-  return lines.length ? [[{ x, x2, y: 0, y2: top || 1 }], lines] : null;
+function leftOut(name) {
+  part(name).replaceChildren();
+  add(part(name), "text", { x: 0, y: 30 }, `This feature has no ${name} in the report.`);
 }
 
-const alone = (name) => data.runClasses.indexOf(name) === data.runClasses.lastIndexOf(name);
+function showTraces(row) {
+  const [start, stop, { points }] = [traces.start[row], traces.stop[row], traces];
+  const times = Array.from({ length: points }, (_, i) => start + (i * (stop - start)) / (points - 1));
+  const lines = [];
+  for (let trace = traces.first[row]; trace < traces.first[row + 1]; trace++) {
+    const values = times.map((_, i) => (traces.levels[trace * points + i] / 255) * traces.top[trace]);
+    const run = traces.run[trace];
+    lines.push({ name: data.runs[run], color: colors.get(data.runClasses[run]), times, values });
+  }
+  if (!lines.length) return leftOut("traces");
+  const bounds = [value("rt_min", row), value("rt_max", row)];
+  drawTraces(part("traces"), { lines, bounds, start, stop, minutes: secondsInUnit() > 1 });
+}
 
-function runAreas(row) {
+function runAreas(row, group) {
   return data.runs.flatMap((name, run) => {
     const index = row * data.runs.length + run;
-    const by = data.runClasses[run];
-    const filled = traces !== null && !(areas.picked[index >> 3] & (128 >> (index & 7)));
-    const spread = alone(by) ? 0 : ((run * 0.618034) % 1) - 0.5;
-    const point = { x: by, y: areas.values[index], by, names: name, spread, filled };
-    return Number.isFinite(point.y) ? [point] : [];
+    const hollow = traces !== null && !(areas.picked[index >> 3] & (128 >> (index & 7)));
+    const isShown = data.runClasses[run] === group && Number.isFinite(areas.values[index]);
+    return isShown ? [{ name, value: areas.values[index], hollow }] : [];
   });
 }
 
-function fiveNumbers(values) {
-  const sorted = Floats.from(values).sort();
-  return [0, 0.25, 0.5, 0.75, 1].map((share) => {
-    const place = share * (sorted.length - 1);
-    const [low, high] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
-    return low + (high - low) * (place % 1);
-  });
-}
-
-function areaLayers(row) {
-  const points = areas.values ? runAreas(row) : [];
+function showAreas(row) {
   const place = areas.values ? row : areas.rows.indexOf(row);
-  if (place < 0) return null;
-  const boxes = data.classes.flatMap((name, index) => {
-    const from = (place * data.classes.length + index) * 5;
-    const own = points.filter((point) => point.by === name).map((point) => point.y);
-    const five = areas.values ? fiveNumbers(own) : areas.quantiles.subarray(from, from + 5);
-    return Number.isFinite(five[0]) && !(areas.values && alone(name)) ? [{ x: name, by: name, five }] : [];
+  if (place < 0) return leftOut("areas");
+  const groups = data.colors.map(([name, color], index) => {
+    const from = (place * data.colors.length + index) * 5;
+    return areas.values ? { name, color, points: runAreas(row, name) } : { name, color, five: [...areas.quantiles.subarray(from, from + 5)] };
   });
-  const span = (names, low, high) =>
-    boxes.map(({ x, by, five }) => ({ x, by, names, y: five[low], y2: five[high] }));
-  const [picked, filled] = [false, true].map((is) => points.filter((point) => point.filled === is));
-  return [span("Range", 0, 4), span("Quartiles", 1, 3), picked, filled, span("Median", 2)];
+  drawAreas(part("areas"), groups, data.areaLabel);
 }
 
-const views = {};
-
-async function fill(name, template, layers) {
-  views[name]?.finalize();
-  if (!layers) return part(name).replaceChildren(`This feature's ${name} are not in the report.`);
-  const spec = structuredClone(template);
-  spec.layer.forEach((layer, index) => {
-    const { x_title, y_title } = layer.data.values[0];
-    layer.data.values = layers[index].map((row) => ({ ...row, x_title, y_title }));
-    delete layer.transform;
-    if (name === "traces") layer.encoding.x.scale = { zero: false, nice: false };
-  });
-  views[name] = await drawChart(part(name), spec);
+function showFeature() {
+  const row = state.selected;
+  if (row === null) return;
+  const stated = (key, before, after = "") => (value(key, row) === null ? "" : before + cellText(columns[key], row) + after);
+  part("title").textContent = [
+    value("feature", row),
+    value("name", row),
+    stated("mz", "m/z "),
+    stated("rt", "", ` ${unitName()}`),
+    stated("probability", "probability "),
+    value("status", row),
+    value("flag", row),
+  ].filter(Boolean).join(" · ");
+  if (traces) showTraces(row);
+  showAreas(row);
 }
-
-let drawing = Promise.resolve();
 
 function select(row) {
   state.selected = row;
   state.page = Math.floor(state.rows.indexOf(row) / PAGE_ROWS);
-  drawRows();
-  const stated = (key, before, after = "") =>
-    value(key, row) === null ? [] : [before + cellText(columns[key], row) + after];
-  part("title").textContent = [
-    value("feature", row),
-    value("name", row),
-    ...stated("mz", "m/z "),
-    ...stated("rt", "", " s"),
-    ...stated("probability", "probability "),
-    ...stated("reason", ""),
-  ].filter(Boolean).join(" · ");
-  drawing = drawing.then(async () => {
-    if (row !== state.selected) return;
-    if (traces) await fill("traces", data.traceChart, traceLayers(row));
-    await fill("areas", data.areaChart, areaLayers(row));
-    part("charts").dataset.feature = value("feature", row);
-  }).catch(console.error);
+  part("feature").hidden = false;
+  drawTable();
+  scrollToSelected();
+  showFeature();
+  explorer.dataset.feature = part("charts").dataset.feature = value("feature", row);
+  document.dispatchEvent(new CustomEvent("feature-shown", { detail: value("feature", row) }));
 }
 
 function reveal(name) {
@@ -245,23 +219,22 @@ function reveal(name) {
   if (row < 0) return;
   part("search").value = "";
   part("which").value = "all";
-  part("feature").hidden = false;
   list();
   select(row);
-  document.getElementById("explorer").scrollIntoView();
+  explorer.scrollIntoView();
+  part("charts").scrollIntoView({ block: "nearest" });
 }
 
 function listAndSelect() {
-  list();
-  const query = part("search").value.trim().toLowerCase();
-  const named = state.rows.find((row) => value("feature", row).toLowerCase() === query);
-  if (state.rows.length) select(named ?? state.rows[0]);
-  part("feature").hidden = !state.rows.length;
+  const row = list();
+  if (row === undefined) part("feature").hidden = true;
+  else select(row);
 }
 
 function turn(pages) {
   state.page += pages;
-  drawRows();
+  drawTable();
+  table.parentElement.scrollTop = 0;
 }
 
 table.onkeydown = (event) => {
@@ -271,19 +244,29 @@ table.onkeydown = (event) => {
   if (row !== undefined) select(row);
 };
 part("search").oninput = part("which").onchange = listAndSelect;
+part("unit").onchange = () => {
+  const row = list();
+  if (row === undefined) part("feature").hidden = true;
+  else select(state.rows.includes(state.selected) ? state.selected : row);
+};
+part("more").onchange = drawTable;
+part("download").onclick = download;
 part("previous").onclick = () => turn(-1);
 part("next").onclick = () => turn(1);
+window.addEventListener("resize", showFeature);
 document.addEventListener("pick", (event) => reveal(event.detail));
 for (const line of document.querySelectorAll(".picks tbody tr")) {
   line.onclick = () => reveal(line.cells[0].textContent);
 }
 
-if (!columns.mz) part("search").placeholder = "Search by name";
-part("key").textContent = data.key;
+for (const [name, [words, needed]] of Object.entries(SUBSETS)) {
+  if (columns[needed]) part("which").add(new Option(words, name));
+}
+if (!columns.mz) part("search").placeholder = "A name, or rsd<30";
+part("unit").hidden = !columns.rt;
 part("remark").textContent = data.remark;
 part("traces").style.display = traces ? "" : "none";
-part("which").querySelector("[value=significant]").disabled = !columns.q;
-drawHead();
-if (everyRow.some(SUBSETS.significant)) sortBy("q", 1);
-else sortBy(columns.probability ? "probability" : "area", -1);
+drawLegend(part("legend"), data.colors);
+const test = ["q_model", "q"].find((key) => everyRow.some(below(key)));
+Object.assign(state, test ? { sortKey: test } : { sortKey: columns.probability ? "probability" : "area", direction: -1 });
 listAndSelect();

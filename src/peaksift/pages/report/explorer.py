@@ -1,17 +1,14 @@
 """The table of all features, in which a click shows a feature's traces and areas."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.chart import Axis, Chart, Intervals, Lines, Points, Rectangles
-from peaksift.charts.palette import BLACK, GREY
-from peaksift.charts.rows import plain, unreserved
-from peaksift.charts.vega import specification
 from peaksift.core.design import of_type
 from peaksift.core.nanstats import row_means
+from peaksift.pages.feature_summary import feature_summary, read_tests, texts
 from peaksift.pages.report.packing import (
     AREA_BYTES,
     TRACE_BYTES,
@@ -22,121 +19,113 @@ from peaksift.pages.report.packing import (
 from peaksift.pages.report.results import Results
 from peaksift.pages.template.page import Page
 
-# Heading and decimals; text has none, and a negative number counts significant digits.
-_COLUMNS: dict[str, tuple[str, int | None]] = {
-    "feature": ("Feature", None),
-    "name": ("Name", None),
-    "mz": ("m/z", 4),
-    "rt": ("Time (s)", 1),
-    "probability": ("Probability", 2),
-    "med_cor": ("Shape", 2),
-    "med_SNR": ("SNR", 1),
-    "area": ("Mean area", -2),
-    "runs": ("Runs", 0),
-    "reason": ("Status", None),
-    "label": ("Label", None),
-    "compound": ("Compound", None),
-    "ion": ("Ion", None),
-    "q": ("q", -2),
-    "pattern": ("Pattern", None),
+
+class _Column(NamedTuple):
+    """Text has no `decimals`, and a negative number counts significant digits."""
+
+    heading: str
+    decimals: int | None = None
+    shown: str = "always"
+    meaning: str = ""
+
+
+_COLUMNS = {
+    "feature": _Column("Feature"),
+    "name": _Column("Name"),
+    "annotation_level": _Column("Level", 0, "asked", "Level 1 is the surest name, and 5 a mass."),
+    "known": _Column("Known as", None, "asked"),
+    "formula": _Column("Formula", None, "asked"),
+    "mz": _Column("m/z", 4),
+    "rt": _Column("Time", 1),
+    "rt_min": _Column("", 1, "never"),
+    "rt_max": _Column("", 1, "never"),
+    "polarity": _Column("Polarity"),
+    "ion": _Column("Ion", None, "always", "[M+?] is an unknown adduct."),
+    "probability": _Column("Probability", 2),
+    "area": _Column("Mean area", -2, "always", "Mean area is over the study samples."),
+    "rsd": _Column("QC RSD (%)", 0),
+    "fold": _Column("Fold change", -3),
+    "contrast": _Column("Groups"),
+    "q_model": _Column("q (model)", -2),
+    "q": _Column("q (ranks)", -2),
+    "flag": _Column("Flags"),
+    "status": _Column("Status"),
+    "pattern": _Column("Pattern", None, "asked"),
+    "compound": _Column(
+        "Compound", None, "asked", "Ions of one compound share a number, which is no database's."
+    ),
+    "label": _Column("Label", None, "asked"),
+    "med_cor": _Column("Shape", 2, "asked"),
+    "med_SNR": _Column("SNR", 1, "asked"),
+    "runs": _Column("Runs", 0, "asked", "Runs are those with a picked peak."),
 }
-_KEY = {
-    "area": "Mean area is over the study samples.",
-    "runs": "Runs are those with a picked peak.",
-    "compound": "Ions of one compound share a number, which is this study's own and no database's.",
-    "ion": "[M+?] is an unknown adduct.",
-}
-_HEIGHT = 230
-_LARGE = 1e6  # makes an axis show large values as powers of ten
 
 
 def add_explorer(page: Page, results: Results) -> None:
-    """The table, the two charts that its script fills, and what was left out of them."""
+    """The table, the data of its two charts, and what was left out of them."""
     share, classes = budget_share(len(results.features)), results.classes
     traces = pack_traces(results, int(share * TRACE_BYTES))
     areas = pack_areas(results, int(share * AREA_BYTES))
-    columns = _columns(results)
-    saturated = results.features.get("saturated", pd.Series()).isin([True])
     data = {
-        "columns": columns,
-        "key": " ".join(_KEY[column["key"]] for column in columns if column["key"] in _KEY),
-        "saturated": np.flatnonzero(saturated).tolist(),
-        "bounds": [_numbers(results.features.get(name, []), 1) for name in ("rt_min", "rt_max")],
+        "columns": _columns(_table(results)),
         "runs": [sample.name for sample in results.samples],
-        "runClasses": unreserved(classes.names.tolist()),
-        "classes": unreserved(list(classes.colors)),
+        "runClasses": classes.names.tolist(),
+        "colors": list(classes.colors.items()),
         "traces": traces.data,
         "areas": areas.data,
-        "traceChart": specification(_trace_chart(results), interactive=True),
-        "areaChart": specification(_area_chart(results), interactive=True),
+        "areaLabel": results.area_label,
         "remark": " ".join(filter(None, [_legend(results), traces.remark, areas.remark])),
     }
-    page.widget(Path(__file__), data)
+    page.widget(Path(__file__), data, after=("plots.js", "search.js"))
 
 
 def _legend(results: Results) -> str:
     if results.traces is None:
         return "Boxes are quartiles. There are no traces without the raw runs."
     return (
-        "The shaded band is the feature's usual range of time; each run has bounds of its own. "
+        "Grey is the inside of the feature's usual bounds; peaksift review shows each run's own. "
         "Boxes are quartiles; a hollow point is a run in which no peak was picked."
     )
 
 
-def _columns(results: Results) -> list[dict[str, Any]]:
-    study = of_type(results.samples, "sample") or slice(None)
-    own = {
-        "reason": results.features["reason"].replace("", "kept"),
-        "area": row_means(results.normalized[:, study]),
-    }
+def _table(results: Results) -> pd.DataFrame:
+    features, study = results.features, of_type(results.samples, "sample") or slice(None)
+    reason = features["reason"].str.replace(";", ", ")
+    tests = results.statistics["univariate"], read_tests(results.inputs.linear)
+    table = feature_summary(features, results.normalized, results.samples, *tests).assign(
+        status=("rejected: " + reason).mask(reason == "", "kept"),
+        area=row_means(results.normalized[:, study]),
+        **{name: features[name] for name in ("label", "med_cor", "med_SNR") if results.has(name)},
+    )
     if results.traces is not None and len(results.samples) > 1:
-        own["runs"] = results.areas.detected.sum(axis=1)
-    table = results.features.assign(**own)
-    present = [name for name in _COLUMNS if name in own or results.has(name)]
+        table["runs"] = results.areas.detected.sum(axis=1)
     if results.groups:
-        tests = results.statistics["univariate"].set_index("feature").reindex(table["feature"])
-        table = table.assign(
-            q=tests["q"].to_numpy(), pattern=tests["pattern"].fillna("").to_numpy()
-        )
-        present += ["q", "pattern"]
-    columns = []
-    for key in present:
-        heading, decimals = _COLUMNS[key]
-        column = {"key": key, "heading": heading, "decimals": decimals}
-        if decimals is None:
-            texts, codes = np.unique(table[key].to_numpy(str), return_inverse=True)
-            columns.append(column | {"texts": texts.tolist(), "values": codes.tolist()})
-        else:
-            columns.append(column | {"values": _numbers(table[key], decimals)})
-    return columns
+        ranks = tests[0].set_index("feature").reindex(table["feature"])
+        table["pattern"] = texts(ranks, "pattern").to_numpy()
+    return table
 
 
-def _numbers(column: Any, decimals: int) -> list[Any]:
-    values = np.asarray(column, np.float64)
-    return plain(values, 4) if decimals < 0 else plain(values.round(decimals), 10)
-
-
-def _trace_chart(results: Results) -> Chart:
-    """One row a class stands in for the data that the script puts into each layer."""
-    colors = results.classes.colors
-    layers = [
-        Rectangles(0, 0, x2=1, y2=_LARGE, color=GREY, opacity=0.18),
-        Lines(0, 0, by=list(colors), names="", width=1.2, opacity=0.8),
+def _columns(table: pd.DataFrame) -> list[dict[str, Any]]:
+    described = dict(_COLUMNS)
+    if "contrast" in table:
+        contrasts = sorted(set(table["contrast"]) - {""})
+        meaning = "Fold change and q (model) are of the two groups that differ most clearly."
+        if len(contrasts) == 1:
+            meaning = f"Fold change is {contrasts[0]}."
+            described["contrast"] = described["contrast"]._replace(shown="asked")
+        described["fold"] = described["fold"]._replace(meaning=meaning)
+    return [
+        {"key": key} | column._asdict() | _cells(table[key], column.decimals)
+        for key, column in described.items()
+        if key in table
     ]
-    x, y = Axis("Aligned retention time (s)"), Axis("Intensity")
-    return Chart(layers, x, y, colors=colors, width=450, height=_HEIGHT)
 
 
-def _area_chart(results: Results) -> Chart:
-    colors = results.classes.colors
-    names, width = list(colors), 400
-    box = min(30, 0.6 * width / len(names))
-    layers = [
-        Intervals(names, 0, y2=_LARGE, by=names, names="", width=1),
-        Intervals(names, 0, y2=1, by=names, names="", width=box, opacity=0.25),
-        Points(names, 0, by=names, names="", spread=0, size=26, opacity=0.85),
-        Points(names, 0, by=names, names="", spread=0, size=22, hollow=True),
-        Points(names, 0, names="", color=BLACK, shape="stroke", size=box**2, hollow=True),
-    ]
-    x, y = Axis(categories=names), Axis(results.area_label)
-    return Chart(layers, x, y, legend=None, colors=colors, width=width, height=_HEIGHT)
+def _cells(column: pd.Series, decimals: int | None) -> dict[str, list[Any]]:
+    """Each text is stored once, and a number with no more digits than sorting it needs."""
+    if decimals is None:
+        words, codes = np.unique(column.to_numpy(str), return_inverse=True)
+        return {"texts": words.tolist(), "values": codes.tolist()}
+    form = "{:.4g}" if decimals < 0 else f"{{:.{max(decimals, 1)}f}}"
+    numbers = column.to_numpy(np.float64).tolist()
+    return {"values": [float(form.format(n)) if np.isfinite(n) else None for n in numbers]}

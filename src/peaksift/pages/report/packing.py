@@ -9,13 +9,14 @@ import numpy as np
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.features import Traces
 from peaksift.core.nanstats import row_counts
+from peaksift.pages.feature_summary import texts
 from peaksift.pages.report.results import Results
 
 # Before base64 adds a third. With the table and charts of 20,000 features, the page is under 25 MB.
-TRACE_BYTES = 6_500_000
+TRACE_BYTES = 7_500_000
 AREA_BYTES = 4_800_000
-_PLANNED_FEATURES, _ROW_BYTES = 20_000, 80
-_FEW_TRACES = 3
+_PLANNED_FEATURES, _ROW_BYTES = 20_000, 100
+NEAR_THRESHOLD = 0.4  # of the threshold: a probability from 0.2 up, if that is 0.5
 _QUANTILES = np.linspace(0, 1, 5)
 
 
@@ -65,15 +66,25 @@ def pack_traces(results: Results, budget: int = TRACE_BYTES) -> Packed:
     return Packed(data, _trace_remark(results, counts, traces.levels.shape[1]))
 
 
+def _in_full(results: Results) -> Flags:
+    """The kept features, and those that a reader may want to argue with or has asked about."""
+    features = results.features
+    wanted = results.kept | (texts(features, "name") != "").to_numpy()
+    threshold = results.facts("classify").get("threshold")
+    if threshold is None or "probability" not in features:
+        return wanted
+    probability = features["probability"].to_numpy(np.float64)
+    return wanted | (results.unlikely & (probability >= NEAR_THRESHOLD * threshold))
+
+
 def _trace_counts(results: Results, traces: Traces, budget: int) -> Ints:
-    """Rejected features give way first, down to a few; if not all can have one, the best do."""
+    """Clear rejects give way first, down to one; if not all can have one, the best do."""
     features, stored, points = traces.levels.shape
-    room = budget // (points + 6)
-    few = min(_FEW_TRACES, stored)
-    offers = [(stored, rejected) for rejected in range(stored, few, -1)]
-    offers += [(kept, min(kept, few)) for kept in range(stored, 0, -1)]
-    for kept, rejected in offers:
-        counts = np.where(results.kept, kept, rejected)
+    room, in_full = budget // (points + 6), _in_full(results)
+    offers = [(stored, others) for others in range(stored, 1, -1)]
+    offers += [(most, 1) for most in range(stored, 0, -1)]
+    for most, others in offers:
+        counts = np.where(in_full, most, others)
         if counts.sum() <= room:
             return counts
     return np.isin(np.arange(features), _by_merit(results)[:room]).astype(np.int64)
@@ -100,9 +111,9 @@ def _trace_remark(results: Results, counts: Ints, stored: int) -> str:
         return f"A feature has the traces of its {stored} strongest runs, of {runs:,}."
     shown = f"{counts.max()} of the {runs:,} runs"
     if counts.max() == runs:
-        shown = f"{counts.min()} of the {runs} runs for a rejected feature"
+        shown = f"{counts.min()} of the {runs} runs for a clearly rejected feature"
     elif counts.min() < counts.max():
-        shown += f" ({counts.min()} for a rejected feature)"
+        shown += f" ({counts.min()} for a clearly rejected feature)"
     pool = "them all" if stored == runs else f"each feature's {stored} strongest"
     return (
         f"To keep this file small, traces are capped at {shown}: the strongest of each group in "

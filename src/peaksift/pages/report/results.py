@@ -29,6 +29,7 @@ class ReportInputs:
     filters: Path
     normalized: Path
     univariate: Path
+    linear: Path
     multivariate: Path
     ordination: Path
     provenance: Path

@@ -99,8 +99,11 @@ class Page:
         """Markup of the program's own, with `values` escaped into its `{}` fields."""
         self._blocks.append(Markup(template).format(*values))
 
-    def widget(self, source: Path, data: Any) -> None:
-        """The program's own `source`.html, with `source`.js, which finds `data` by that name."""
+    def widget(self, source: Path, data: Any, after: Iterable[str] = ()) -> None:
+        """The program's own `source`.html, with `source`.js, which finds `data` by that name.
+
+        It can call what is in the template's scripts that it comes `after`.
+        """
         self._has_charts = True
         self._blocks.append(_asset(source.with_suffix(".html")))
         self.html(
@@ -108,7 +111,8 @@ class Page:
             source.stem,
             embedded_json(data),
         )
-        self._scripts.append(_asset(source.with_suffix(".js")))
+        scripts = [*(_ASSETS / name for name in after), source.with_suffix(".js")]
+        self._scripts.append(Markup("\n").join(map(_asset, scripts)))
 
     def render(self) -> str:
         """The whole document."""
