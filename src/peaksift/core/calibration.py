@@ -57,14 +57,46 @@ class MassCorrection:
         """The peaks with calibrated m/z, each moved by the error at its apex."""
         if self.is_none:
             return peaks
-        factor = 1 + 1e-6 * self.error_ppm(peaks.mz, peaks.rt)
-        return replace(
-            peaks, mz=peaks.mz / factor, mz_min=peaks.mz_min / factor, mz_max=peaks.mz_max / factor
-        )
+        return _moved(peaks, self.mz(peaks.mz, peaks.rt))
+
+    def raw_peaks(self, peaks: Peaks) -> Peaks:
+        """Calibrated peaks as the run reads them at their apexes: the inverse of `peaks`."""
+        if self.is_none:
+            return peaks
+        return _moved(peaks, self.raw_mz(peaks.mz, peaks.rt))
+
+
+def _moved(peaks: Peaks, mz: Floats) -> Peaks:
+    low, high = (mz * (bound / peaks.mz) for bound in (peaks.mz_min, peaks.mz_max))
+    return replace(peaks, mz=mz, mz_min=low, mz_max=high)
 
 
 def _at(x: Floats, knots: Floats, values: Floats) -> Floats:
     return np.interp(x, knots, values) if len(knots) else np.zeros(np.shape(x))
+
+
+@dataclass(frozen=True)
+class ScanErrors:
+    """What a run shows by itself: how its scans' m/z move, and its background ions.
+
+    `ppm` is the error at `times` about the run's median; both are empty for a steady run. The
+    background ions have that error taken off, and each has the mean time of its scans.
+    """
+
+    times: Floats
+    ppm: Floats
+    background_mz: Floats
+    background_rt: Floats
+
+    @classmethod
+    def none(cls) -> "ScanErrors":
+        """Those of a run that was not looked at."""
+        return cls(np.empty(0), np.empty(0), np.empty(0), np.empty(0))
+
+    @property
+    def correction(self) -> MassCorrection:
+        """The correction that steadies the run."""
+        return MassCorrection(self.times, self.ppm, np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)

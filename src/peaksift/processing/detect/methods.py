@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from peaksift.core.calibration import ScanErrors
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
 from peaksift.processing.detect.estimates import Estimates
 from peaksift.processing.detect.estimator import estimate
+from peaksift.processing.detect.scan_errors import scan_errors
 from peaksift.processing.detect.settings import DetectSettings
 from peaksift.settings.build import build
 
@@ -42,15 +44,22 @@ class Detection:
     peaks: Peaks
     estimates: dict[str, Any]
     measured: Estimates
+    scan_errors: ScanErrors
 
 
-def detect_peaks(run: Run, section: Mapping[str, Any]) -> Detection:
-    """Find a run's peaks with the `detect` section of the settings."""
+def detect_peaks(run: Run, section: Mapping[str, Any], *, steady: bool = False) -> Detection:
+    """Find a run's peaks with the `detect` section of the settings.
+
+    If `steady`, the error of single scans is taken off first. A peak's m/z are then those that
+    the scan at its apex would read.
+    """
     detector = DETECTORS[section["method"]]
     measured = estimate(run, None if section["ppm"] == "auto" else float(section["ppm"]))
     automatic = _automatic(measured, section["method"])
     estimates = {key: value for key, value in automatic.items() if section[key] == "auto"}
     settings = build(DetectSettings, {**section, **estimates})
+    errors = scan_errors(run, measured.ppm) if steady else ScanErrors.none()
+    run = errors.correction.run(run)
     builder = EIC_BUILDERS[detector.eic if settings.eic == "auto" else settings.eic]
     eics = import_module(f"peaksift.processing.detect.{builder}").build_eics(run, settings)
     peaks = import_module(f"peaksift.processing.detect.{detector.module}").find_peaks(
@@ -58,7 +67,7 @@ def detect_peaks(run: Run, section: Mapping[str, Any]) -> Detection:
     )
     if run.is_too_short:
         peaks = peaks.take(np.zeros(len(peaks), bool))
-    return Detection(peaks, estimates, measured)
+    return Detection(errors.correction.raw_peaks(peaks), estimates, measured, errors)
 
 
 def _automatic(measured: Estimates, method: str) -> dict[str, Any]:
