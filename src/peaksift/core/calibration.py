@@ -31,6 +31,25 @@ class MassCorrection:
         """Whether it changes nothing."""
         return not (self.ppm_at_time.any() or self.ppm_at_mass.any())
 
+    def over_mass(self) -> "MassCorrection":
+        """The part that depends on the m/z."""
+        return replace(self, times=np.empty(0), ppm_at_time=np.empty(0))
+
+    def then(self, other: "MassCorrection") -> "MassCorrection":
+        """This correction followed by another; exactly so if the other is a plain offset."""
+        if self.is_none or other.is_none:
+            return other if self.is_none else self
+        times, masses = np.union1d(self.times, other.times), np.union1d(self.masses, other.masses)
+        then_at_mass = _at(masses, other.masses, other.ppm_at_mass)
+        factor = 1 + 1e-6 * (then_at_mass.mean() if len(masses) else 0.0)
+        return MassCorrection(
+            times,
+            factor * _at(times, self.times, self.ppm_at_time)
+            + _at(times, other.times, other.ppm_at_time),
+            masses,
+            factor * _at(masses, self.masses, self.ppm_at_mass) + then_at_mass,
+        )
+
     def error_ppm(self, mz: Floats, times: Floats) -> Floats:
         """How far too high the run reads these m/z at these of its own times."""
         return _at(times, self.times, self.ppm_at_time) + _at(mz, self.masses, self.ppm_at_mass)

@@ -30,6 +30,10 @@ CLEAR_RISE = 20.0  # over the weak points, for a trace to be an ion beyond doubt
 CLEAR_OF_FLOOR = 1.5
 RARE_CHANCE = 0.02
 LEAST_MZ_RANGE = 100.0
+MOVING_SHARE = 0.01  # of the steps; values that move more seldom are exact, not rounded
+SAME_BIN_PPM, WIDEST_BIN_PPM = 0.2, 50.0
+BIN_RANGE = 3.0  # how much a bin's width in ppm varies over the range of m/z
+BIN_SCATTER = 0.5  # in bins; the tolerance then spans three of them
 FALLBACK_SCANS = 8  # the width at half height assumed for a run with no clear peak
 
 
@@ -79,7 +83,8 @@ def _settle_tolerance(run: Run) -> tuple[float, Eics]:
     if not len(steps):
         return TIGHTEST_PPM, _pilot(run, TIGHTEST_PPM)
     # Round values that never move are exact, not rounded.
-    rounding = _rounding_ppm(run) if np.count_nonzero(steps) > 0.01 * len(steps) else 0.0
+    rounding = _rounding_ppm(run) if np.count_nonzero(steps) > MOVING_SHARE * len(steps) else 0.0
+    rounding = rounding or _binning_ppm(steps)
     # Some steps are to another ion. The lower quartile, 0.32 standard deviations, is clear of them.
     scatter = np.quantile(steps, 0.25) / 0.32 / np.sqrt(2)
     strong = np.hypot(scatter, rounding)
@@ -103,6 +108,18 @@ def _rounding_ppm(run: Run) -> float:
             if np.abs(mz - step * np.round(mz / step)).max() < 2e-4:
                 return 1e6 * 0.75 * step / UNIT_RESOLUTION_MZ
     return 0.0
+
+
+def _binning_ppm(steps: Floats) -> float:
+    """The scatter that a TOF hides if its centroids lie on the bins of its clock.
+
+    Its strong ions then keep their m/z exactly, or else move by one whole bin.
+    """
+    moves = steps[(steps > SAME_BIN_PPM) & (steps < WIDEST_BIN_PPM)]
+    if np.median(steps) > SAME_BIN_PPM or len(moves) <= MOVING_SHARE * len(steps):
+        return 0.0
+    smallest, usual = np.quantile(moves, [0.05, 0.5])
+    return BIN_SCATTER * float(usual) if smallest > usual / BIN_RANGE else 0.0
 
 
 def _strong_steps_ppm(run: Run) -> Floats:
