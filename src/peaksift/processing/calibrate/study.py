@@ -11,7 +11,6 @@ from peaksift.core.calibration import MassCalibration, MassCorrection, ScanError
 from peaksift.core.known import Known
 from peaksift.core.mass import UNIT_RESOLUTION_PPM
 from peaksift.core.peaks import Peaks
-from peaksift.core.progress import counted
 from peaksift.core.samples import Sample
 from peaksift.core.sequence import in_injection_order, injected_beside, peers
 from peaksift.processing.calibrate.absolute import (
@@ -71,7 +70,9 @@ def calibrate_runs(
     absolute = _absolute_errors(consensus.landmarks, polarity, known, known_seconds, ppm)
     truth = reduce(MassCorrection.then, (one.correction for one in absolute), MassCorrection.none())
     outcomes = _outcomes(runs, consensus, truth, ppm)
-    scatter = np.array([one.scatter_ppm if len(runs) > 1 else np.nan for one in outcomes])
+    # Misses from masses that the same few runs gave understate the scatter.
+    inflation = np.sqrt(len(typical) / (len(typical) - 1)) if len(typical) > 1 else np.nan
+    scatter = inflation * np.array([one.scatter_ppm for one in outcomes])
     calibration = MassCalibration.of([one.correction for one in outcomes], scatter)
     return CalibratedStudy(calibration, describe(outcomes, absolute, ppm))
 
@@ -99,7 +100,7 @@ def _outcomes(
 ) -> list[RunOutcome]:
     outcomes: dict[str, RunOutcome] = {}
     curves: dict[str, MassCorrection] = {}
-    for run in counted(runs, "Calibrating"):
+    for run in runs:
         fit = fit_error(possible_pairs(run.landmarks(), consensus.mz), ppm)
         if fit and fit.ions >= min(ENOUGH_IONS, len(consensus.mz) / 2):
             outcomes[run.sample.name] = RunOutcome.of(run.sample, run.scan_errors(), fit, truth)

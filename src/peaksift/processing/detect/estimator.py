@@ -33,7 +33,7 @@ LEAST_MZ_RANGE = 100.0
 MOVING_SHARE = 0.01  # of the steps; values that move more seldom are exact, not rounded
 SAME_BIN_PPM, WIDEST_BIN_PPM = 0.2, 50.0
 BIN_RANGE = 3.0  # how much a bin's width in ppm varies over the range of m/z
-BIN_SCATTER = 0.5  # in bins; the tolerance then spans three of them
+BINS = 3.0  # the tolerance there: a weak point lies up to two bins from its ion's mean
 FALLBACK_SCANS = 8  # the width at half height assumed for a run with no clear peak
 
 
@@ -84,7 +84,8 @@ def _settle_tolerance(run: Run) -> tuple[float, Eics]:
         return TIGHTEST_PPM, _pilot(run, TIGHTEST_PPM)
     # Round values that never move are exact, not rounded.
     rounding = _rounding_ppm(run) if np.count_nonzero(steps) > MOVING_SHARE * len(steps) else 0.0
-    rounding = rounding or _binning_ppm(steps)
+    if not rounding and (bin_ppm := _bin_ppm(steps)):
+        return BINS * bin_ppm, _pilot(run, BINS * bin_ppm)
     # Some steps are to another ion. The lower quartile, 0.32 standard deviations, is clear of them.
     scatter = np.quantile(steps, 0.25) / 0.32 / np.sqrt(2)
     strong = np.hypot(scatter, rounding)
@@ -110,8 +111,8 @@ def _rounding_ppm(run: Run) -> float:
     return 0.0
 
 
-def _binning_ppm(steps: Floats) -> float:
-    """The scatter that a TOF hides if its centroids lie on the bins of its clock.
+def _bin_ppm(steps: Floats) -> float:
+    """The width of a bin of a TOF's clock, if the centroids lie on those; else 0.
 
     Its strong ions then keep their m/z exactly, or else move by one whole bin.
     """
@@ -119,7 +120,7 @@ def _binning_ppm(steps: Floats) -> float:
     if np.median(steps) > SAME_BIN_PPM or len(moves) <= MOVING_SHARE * len(steps):
         return 0.0
     smallest, usual = np.quantile(moves, [0.05, 0.5])
-    return BIN_SCATTER * float(usual) if smallest > usual / BIN_RANGE else 0.0
+    return float(usual) if smallest > usual / BIN_RANGE else 0.0
 
 
 def _strong_steps_ppm(run: Run) -> Floats:
