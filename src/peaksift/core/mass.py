@@ -23,3 +23,9 @@ def mass_scale(mz: Floats, ppm: float) -> Floats:
 def tolerance_mz(mz: Floats, ppm: float) -> Floats:
     """Half the width of the window round each m/z."""
     return mass_scale(mz, ppm) * (ppm * 1e-6)
+
+
+def tolerance_terms(ppm: float) -> tuple[float, float]:
+    """For a kernel: `tolerance_mz` is the greater of this constant and this share of the m/z."""
+    least, at_million = tolerance_mz(np.array([0.0, 1e6]), ppm)
+    return float(least), float(at_million / 1e6 if at_million > least else 0)

@@ -38,7 +38,9 @@ _POSITIVE = (
     *((formula, _H) for formula in ("C28H37N5O7", "C5H4N4", "C18H18F24N3O6P3")),
 )
 _NEGATIVE = (
-    *((f"C{n}H{2 * n}O2", _MINUS_H) for n in (2, 3, 8, 9, 10, 12, 14, 15, 16, 17, 18)),  # fatty acids
+    *(
+        (f"C{n}H{2 * n}O2", _MINUS_H) for n in (2, 3, 8, 9, 10, 12, 14, 15, 16, 17, 18)
+    ),  # fatty acids
     *((f"C{n}H{2 * n - 2}O2", _MINUS_H) for n in (16, 18)),
     *((f"C{n}H{2 * n - 6}O3S", _MINUS_H) for n in range(16, 20)),  # alkylbenzenesulfonates
     ("C12H26O4S", _MINUS_H),  # dodecyl sulfate
@@ -48,7 +50,7 @@ _NEGATIVE = (
     ("C4H8O4", _MINUS_H),
     *((f"C{n + 1}H{n + 2}O{2 * n + 2}Na{n}", _MINUS_H) for n in range(1, 11)),  # sodium formate
     *((f"C{2 * n + 2}H{3 * n + 4}O{2 * n + 2}Na{n}", _MINUS_H) for n in range(1, 7)),  # acetate
-    # Lock masses: leucine enkephalin, purine, and the phosphazene with formic or trifluoroacetic acid
+    # The lock masses; the phosphazene with formic or trifluoroacetic acid
     *(
         (formula, _MINUS_H)
         for formula in ("C28H37N5O7", "C5H4N4", "C19H20F24N3O8P3", "C20H19F27N3O8P3")

@@ -3,12 +3,13 @@
 It is meant to miss nothing. Grouping and the classifier, which see all runs, throw out the rest.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints, Singles
 from peaksift.core.kernel import kernel
+from peaksift.core.mass import tolerance_terms
 from peaksift.core.peaks import Eics, Peaks
 from peaksift.core.run import Run
 from peaksift.core.signal import (
@@ -17,40 +18,54 @@ from peaksift.core.signal import (
     despiked,
     highest_between,
     lowest_between,
-    relative_noise,
     scan_span,
     smoothed,
 )
-from peaksift.processing.detect.estimator import detection_floor
+from peaksift.processing.detect.eic_auto import GAP_WIDTHS, SHORTEST_GAP
+from peaksift.processing.detect.floor import CLEAR_FLOORS, detection_floor
+from peaksift.processing.detect.maxima import LEAST_PROMINENCE, prominent_maxima
+from peaksift.processing.detect.peak_mass import peak_mass
 from peaksift.processing.detect.settings import DetectSettings
 
 SMOOTHING = 0.2  # the smoother's sigma, in widths of a narrow peak at half height
-REACH = 12  # how far to look for a peak's base, in the same widths
+LEAST_SIGMA = 0.6  # scans; a smaller one would smooth nothing
+SMOOTHER_SIGMAS = 2.5  # how far the smoother reaches
 FURTHEST = 10  # a broad peak is followed down for this many times the widest usual width
-BROAD_FOOT = 0.15  # as a share of its height; a wave of a background ion does not fall so low
-LEAST_PROMINENCE = 0.12  # as a share of the height: slow ripples are not white noise
-UNKNOWN_NOISE = 0.25  # for a stretch with too few successive points to measure it
 FOOT = 0.005  # a peak ends at this share of its height above the baseline
+LONGEST_TAIL = 6  # or at this many times the way from its apex to half its height
 SPIKE_WIDTH = 3.0  # scans; where peaks are narrower, one high scan may be a peak
-COLUMNS = 9
+FEWEST_POINTS = 3
+_COLUMNS = ("mz", "mz_min", "mz_max", "rt", "rt_min", "rt_max", "area", "height", "sn")
+_PEAK = np.dtype([(name, np.float64) for name in _COLUMNS])
+
+
+class _Limits(NamedTuple):
+    """The settings as the kernel takes them. `width` and `furthest` are in scans."""
+
+    width: float
+    furthest: int
+    floor: float
+    least_sn: float
+    least_points: int
+    least_intensity: float
+    least_reach_mz: float
+    reach_share: float
 
 
 def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     """The peaks of all EICs."""
-    rows = _find_all(
-        run.times,
-        eics.offsets,
-        eics.scan,
-        eics.mz,
-        eics.intensity,
+    limits = _Limits(
         max(settings.peak_width[0] / run.scan_seconds, 1.0),
         int(FURTHEST * settings.peak_width[1] / run.scan_seconds),
-        max(detection_floor(run), settings.noise),
+        float(max(detection_floor(run), settings.noise)),
         float(settings.snr),
-        int(settings.prefilter[0]),
+        max(int(settings.prefilter[0]), FEWEST_POINTS),
         float(settings.prefilter[1]),
+        *tolerance_terms(settings.ppm),
     )
-    return Peaks(*rows.T.copy(), *np.full((3, len(rows)), np.nan))
+    rows = np.empty(len(eics.mz) // FEWEST_POINTS + 1, _PEAK)
+    count = _find_all(run.times, eics.offsets, eics.scan, eics.mz, eics.intensity, limits, rows)
+    return Peaks(*(rows[name][:count].copy() for name in _COLUMNS), *np.full((3, count), np.nan))
 
 
 @kernel
@@ -60,29 +75,31 @@ def _find_all(
     scans: Ints,
     mz: Floats,
     intensity: Singles,
-    width: float,
-    furthest: int,
-    floor: float,
-    least_sn: float,
-    least_points: int,
-    least_intensity: float,
-) -> Floats:
-    rows = np.empty((len(mz) // 3 + 1, COLUMNS))
-    count = 0
-    sigma = max(SMOOTHING * width, 0.6)
-    margin = int(2.5 * sigma) + 2
+    limits: _Limits,
+    rows: np.ndarray,
+) -> int:
+    """Write the peaks to `rows`, and give their number."""
+    count, width = 0, limits.width
+    sigma = max(SMOOTHING * width, LEAST_SIGMA)
+    margin = int(SMOOTHER_SIGMAS * sigma) + 2
     for eic in range(len(offsets) - 1):
+        strong = 0
+        for point in range(offsets[eic], offsets[eic + 1]):
+            strong += intensity[point] >= limits.least_intensity
+        if strong < limits.least_points:
+            continue
         start = max(scans[offsets[eic]] - margin, 0)
         stop = min(scans[offsets[eic + 1] - 1] + margin + 1, len(times))
         raw, masses, trace = np.zeros(stop - start), np.zeros(stop - start), np.zeros(stop - start)
         for point in range(offsets[eic], offsets[eic + 1]):
             raw[scans[point] - start] = trace[scans[point] - start] = intensity[point]
             masses[scans[point] - start] = mz[point]
-        bridge_gaps(trace, max(2, int(width / 3 + 0.5)), 0.0)
+        bridge_gaps(trace, max(SHORTEST_GAP, int(GAP_WIDTHS * width + 0.5)), 0.0)
         smooth = smoothed(despiked(trace) if width >= SPIKE_WIDTH else trace, sigma)
-        apexes, bases, ratios = _prominent_maxima(
-            raw, smooth, width, furthest, sigma, floor, least_sn
+        apexes, bases, ratios = prominent_maxima(
+            raw, smooth, width, limits.furthest, sigma, limits.floor, limits.least_sn
         )
+        reach = max(limits.least_reach_mz, limits.reach_share * mz[offsets[eic]])
         for k in range(len(apexes)):
             before = lowest_between(smooth, apexes[k - 1], apexes[k]) + 1 if k else 0
             after = len(raw) - 1
@@ -92,78 +109,16 @@ def _find_all(
             last = _foot(smooth, apexes[k], after, bases[k], width)
             strong = 0
             for i in range(first, last + 1):
-                strong += raw[i] > 0 and raw[i] >= least_intensity
-            if strong >= max(least_points, 3):
-                row = rows[count]
-                _fill_mass(row, raw, masses, first, last)
+                strong += raw[i] > 0 and raw[i] >= limits.least_intensity
+            if strong >= limits.least_points:
+                row, clear = rows[count], CLEAR_FLOORS * max(limits.floor, bases[k])
+                row["mz"], row["mz_min"], row["mz_max"] = peak_mass(
+                    raw[first : last + 1], masses[first : last + 1], clear, reach
+                )
                 _fill_extent(row, trace, smooth, times[start:stop], apexes[k], first, last)
-                row[8] = ratios[k]
+                row["sn"] = ratios[k]
                 count += 1
-    return rows[:count]
-
-
-@kernel
-def _prominent_maxima(
-    raw: Floats,
-    smooth: Floats,
-    width: float,
-    furthest: int,
-    sigma: float,
-    floor: float,
-    least_sn: float,
-) -> tuple[Ints, Floats, Floats]:
-    """Maxima that rise clearly above the pass to anything higher: place, baseline and sn."""
-    apexes = np.empty(len(raw) // 2 + 1, np.int64)
-    bases, ratios = np.empty(len(apexes)), np.empty(len(apexes))
-    count = 0
-    # Smoothing shrinks white noise by this much, and a prominence is a difference of two values.
-    gain = math.sqrt(1 / (math.sqrt(math.pi) * sigma))
-    for i in range(1, len(raw) - 1):
-        height = smooth[i]
-        if height <= smooth[i - 1] or height < smooth[i + 1]:
-            continue
-        reach = max(int(REACH * width), 2 * _fall(smooth, i, furthest))
-        left, right = _pass_level(smooth, i, -1, reach), _pass_level(smooth, i, 1, reach)
-        level = max(left, right, min(floor, height) / 2)
-        if height - level < LEAST_PROMINENCE * height:
-            continue
-        noise = relative_noise(raw, i - int(width) - 3, i + int(width) + 3)
-        noise = UNKNOWN_NOISE if math.isnan(noise) else max(noise, 0.01)
-        ratio = math.log(height / level) / (noise * gain) if level > 0 else math.inf
-        # On a background the best of many ripples is compared with the lowest of as many troughs.
-        if ratio >= least_sn * (1 + 0.4 * min(left, right) / height):
-            lowest = lowest_between(smooth, max(i - reach, 0), min(i + reach, len(raw) - 1))
-            apexes[count], ratios[count] = i, min(ratio, 1e4)
-            bases[count] = smooth[lowest] * (1 + min(3 * noise * gain + 0.05, 0.5))
-            count += 1
-    return apexes[:count], bases[:count], ratios[:count]
-
-
-@kernel
-def _fall(smooth: Floats, apex: int, furthest: int) -> int:
-    """The scans in which a maximum falls to its foot on both sides; 0 if it does not."""
-    longest = 0
-    for step in (-1, 1):
-        i = apex
-        while smooth[i] > BROAD_FOOT * smooth[apex]:
-            i += step
-            if not 0 <= i < len(smooth) or abs(i - apex) > furthest or smooth[i] > smooth[apex]:
-                return 0
-        longest = max(longest, abs(i - apex))
-    return longest
-
-
-@kernel
-def _pass_level(smooth: Floats, apex: int, step: int, reach: int) -> float:
-    """The lowest value between a maximum and higher ground; of equals, the earlier is higher."""
-    lowest = smooth[apex]
-    i = apex + step
-    while 0 <= i < len(smooth) and abs(i - apex) <= reach:
-        if smooth[i] > smooth[apex] or (step < 0 and smooth[i] == smooth[apex]):
-            break
-        lowest = min(lowest, smooth[i])
-        i += step
-    return lowest
+    return count
 
 
 @kernel
@@ -181,31 +136,20 @@ def _foot(smooth: Floats, apex: int, limit: int, base: float, width: float) -> i
         if smooth[i] <= smooth[lowest]:
             lowest = i
         if half and (
-            abs(i - lowest) > max(width, half) or abs(i - apex) > 6 * max(half, width / 2)
+            abs(i - lowest) > max(width, half)
+            or abs(i - apex) > LONGEST_TAIL * max(half, width / 2)
         ):
             break
     return lowest
 
 
 @kernel
-def _fill_mass(row: Floats, raw: Floats, masses: Floats, first: int, last: int) -> None:
-    total = moment = 0.0
-    row[1], row[2] = math.inf, -math.inf
-    for i in range(first, last + 1):
-        if raw[i] > 0:
-            total += raw[i]
-            moment += raw[i] * masses[i]
-            row[1], row[2] = min(row[1], masses[i]), max(row[2], masses[i])
-    row[0] = min(max(moment / total, row[1]), row[2])
-
-
-@kernel
 def _fill_extent(
-    row: Floats, trace: Floats, smooth: Floats, times: Floats, apex: int, first: int, last: int
+    row: np.void, trace: Floats, smooth: Floats, times: Floats, apex: int, first: int, last: int
 ) -> None:
-    row[3] = apex_time(smooth, times, apex, first, last)
-    row[4], row[5] = times[first], times[last]
-    row[6] = 0.0
+    row["rt"] = apex_time(smooth, times, apex, first, last)
+    row["rt_min"], row["rt_max"] = times[first], times[last]
+    row["area"] = 0.0
     for i in range(first, last + 1):
-        row[6] += trace[i] * scan_span(times, i)
-    row[7] = trace[highest_between(trace, first, last)]
+        row["area"] += trace[i] * scan_span(times, i)
+    row["height"] = trace[highest_between(trace, first, last)]

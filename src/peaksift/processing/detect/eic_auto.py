@@ -1,41 +1,56 @@
 """The `auto` EIC builder: follow each ion outward from its most intense point.
 
 The most intense point has the best m/z, so a trace starts there, and no noise point can claim part
-of it first. The expected m/z follows the trace, which lets it drift with the intensity.
+of it first. The expected m/z follows the trace, which lets it drift with the intensity, and leaps
+with it where the ion's m/z moves further than the tolerance from one scan to the next.
 """
+
+import math
 
 import numpy as np
 
 from peaksift.core.arrays import Bytes, Flags, Floats, Ints, Singles
 from peaksift.core.kernel import kernel
 from peaksift.core.lookup import Points, advance, band_of, prefetch
-from peaksift.core.mass import tolerance_mz
+from peaksift.core.mass import tolerance_terms
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
+from peaksift.processing.detect.floor import detection_floor
+from peaksift.processing.detect.leaps import COLLAPSE, STRONG_FLOORS, leap
 from peaksift.processing.detect.settings import DetectSettings
 
 MEMORY = 0.8  # the share of its weight that a point keeps in the expected m/z, a scan later
 FEWEST_POINTS = 4
+GAP_WIDTHS = 1 / 3  # of the narrowest peak: a longer gap ends a trace
+SHORTEST_GAP = 2  # scans that any trace may miss
 AHEAD = 6  # scans whose points are fetched from memory in advance
 
 
 def build_eics(run: Run, settings: DetectSettings) -> Eics:
-    """All traces of a run. A trace ends at a gap of a third of the narrowest peak's width."""
-    longest_gap = max(2, round(settings.peak_width[0] / run.scan_seconds / 3))
-    return follow_ions(run, settings.ppm, longest_gap, settings.noise, settings.noise, len(run.mz))
+    """All traces of a run."""
+    gap = max(SHORTEST_GAP, round(GAP_WIDTHS * settings.peak_width[0] / run.scan_seconds))
+    strong = STRONG_FLOORS * detection_floor(run)
+    return follow_ions(run, settings.ppm, gap, settings.noise, settings.noise, len(run.mz), strong)
 
 
 def follow_ions(
-    run: Run, ppm: float, longest_gap: int, noise: float, least_seed: float, most: int
+    run: Run,
+    ppm: float,
+    longest_gap: int,
+    noise: float,
+    least_seed: float,
+    most: int,
+    strong: float = math.inf,
 ) -> Eics:
-    """The `most` most intense traces that reach `least_seed`, made of points that reach `noise`."""
-    # The tolerance is the greater of a constant and a share of the m/z.
-    least, at_million = tolerance_mz(np.array([0.0, 1e6]), ppm)
-    tolerance = float(least), float(at_million / 1e6 if at_million > least else 0)
+    """The `most` most intense traces that reach `least_seed`, made of points that reach `noise`.
+
+    A trace may leap between points that reach `strong`.
+    """
+    tolerance = tolerance_terms(ppm)
     seeds = _seeds(run.offsets, run.mz, run.intensity, tolerance, float(np.float32(least_seed)))
     seeds.sort()
     taken = run.intensity < np.float32(noise)
-    points, scans, offsets = _follow(run.points, tolerance, taken, seeds, longest_gap, most)
+    points, scans, offsets = _follow(run.points, tolerance, taken, seeds, longest_gap, most, strong)
     return Eics(offsets, scans, run.mz[points], run.intensity[points])
 
 
@@ -102,6 +117,7 @@ def _follow(
     seeds: Ints,
     longest_gap: int,
     most: int,
+    strong: float,
 ) -> tuple[Ints, Ints, Ints]:
     points, scans = np.empty(len(run.mz), np.int64), np.empty(len(run.mz), np.int64)
     starts = np.empty(len(run.mz) // FEWEST_POINTS + 2, np.int64)
@@ -116,7 +132,7 @@ def _follow(
         reach = max(tolerance[0], tolerance[1] * run.mz[seed])
         first = last = scan
         for step in (-1, 1):
-            end = _extend(run, reach, taken, chosen, scan, step, longest_gap)
+            end = _extend(run, reach, taken, chosen, scan, step, longest_gap, strong)
             first, last = min(first, end), max(last, end)
         for scan in range(first, last + 1):
             if chosen[scan] >= 0:
@@ -133,7 +149,14 @@ def _follow(
 
 @kernel
 def _extend(
-    run: Points, reach: float, taken: Flags, chosen: Ints, scan: int, step: int, longest_gap: int
+    run: Points,
+    reach: float,
+    taken: Flags,
+    chosen: Ints,
+    scan: int,
+    step: int,
+    longest_gap: int,
+    strong: float,
 ) -> int:
     """Choose the most intense free match scan by scan; return the last scan that had one."""
     offsets, mz, intensity, edges, starts = run
@@ -155,6 +178,11 @@ def _extend(
             if not taken[point] and (best < 0 or intensity[point] > intensity[best]):
                 best = point
             point += 1
+        level, found = intensity[chosen[end]], intensity[best] if best >= 0 else 0.0
+        if level >= strong and found < COLLAPSE * level and end == scan - step:
+            further = leap(run, taken, chosen, scan, step, reach, max(strong, found / COLLAPSE))
+            if further >= 0:
+                best, weight = further, 0.0
         chosen[scan] = best
         if best >= 0:
             taken[best], end = True, scan

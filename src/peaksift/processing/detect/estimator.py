@@ -15,6 +15,7 @@ from peaksift.core.robust import group_means, spread
 from peaksift.core.run import Run
 from peaksift.processing.detect.eic_auto import follow_ions
 from peaksift.processing.detect.estimates import Estimates
+from peaksift.processing.detect.floor import detection_floor, sampled
 
 TIGHTEST_PPM = 5.0
 ROUGH_PPM = 25.0  # no high-resolution instrument places its strongest ions worse
@@ -47,20 +48,11 @@ def estimate(run: Run, ppm: float | None) -> Estimates:
     return Estimates(ppm, floor, _half_widths(run, pilot), _noise_ceiling(run, ppm, floor))
 
 
-def detection_floor(run: Run) -> float:
-    """A low quantile of all intensities."""
-    return float(np.quantile(_sampled(run.intensity), 0.02)) if len(run.intensity) else 0.0
-
-
-def _sampled(values: np.ndarray) -> np.ndarray:
-    return values[:: 7 * (len(values) // 1_000_000 + 1)]
-
-
 def _noise_ceiling(run: Run, ppm: float, floor: float) -> float:
     """Just above the floor, or higher where a window often holds a point by chance."""
     if len(run.mz) < 2:
         return floor
-    mz, intensity = _sampled(run.mz), _sampled(run.intensity)
+    mz, intensity = sampled(run.mz), sampled(run.intensity)
     low, high = np.quantile(mz, [0.05, 0.95])
     windows = 2 * tolerance_mz(mz, ppm).mean() * len(run.mz) / len(run.times)
     chance = windows / max(high - low, LEAST_MZ_RANGE)
@@ -72,7 +64,7 @@ def _noise_ceiling(run: Run, ppm: float, floor: float) -> float:
 
 def _pilot(run: Run, ppm: float) -> Eics:
     """The most intense traces. They mostly start among the strongest twentieth of the points."""
-    strong = float(np.quantile(_sampled(run.intensity), 0.95)) if len(run.mz) else 0.0
+    strong = float(np.quantile(sampled(run.intensity), 0.95)) if len(run.mz) else 0.0
     pilot = follow_ions(run, ppm, 2, 0.0, strong, PILOT_TRACES)
     return pilot if len(pilot) == PILOT_TRACES else follow_ions(run, ppm, 2, 0.0, 0.0, PILOT_TRACES)
 
@@ -120,7 +112,7 @@ def _bin_ppm(steps: Floats) -> float:
     if np.median(steps) > SAME_BIN_PPM or len(moves) <= MOVING_SHARE * len(steps):
         return 0.0
     smallest, usual = np.quantile(moves, [0.05, 0.5])
-    return float(usual) if smallest > usual / BIN_RANGE else 0.0
+    return float(usual) if smallest > max(usual / BIN_RANGE, TIGHTEST_PPM / BINS) else 0.0
 
 
 def _strong_steps_ppm(run: Run) -> Floats:
@@ -132,8 +124,8 @@ def _strong_steps_ppm(run: Run) -> Floats:
     usable = np.flatnonzero((sizes[:-1] > 0) & (sizes[1:] > 0))
     if not len(usable):
         return np.empty(0)
-    sampled = [_steps(run, scan) for scan in usable[:: max(1, len(usable) // SAMPLED_SCANS)]]
-    points, steps = (np.concatenate(part) for part in zip(*sampled, strict=True))
+    scans = [_steps(run, scan) for scan in usable[:: max(1, len(usable) // SAMPLED_SCANS)]]
+    points, steps = (np.concatenate(part) for part in zip(*scans, strict=True))
     strength, near = run.intensity[points], steps[:, 0] < 0.45
     steps *= 1e6 / mass_scale(run.mz[points], 0)[:, None]
     for share, excess in TRIALS if near.any() else ():
