@@ -9,6 +9,7 @@ from peaksift.core.kernel import kernel
 FLANK_TOP = 0.3  # of the height: the highest point that counts as flank
 FLANK_POINTS = 4  # the lowest clear ones of each side
 MOVED = 0.3  # of the tolerance: how far the mean must lie from both flanks
+LEAST_MOVE_PPM = 3.0  # an Orbitrap's weak points stray so far, and its top is then the better
 
 
 class PeakMass(NamedTuple):
@@ -37,7 +38,7 @@ def peak_mass(raw: Floats, masses: Floats, clear: float, reach: float) -> PeakMa
     mean = min(max(moment / total, low), high)
     before = _flank_mz(raw, masses, 0, top, 1, clear)
     after = _flank_mz(raw, masses, len(raw) - 1, top, -1, clear)
-    least = MOVED * reach
+    least = max(MOVED * reach, LEAST_MOVE_PPM * 1e-6 * mean)
     if math.isnan(before) or math.isnan(after):
         # A neighbour of nearly the same m/z can draw one flank aside, but not out of reach.
         before = after = after if math.isnan(before) else before
