@@ -22,6 +22,7 @@ if FROM_TABLE:
 else:
 
     include: "workflow/rules/detect.smk"
+    include: "workflow/rules/calibrate.smk"
     include: "workflow/rules/align.smk"
     include: "workflow/rules/group.smk"
     include: "workflow/rules/measure.smk"

@@ -1,7 +1,7 @@
 """The stages from runs to metrics without files or Snakemake, for tests and for fitting models."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,12 @@ import pandas as pd
 
 from peaksift.core.features import FeatureBounds
 from peaksift.core.run import Run
+from peaksift.core.samples import Sample
 from peaksift.io.feature_tables.imported import ImportedPeaks
 from peaksift.processing.align.methods import align_runs
 from peaksift.processing.align.runs import StudyRun
-from peaksift.processing.detect.methods import detect_peaks
+from peaksift.processing.calibrate.study import CalibrationRun, calibrate_runs
+from peaksift.processing.detect.methods import Detection, detect_peaks
 from peaksift.processing.group.aligned_peaks import pool_peaks
 from peaksift.processing.group.grouping import Grouping, no_imported_peaks
 from peaksift.processing.group.imported import adopt_features
@@ -49,7 +51,10 @@ def process(
         settings[name] = settings[name] | values if isinstance(values, dict) else values
     names = tuple(sorted(runs))
     kinds = tuple((types or {}).get(name, "sample") for name in names)
-    found = [detect_peaks(runs[name], settings["detect"]) for name in names]
+    steady = settings["calibrate"]["method"] == "auto"
+    found = [detect_peaks(runs[name], settings["detect"], steady=steady) for name in names]
+    if steady and not table:
+        runs, found = _calibrated(runs, dict(zip(names, kinds, strict=True)), found)
     measured = [detection.measured for detection in found]
     study = [
         StudyRun.of(name, name, kind == "blank", lambda n=name: runs[n], lambda d=d: d.peaks)
@@ -77,3 +82,24 @@ def process(
     peaks = pd.DataFrame({name: np.concatenate([b[name] for b in blocks]) for name in blocks[0]})
     areas = pd.DataFrame(summary.areas.values, columns=list(runs))
     return Outcome(pd.DataFrame(summary.metrics), areas, peaks, summary, grouping)
+
+
+def _calibrated(
+    runs: Mapping[str, Run], kinds: Mapping[str, str], found: list[Detection]
+) -> tuple[dict[str, Run], list[Detection]]:
+    """The runs and their peaks with calibrated m/z. `kinds` is in the order of `found`."""
+    study = [
+        CalibrationRun(
+            Sample(name, type=kind),
+            replace(one.measured, polarity=runs[name].polarity),
+            lambda one=one: one.peaks,
+            lambda one=one: one.scan_errors,
+        )
+        for (name, kind), one in zip(kinds.items(), found, strict=True)
+    ]
+    calibration = calibrate_runs(study, [], 0.0).calibration
+    corrections = {name: calibration.of_run(index) for index, name in enumerate(kinds)}
+    return {name: corrections[name].run(run) for name, run in runs.items()}, [
+        replace(one, peaks=correction.peaks(one.peaks))
+        for one, correction in zip(found, corrections.values(), strict=True)
+    ]

@@ -10,7 +10,17 @@ from peaksift.settings.values import describe
 
 PAGE = Path(__file__).parent / "reference/settings.md"
 MARK = "<!-- From here on, written by docs/write_settings.py. -->\n"
-ORDER = ("detect", "align", "group", "fill", "table", "classifier", "compounds", "filters")
+ORDER = (
+    "detect",
+    "calibrate",
+    "align",
+    "group",
+    "fill",
+    "table",
+    "classifier",
+    "compounds",
+    "filters",
+)
 
 
 def page() -> str:

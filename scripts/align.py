@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from peaksift.core.calibration import MassCalibration
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
 from peaksift.io.records import load_record, save_record
@@ -11,6 +12,7 @@ from peaksift.processing.align.runs import StudyRun
 from peaksift.workflow.job import Job
 
 with Job(snakemake) as job:
+    calibration = load_record(snakemake.input.calibration, MassCalibration, mapped=True)
     files = zip(snakemake.params.samples, snakemake.input.scans, snakemake.input.peaks, strict=True)
     runs = [
         StudyRun.of(
@@ -19,8 +21,8 @@ with Job(snakemake) as job:
             sample["type"] == "blank",
             partial(load_record, scans, Run, mapped=True),
             partial(load_record, peaks, Peaks),
-        )
-        for sample, scans, peaks in files
+        ).calibrated(calibration.of_run(index))
+        for index, (sample, scans, peaks) in enumerate(files)
     ]
     aligned = align_runs(runs, snakemake.params.settings["align"]["method"])
     save_record(snakemake.output.alignment, aligned.alignment)

@@ -14,7 +14,7 @@ with Job(snakemake) as job:
     path, params, outputs = snakemake.params.file["path"], snakemake.params, snakemake.output
     loaded, facts = load_polarities(path, params.polarities), {}
     about = {"file": path, "sha256": sha256(path)}
-    kinds = outputs.scans, outputs.fragments, outputs.peaks, outputs.estimates
+    kinds = outputs.scans, outputs.fragments, outputs.peaks, outputs.estimates, outputs.scan_errors
     for polarity, *files in zip(params.of_study, *kinds, strict=True):
         if polarity not in loaded:  # a rule's outputs cannot differ from run to run
             for file in files:
@@ -23,8 +23,10 @@ with Job(snakemake) as job:
         run, fragments = loaded.pop(polarity)
         if run.is_too_short:
             warn(f"{path} is too short to hold a peak.", "Check that the whole run was converted.")
-        found = detect_peaks(run, params.settings["detect"])
-        records = run, fragments, found.peaks, replace(found.measured, polarity=run.polarity)
+        steady = params.settings["calibrate"]["method"] == "auto"
+        found = detect_peaks(run, params.settings["detect"], steady=steady)
+        estimates = replace(found.measured, polarity=run.polarity)
+        records = run, fragments, found.peaks, estimates, found.scan_errors
         for file, record in zip(files, records, strict=True):
             save_record(file, record)
         facts[polarity] = about | {"polarity": run.polarity, "estimates": found.estimates}

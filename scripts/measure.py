@@ -1,6 +1,7 @@
 """Measure every feature in some of the runs."""
 
 from peaksift.core.alignment import Alignment
+from peaksift.core.calibration import MassCalibration
 from peaksift.core.features import FeatureBounds
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
@@ -16,11 +17,14 @@ with Job(snakemake):
     inputs, fill_ppm = snakemake.input, snakemake.params.settings["fill.ppm"]
     fill_ppm = None if fill_ppm == "auto" else fill_ppm
     alignment = load_record(inputs.alignment, Alignment, mapped=True)
+    calibration = load_record(inputs.calibration, MassCalibration, mapped=True)
     members = load_record(inputs.members, Members, mapped=True)
     imported = load_record(inputs.imported, ImportedPeaks, mapped=True)
     boxes, parts = load_record(inputs.boxes, FeatureBounds), []
     for index, scans, peaks in zip(snakemake.params.runs, inputs.scans, inputs.peaks, strict=True):
-        run, warp = load_record(scans, Run, mapped=True), alignment.warp(index)
-        picked = picked_in_run(load_record(peaks, Peaks), imported, index, boxes, members, warp)
+        correction, warp = calibration.of_run(index), alignment.warp(index)
+        run = correction.run(load_record(scans, Run, mapped=True))
+        own = correction.peaks(load_record(peaks, Peaks))
+        picked = picked_in_run(own, imported, index, boxes, members, warp)
         parts.append(measure_run(run, index, picked, warp, boxes, members, fill_ppm))
     save_record(snakemake.output.measured, joined(parts))

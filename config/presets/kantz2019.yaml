@@ -10,6 +10,8 @@ detect:
     quantile: 0.8  # ours
     min_relative_height: 0.01  # ours
     min_top_to_edge: 2  # ours
+calibrate:
+  method: none  # ours: the paper does not calibrate masses
 align:
   method: landmarks  # ours
 group:

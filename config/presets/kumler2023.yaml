@@ -10,6 +10,8 @@ detect:
     - 1000000  # paper; too high for many instruments
   snr: 0  # paper
   noise: 0  # ours: XCMS's default, likewise
+calibrate:
+  method: none  # ours: the paper does not calibrate masses
 align:
   method: obiwarp  # paper
 group:

@@ -10,6 +10,8 @@ detect:
   adap:
     noise_estimate: both  # ours: the lesser of the paper's two estimates
     coefficient_over_area: 0.4  # ours
+calibrate:
+  method: none  # ours: the paper does not calibrate masses
 align:
   method: landmarks  # ours
 group:

@@ -2,6 +2,8 @@
 # "paper" is stated in its text; "ours" is peaksift's choice where the text gives no value.
 detect:
   method: centwave  # ours: the paper uses XCMS, with settings for each data set
+calibrate:
+  method: none  # ours: the paper does not calibrate masses
 group:
   method: density  # ours
 classifier:

@@ -2,6 +2,7 @@ rule align:
     input:
         scans=run_files("scans"),
         peaks=run_files("peaks"),
+        calibration=apart("intermediate/calibration.npz"),
     output:
         alignment=apart("intermediate/alignment.npz"),
         notes=apart("intermediate/notes/align.json"),

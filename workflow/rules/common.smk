@@ -75,7 +75,7 @@ def all_notes(wildcards):
     names += ["join_polarities"] if BOTH_POLARITIES else []
     notes = [f"intermediate/notes/{name}.json" for name in names]
     if not FROM_TABLE:
-        for name in ("align", "group", "summarize"):
+        for name in ("calibrate", "align", "group", "summarize"):
             notes += every_polarity(f"intermediate/notes/{name}.json")
         notes += every_chunk("intermediate/notes/measure/{chunk}.json")
     return notes

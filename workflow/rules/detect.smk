@@ -6,6 +6,7 @@ rule detect:
         fragments=every_polarity("intermediate/runs/{run}.ms2.npz"),
         peaks=every_polarity("intermediate/runs/{run}.peaks.npz"),
         estimates=every_polarity("intermediate/runs/{run}.estimates.npz"),
+        scan_errors=every_polarity("intermediate/runs/{run}.scan_errors.npz"),
         notes="intermediate/notes/detect/{run}.json",
     log:
         "logs/detect/{run}.log",
@@ -20,7 +21,7 @@ rule detect:
         file=run_file,
         of_study=constant(list(POLARITIES)),
         polarities=lambda wildcards: [p for p in POLARITIES if wildcards.run in PLAN.runs_of[p]],
-        settings=settings("detect"),
+        settings=settings("detect", "calibrate"),
         code=code("io", "processing.detect"),
     script:
         "../../scripts/detect.py"

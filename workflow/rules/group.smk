@@ -7,6 +7,7 @@ rule group:
     input:
         peaks=run_files("peaks"),
         estimates=run_files("estimates"),
+        calibration=apart("intermediate/calibration.npz"),
         alignment=apart("intermediate/alignment.npz"),
         table=user_file(FEATURE_TABLE),
     output:

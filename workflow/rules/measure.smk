@@ -2,6 +2,7 @@ rule measure:
     input:
         scans=chunk_files("scans"),
         peaks=chunk_files("peaks"),
+        calibration=apart("intermediate/calibration.npz"),
         alignment=apart("intermediate/alignment.npz"),
         boxes=apart("intermediate/boxes.npz"),
         members=apart("intermediate/members.npz"),

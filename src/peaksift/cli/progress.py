@@ -15,6 +15,7 @@ from peaksift.workflow.provenance import NOTES
 STEPS = {
     "read_table": "Reading the table",
     "detect": "Finding peaks",
+    "calibrate": "Calibrating masses",
     "align": "Aligning runs",
     "group": "Grouping peaks",
     "measure": "Measuring features",

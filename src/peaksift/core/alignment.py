@@ -1,6 +1,7 @@
 """The map between each run's own times and the study's common time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,19 +33,30 @@ def _shifted(times: Floats, source: Floats, target: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Alignment:
-    """The warps of all runs, end to end. Runs are in order of their sample names."""
+    """The warps of all runs, end to end. Runs are in order of their sample names.
+
+    `uncertainty_seconds` is, for each run, how much further than usual its peaks may lie from their
+    aligned times, either way: 0 unless it could not be aligned by its own peaks.
+    """
 
     offsets: Ints
     raw: Floats
     aligned: Floats
+    uncertainty_seconds: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        """No run is uncertain where that is not given, as in the results of earlier versions."""
+        if not len(self.uncertainty_seconds):
+            object.__setattr__(self, "uncertainty_seconds", np.zeros(len(self.offsets) - 1))
 
     @classmethod
-    def of(cls, warps: list[Warp]) -> "Alignment":
+    def of(cls, warps: list[Warp], uncertainty_seconds: Sequence[float] = ()) -> "Alignment":
         """Join one warp a run."""
         return cls(
             np.cumsum([0, *(len(warp.raw) for warp in warps)]),
             np.concatenate([warp.raw for warp in warps]),
             np.concatenate([warp.aligned for warp in warps]),
+            np.array(uncertainty_seconds, float),
         )
 
     def warp(self, run: int) -> Warp:

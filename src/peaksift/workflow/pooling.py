@@ -3,6 +3,7 @@
 from typing import Any
 
 from peaksift.core.alignment import Alignment
+from peaksift.core.calibration import MassCalibration
 from peaksift.core.peaks import Peaks
 from peaksift.io.records import load_record
 from peaksift.processing.detect.estimates import Estimates
@@ -10,8 +11,12 @@ from peaksift.processing.group.aligned_peaks import AlignedPeaks, pool_peaks
 
 
 def load_pool(inputs: Any) -> tuple[AlignedPeaks, list[Estimates], Alignment]:
-    """The pooled peaks, each run's estimates and the alignment, from the `group` rule's inputs."""
+    """The pooled, calibrated peaks, each run's estimates and the alignment, for rule `group`."""
     measured = [load_record(path, Estimates) for path in inputs.estimates]
     alignment = load_record(inputs.alignment, Alignment)
-    peaks = (load_record(path, Peaks) for path in inputs.peaks)
+    calibration = load_record(inputs.calibration, MassCalibration, mapped=True)
+    peaks = (
+        calibration.of_run(index).peaks(load_record(path, Peaks))
+        for index, path in enumerate(inputs.peaks)
+    )
     return pool_peaks(peaks, alignment, measured), measured, alignment

@@ -19,7 +19,7 @@ from peaksift.workflow.plan import Plan
 FORMAT_VERSION = 1
 NOTES = Path("intermediate/notes")
 STAGES = (
-    *("samples", "read_table", "detect", "align", "group", "measure", "summarize"),
+    *("samples", "read_table", "detect", "calibrate", "align", "group", "measure", "summarize"),
     *("join_polarities", "classify", "compounds", "filter", "normalize", "statistics"),
 )
 # The libraries whose version can change a number.

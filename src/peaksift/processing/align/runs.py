@@ -1,11 +1,12 @@
 """The runs to align, and the checks that need all of them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from peaksift.core.arrays import Floats
+from peaksift.core.calibration import MassCorrection
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
 from peaksift.core.peaks import Peaks
@@ -39,6 +40,14 @@ class StudyRun:
         """Open the scans once, for their times and polarity."""
         run = scans()
         return cls(name, file_name, blank, np.array(run.times), run.polarity, scans, peaks)
+
+    def calibrated(self, correction: MassCorrection) -> "StudyRun":
+        """The run with calibrated m/z."""
+        return replace(
+            self,
+            scans=lambda: correction.run(self.scans()),
+            peaks=lambda: correction.peaks(self.peaks()),
+        )
 
     @property
     def label(self) -> str:
