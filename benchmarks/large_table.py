@@ -13,8 +13,8 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
-from peaksift.analysis.filters.filtering import Scored, filter_study
-from peaksift.analysis.filters.settings import filter_settings
+from peaksift.analysis.filters.filtering import ScoredFeatures, filter_study
+from peaksift.analysis.filters.methods import filter_settings
 from peaksift.analysis.normalize.methods import normalize
 from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.analysis.normalize.step import NormalizationInput
@@ -67,7 +67,9 @@ def main() -> None:
     ids = scores[["feature"]]
     with timed("all six filters"):
         chosen = filter_settings(settings["filters"], "group")
-        features = filter_study(Scored(ids, scores, ids, 0.5), areas, samples, chosen, 1).features
+        features = filter_study(
+            ScoredFeatures(ids, scores, ids, 0.5), areas, samples, chosen, 1
+        ).features
     with timed("qc-drift and pqn"):
         methods = build(NormalizeSettings, settings["normalize"] | {"method": ["qc-drift", "pqn"]})
         values = normalize(areas.values, NormalizationInput(features, samples, (), methods)).values

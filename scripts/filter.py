@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from peaksift.analysis.filters.filtering import Scored, filter_study
-from peaksift.analysis.filters.settings import filter_settings
+from peaksift.analysis.filters.filtering import ScoredFeatures, filter_study
+from peaksift.analysis.filters.methods import filter_settings
 from peaksift.core.features import Areas
 from peaksift.core.threshold import KeepThreshold
 from peaksift.io.records import load_record
@@ -18,7 +18,7 @@ with Job(snakemake) as job:
     threshold = load_record(inputs.threshold, KeepThreshold).probability
     tables = map(pd.read_parquet, (inputs.metrics, inputs.probability, inputs.compounds))
     result = filter_study(
-        Scored(*tables, threshold),
+        ScoredFeatures(*tables, threshold),
         load_record(inputs.areas, Areas),
         read_samples(inputs.samples),
         filter_settings(settings["filters"], settings["stats.group"]),

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from peaksift.analysis.filters.filtering import Scored, filter_study
-from peaksift.analysis.filters.settings import filter_settings
+from peaksift.analysis.filters.filtering import ScoredFeatures, filter_study
+from peaksift.analysis.filters.methods import filter_settings
 from peaksift.analysis.normalize.methods import normalize
 from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.analysis.normalize.step import NormalizationInput
@@ -96,7 +96,7 @@ def filtered(values, samples, detected=None, scores=None, **changes):
     names = tuple(sample.name for sample in samples)
     areas = Areas(tuple(ids.feature), names, values, values > 0 if detected is None else detected)
     settings = filter_settings(settings_with("filters", **changes)["filters"], "group")
-    scored = Scored(ids, ids.assign(**scores or {}), ids, 0.5)
+    scored = ScoredFeatures(ids, ids.assign(**scores or {}), ids, 0.5)
     with messages() as said:
         result = filter_study(scored, areas, samples, settings, 1)
     return result, "\n".join(said)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from support.command import CHECKOUT
 
-from peaksift.analysis.filters.filtering import Scored, filter_study
-from peaksift.analysis.filters.settings import filter_settings
+from peaksift.analysis.filters.filtering import ScoredFeatures, filter_study
+from peaksift.analysis.filters.methods import filter_settings
 from peaksift.analysis.stats.all_tests import study_statistics
 from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.features import TRACE_POINTS, TRACES_PER_FEATURE, Areas, Traces
@@ -61,7 +61,9 @@ def write_results(folder, samples, values, labelled=False):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         rules = filter_settings(settings["filters"], "group")
-        filtered = filter_study(Scored(metrics, scores, compounds, 0.5), areas, samples, rules, 1)
+        filtered = filter_study(
+            ScoredFeatures(metrics, scores, compounds, 0.5), areas, samples, rules, 1
+        )
         features = filtered.features.assign(label=labels)
         tested = study_statistics(
             features, values, samples, build(StatsSettings, settings["stats"]), 1

@@ -24,6 +24,8 @@ LABEL_COLORS = {
     "Stans only": PINK,
     UNLABELLED: GREY,
 }
+HIGH, LOW, UNKNOWN = "High quality", "Low quality", "Unknown quality"
+QUALITY_COLORS = {HIGH: LABEL_COLORS["Good"], LOW: LABEL_COLORS["Bad"], UNKNOWN: GREY}
 
 
 def colors_for(names: Iterable[str]) -> dict[str, str]:

@@ -1,12 +1,15 @@
-"""The settings' schema, which is the one place where defaults stand.
+"""The settings' schema, which holds every default.
 
-Each file of `workflow/schemas/settings/` maps top-level keys to their JSON Schema.
+Each file of `workflow/schemas/settings/` maps top-level keys to their JSON Schema. A section
+may name a table of `methods`. Each method's `schema` then adds its own settings to the section, and
+`$methods` in an `enum` stands for their names.
 """
 
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from functools import cache, reduce
 from operator import getitem
+from pkgutil import resolve_name
 from typing import Any
 
 import yaml
@@ -22,7 +25,23 @@ def schema() -> dict[str, Any]:
     properties: dict[str, Any] = {}
     for path in sorted((workflow_root() / "workflow/schemas/settings").glob("*.yaml")):
         properties |= yaml.load(path.read_bytes(), _LOADER)
+    for section in properties.values():
+        if "methods" in section:
+            methods = resolve_name(section.pop("methods"))
+            _offer(section, list(methods))
+            for method in methods.values():
+                section["properties"] |= yaml.load(method.schema, _LOADER) or {}
     return {"type": "object", "properties": properties}
+
+
+def _offer(node: Any, names: list[str]) -> None:
+    """Put the names in place of `$methods`, at any depth."""
+    if isinstance(node, list) and "$methods" in node:
+        place = node.index("$methods")
+        node[place : place + 1] = names
+    elif isinstance(node, list | dict):
+        for child in node.values() if isinstance(node, dict) else node:
+            _offer(child, names)
 
 
 def defaults() -> dict[str, Any]:

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from support.analysis import filtered, settings_with, sheet
 
+from peaksift.analysis.filters.known_quality import known_quality
 from peaksift.analysis.filters.methods import FILTERS
 from peaksift.analysis.filters.preflight import problems
-from peaksift.analysis.filters.quality import known_quality
 from peaksift.analysis.filters.tables import feature_table
 
 SAMPLES = sheet(A=10, B=10, qc=6, blank=2)
@@ -108,7 +108,7 @@ def test_the_default_is_skipped_but_a_request_is_refused():
     assert "'blank' was skipped" in said
     assert not problems(settings_with("filters"), samples, set())
     refused = problems(settings_with("filters", apply=list(FILTERS)), samples, {"filters.apply"})
-    assert [message.split("'")[1] for message in refused] == ["blank", "icc", "fold-change", "rsd"]
+    assert [message.split("'")[1] for message in refused] == ["blank", "icc", "rsd", "fold-change"]
 
 
 def test_the_columns_of_the_feature_table():

@@ -5,19 +5,30 @@ mean log areas show the noise, and their mirror image is the cut-off for positiv
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from peaksift.analysis.filters.evidence import Evidence, Verdict
-from peaksift.analysis.filters.quality import FEWEST_EXAMPLES, Examples
-from peaksift.analysis.filters.settings import BlankSettings, FilterSettings
+from peaksift.analysis.filters.base import (
+    Filter,
+    FilterInput,
+    FilterResult,
+    lacks_blanks,
+)
+from peaksift.analysis.filters.cutoffs import FEWEST_EXAMPLES, Examples
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.design import by_batch, listed, of_type
 from peaksift.core.features import Areas
 from peaksift.core.nanstats import logs, row_means
 from peaksift.core.notes import note, warn
+from peaksift.core.samples import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from peaksift.charts.parts import Figure
 
 QUANTILES = (0.25, 0.3, 0.35, 0.4, 0.45, 0.5)  # "between the lower quartile and median"
 PARTITION_QUANTILES = (0.2, 0.4, 0.6, 0.8)
@@ -26,13 +37,55 @@ RATIO_WITHOUT_NOISE = 2.0
 # A compound of a few samples barely moves the mean: it passes if it stands out in those.
 STANDOUT_RATIO, STANDOUT_SHARE = 20.0, 0.05
 
+SCHEMA = """
+blank:
+  description: The mean-difference filter of Schiffman 2019.
+  type: object
+  properties:
+    quantile:
+      description: >-
+        The quantile of the negative differences whose size is the cut-off (lower is stricter);
+        `auto` learns one from 0.25 to 0.5.
+      anyOf:
+        - {const: auto}
+        - {type: number, minimum: 0, maximum: 1}
+      default: auto
+    ratio_range:
+      description: >-
+        Bounds `[lowest, highest]` on the cut-offs, as ratios of samples to blanks; null leaves
+        them as the paper has them.
+      type: [array, "null"]
+      items: {type: number, minimum: 1}
+      minItems: 2
+      maxItems: 2
+      default: [1.5, 5]
+    drop_clusters:
+      description: >-
+        Drop the features detected in exactly these numbers of a batch's blanks; `auto` drops the
+        clusters that hold only low-quality features.
+      anyOf:
+        - {const: auto}
+        - {type: array, items: {type: integer, minimum: 0}}
+      default: []
+"""
+
+
+@dataclass(frozen=True)
+class BlankSettings:
+    """`filters.blank`; None is `auto`."""
+
+    quantile: float | None
+    ratio_range: tuple[float, float] | None
+    drop_clusters: tuple[int, ...] | None
+    extra_rescues: bool
+
 
 @dataclass(frozen=True)
 class Batch:
     """One batch's mean-difference plot.
 
     `difference` is infinite where one side has no signal. `cluster` counts the blanks in which
-    a feature was detected. The batch has a say only on the features that it has `seen`.
+    a feature was detected. The batch counts only for the features that it has `seen`.
     """
 
     name: str
@@ -44,43 +97,45 @@ class Batch:
     stands_out: Flags
 
 
-def blank_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
+def blank_filter(study: FilterInput, settings: BlankSettings) -> FilterResult:
     """Pass the features that exceed the blanks in every batch that has seen them."""
-    batches, examples, chosen = _batches(evidence), evidence.examples, settings.blank
-    dropped = [_dropped(batch, chosen, evidence.training) for batch in batches]
+    batches, examples = _batches(study), study.examples
+    dropped = [_dropped(batch, settings, study.training) for batch in batches]
 
-    def judged(quantile: float) -> tuple[list[Floats], list[Flags], Flags]:
-        cutoffs = [_cutoffs(batch, quantile, chosen.ratio_range) for batch in batches]
+    def tested(quantile: float) -> tuple[list[Floats], list[Flags], Flags]:
+        cutoffs = [_cutoffs(batch, quantile, settings.ratio_range) for batch in batches]
         passes = [
             ((batch.difference > cutoff) | (batch.stands_out & settings.extra_rescues)) & ~drop
             for batch, cutoff, drop in zip(batches, cutoffs, dropped, strict=True)
         ]
         return cutoffs, passes, _in_every_batch(np.array(passes), batches)
 
-    if chosen.quantile is not None:
-        quantile, source = chosen.quantile, "settings"
+    if settings.quantile is not None:
+        quantile, source = settings.quantile, "settings"
     elif examples.enough:
-        quantile, source = max(QUANTILES, key=lambda q: examples.separation(judged(q)[2])), "learnt"
+        quantile, source = max(QUANTILES, key=lambda q: examples.separation(tested(q)[2])), "learnt"
     else:
         quantile, source = QUANTILES[0], "paper"
-    cutoffs, passes, passed = judged(quantile)
-    _check_blanks(evidence, passed)
+    cutoffs, passes, passed = tested(quantile)
+    _check_blanks(study, passed)
     parts = zip(batches, cutoffs, dropped, passes, strict=True)
-    details = pd.concat([_details(evidence.areas, *part) for part in parts])
+    import pandas as pd
+
+    details = pd.concat(pd.DataFrame(_details(study.areas, *part)) for part in parts)
     rule = f"above the blanks by more than the {quantile:g} quantile of their noise"
-    return Verdict(passed, quantile, rule, source, details=details)
+    return FilterResult(passed, quantile, rule, source, details=details, remark=_ratios(details))
 
 
 def _in_every_batch(passes: Flags, batches: list[Batch]) -> Flags:
     """A feature that no batch has seen (one of the QCs, say) is judged by its filled areas."""
     seen = np.array([batch.seen for batch in batches])
     has_signal = ~np.isnan([batch.difference for batch in batches])
-    has_say = np.where(seen.any(axis=0), seen, has_signal)
-    return np.asarray((passes | ~has_say).all(axis=0) & has_say.any(axis=0))
+    counts = np.where(seen.any(axis=0), seen, has_signal)
+    return np.asarray((passes | ~counts).all(axis=0) & counts.any(axis=0))
 
 
-def _batches(evidence: Evidence) -> list[Batch]:
-    samples, areas = evidence.samples, evidence.areas
+def _batches(study: FilterInput) -> list[Batch]:
+    samples, areas = study.samples, study.areas
     every = of_type(samples, "blank")
     blanks, studied = by_batch(samples, every), by_batch(samples, of_type(samples, "sample"))
     if without := [name for name in studied if name not in blanks]:
@@ -141,9 +196,9 @@ def _dropped(batch: Batch, settings: BlankSettings, examples: Examples) -> Flags
     return np.isin(batch.cluster, useless) & examples.enough
 
 
-def _check_blanks(evidence: Evidence, passed: Flags) -> None:
-    blanks = evidence.values("blank")
-    names = np.array([evidence.samples[i].name for i in of_type(evidence.samples, "blank")])
+def _check_blanks(study: FilterInput, passed: Flags) -> None:
+    blanks = study.values("blank")
+    names = np.array([study.samples[i].name for i in of_type(study.samples, "blank")])
     if len(passed) and len(empty := names[~(blanks > 0).any(axis=0)]):
         note(f"Blanks with no signal in any feature show no contaminants: {listed(empty)}.")
     if unmeasured := np.count_nonzero(passed & np.isnan(blanks).all(axis=1)):
@@ -158,8 +213,8 @@ def _check_blanks(evidence: Evidence, passed: Flags) -> None:
 
 def _details(
     areas: Areas, batch: Batch, cutoff: Floats, dropped: Flags, passed: Flags
-) -> pd.DataFrame:
-    table = {
+) -> dict[str, object]:
+    return {
         "feature": list(areas.features),
         "batch": batch.name,
         "cluster": batch.cluster,
@@ -171,4 +226,36 @@ def _details(
         "cluster_dropped": dropped,
         "passed": passed,
     }
-    return pd.DataFrame(table)
+
+
+def _ratios(details: "pd.DataFrame") -> str:
+    """What the cut-offs came to, after their bounds and fallbacks."""
+    cutoffs = details["cutoff"][details["seen"]].dropna()
+    if cutoffs.empty:
+        return ""
+    ends = dict.fromkeys(f"{np.exp(end):.1f}" for end in (cutoffs.min(), cutoffs.max()))
+    return f"here, {' to '.join(ends)} times their area"
+
+
+def _problems(settings: BlankSettings, samples: Sequence[Sample]) -> list[str]:
+    if (bounds := settings.ratio_range) and bounds[0] > bounds[1]:
+        return ["filters.blank.ratio_range must give the lower ratio first."]
+    return []
+
+
+def _plot(details: "pd.DataFrame") -> tuple["Figure", str]:
+    from peaksift.analysis.filters.blank_plot import blank_figure
+
+    return blank_figure(details)
+
+
+FILTER = Filter(
+    apply=blank_filter,
+    settings=BlankSettings,
+    schema=SCHEMA,
+    lacks=lacks_blanks,
+    problems=_problems,
+    plot=_plot,
+    learns="filters.blank.quantile",
+    citation="Schiffman et al. 2019",
+)

@@ -1,15 +1,22 @@
 """The intra-class correlation of log areas (Schiffman 2019, "Filtering features by ICC")."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.analysis.filters.evidence import Evidence, Verdict
-from peaksift.analysis.filters.preflight import has_replicates, replicate_sets
-from peaksift.analysis.filters.quality import choose_cutoff, learn_upper_limit
-from peaksift.analysis.filters.settings import FilterSettings
+from peaksift.analysis.filters.base import (
+    Distribution,
+    Filter,
+    FilterInput,
+    FilterResult,
+    lacks_samples,
+)
+from peaksift.analysis.filters.cutoffs import choose_cutoff, learn_upper_limit
 from peaksift.core.arrays import Floats
+from peaksift.core.design import by_batch, of_type
 from peaksift.core.nanstats import logs, ratio, row_counts, row_means
+from peaksift.core.samples import Sample
 
 PAPER_CUTOFF = 0.43
 # However the examples lie, a feature whose variance is so largely biological is of use.
@@ -19,18 +26,76 @@ _GRID_STEP = 1.0
 _GRID = np.arange(-12, 24 + _GRID_STEP, _GRID_STEP)
 _HALVINGS = 14
 
+SCHEMA = """
+icc:
+  description: >-
+    The filter on the intra-class correlation, from pooled QCs or the sheet's `subject` column.
+  type: object
+  properties:
+    min:
+      description: The lowest ICC that passes; `auto` learns it.
+      anyOf:
+        - {const: auto}
+        - {type: number, minimum: 0, maximum: 1}
+      default: auto
+"""
 
-def icc_filter(evidence: Evidence, settings: FilterSettings) -> Verdict:
+
+@dataclass(frozen=True)
+class IccSettings:
+    """`filters.icc`; None is `auto`."""
+
+    min: float | None
+
+
+def icc_filter(study: FilterInput, settings: IccSettings) -> FilterResult:
     """Pass the features whose ICC reaches the cut-off in every batch."""
-    values = logs(evidence.areas.values)
-    icc = np.min([reml_icc(values, fit) for fit in replicate_sets(evidence.samples)], axis=0)
-    examples = evidence.examples
+    values = logs(study.areas.values)
+    icc = np.min([reml_icc(values, fit) for fit in replicate_sets(study.samples)], axis=0)
+    examples = study.examples
     learnt = -learn_upper_limit(-icc, examples) if examples.enough else np.nan
     learnt = float(np.minimum(learnt, STRICTEST_LEARNT))
-    cutoff, source = choose_cutoff("filters.icc.min", settings.min_icc, learnt, PAPER_CUTOFF)
-    replicates = "replicates of each subject" if has_replicates(evidence.samples) else "pooled QCs"
+    cutoff, source = choose_cutoff("filters.icc.min", settings.min, learnt, PAPER_CUTOFF)
+    replicates = "replicates of each subject" if has_replicates(study.samples) else "pooled QCs"
     rule = f"with an ICC of at least {cutoff:.3g}, from the {replicates}"
-    return Verdict(icc >= cutoff, cutoff, rule, source, {"icc": icc})
+    return FilterResult(icc >= cutoff, cutoff, rule, source, {"icc": icc})
+
+
+def subjects(samples: Sequence[Sample]) -> list[list[int]]:
+    """The study samples of each subject. One with no `subject` is a subject by itself."""
+    found: dict[tuple[str, str], list[int]] = {}
+    for index in of_type(samples, "sample"):
+        extra = samples[index].extra
+        name = next((cell for key, cell in extra.items() if key.casefold() == "subject"), "")
+        found.setdefault((name, "" if name else samples[index].name), []).append(index)
+    return list(found.values())
+
+
+def has_replicates(samples: Sequence[Sample]) -> bool:
+    """Whether the column `subject` names several subjects, one of them more than once."""
+    return _can_be_fitted(subjects(samples))
+
+
+def replicate_sets(samples: Sequence[Sample]) -> list[list[list[int]]]:
+    """For each fit of the ICC, the injections of each subject.
+
+    Without replicate specimens, the pooled QCs are the replicates of one more subject. There is
+    a fit for each batch that allows one, or else one for the whole study.
+    """
+    if has_replicates(samples):
+        everyone = subjects(samples)
+    else:
+        everyone = [*([index] for index in of_type(samples, "sample")), of_type(samples, "qc")]
+    batches: dict[str, list[list[int]]] = {}
+    for subject in everyone:
+        for batch, members in by_batch(samples, subject).items():
+            batches.setdefault(batch, []).append(members)
+    fits = [batches[name] for name in sorted(batches) if _can_be_fitted(batches[name])]
+    return fits or ([everyone] if _can_be_fitted(everyone) else [])
+
+
+def _can_be_fitted(replicates: Sequence[Sequence[int]]) -> bool:
+    return len(replicates) > 1 and any(len(subject) > 1 for subject in replicates)
 
 
 def reml_icc(values: Floats, subjects: Sequence[Sequence[int]]) -> Floats:
@@ -84,3 +149,23 @@ class _OneWay:
         between -= ratio((weight * self.sum).sum(axis=0) ** 2, precision)
         determinants = (self.count * np.log(inflation)).sum(axis=0) + np.log(precision)
         return (self.total - 1) * np.log(self.within + between) + determinants
+
+
+def _lacks(samples: Sequence[Sample]) -> str:
+    if lacks_samples(samples) or replicate_sets(samples):
+        return lacks_samples(samples)
+    return (
+        "at least two pooled QCs (type `qc`) or replicates named in a column `subject`, "
+        "which the sheet lacks"
+    )
+
+
+FILTER = Filter(
+    apply=icc_filter,
+    settings=IccSettings,
+    schema=SCHEMA,
+    lacks=_lacks,
+    plot=Distribution("icc", "Intra-class correlation"),
+    learns="filters.icc.min",
+    citation="Schiffman et al. 2019",
+)

@@ -1,38 +1,57 @@
 """The filters by name, and their application in order."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
-from peaksift.analysis.filters.blank import blank_filter
-from peaksift.analysis.filters.evidence import Evidence, Filter, Verdict
-from peaksift.analysis.filters.icc import icc_filter
-from peaksift.analysis.filters.missing import missing_filter
-from peaksift.analysis.filters.settings import FilterSettings
-from peaksift.analysis.filters.traditional import abundance_filter, fold_change_filter, rsd_filter
+from peaksift.analysis.filters import abundance, blank, fold_change, icc, missing, rsd
+from peaksift.analysis.filters.base import FilterInput, FilterResult
+from peaksift.settings.build import build
 
-ADAPTIVE: dict[str, Filter] = {"blank": blank_filter, "missing": missing_filter, "icc": icc_filter}
-TRADITIONAL: dict[str, Filter] = {
-    "fold-change": fold_change_filter,
-    "abundance": abundance_filter,
-    "rsd": rsd_filter,
+FILTERS = {
+    "blank": blank.FILTER,
+    "missing": missing.FILTER,
+    "icc": icc.FILTER,
+    "rsd": rsd.FILTER,
+    "abundance": abundance.FILTER,
+    "fold-change": fold_change.FILTER,
 }
-FILTERS = ADAPTIVE | TRADITIONAL
+# The two series of filters that Schiffman 2019 compares.
+APPROACHES = {
+    "data-adaptive": ("blank", "missing", "icc"),
+    "traditional": ("fold-change", "abundance", "rsd"),
+}
 
-Chain = dict[str, Verdict]
+Chain = dict[str, FilterResult]
+
+
+@dataclass(frozen=True)
+class FilterSettings:
+    """The filters to apply, in order, and the settings of every filter."""
+
+    apply: tuple[str, ...]
+    of_filter: Mapping[str, Any]
+
+
+def filter_settings(section: Mapping[str, Any], group_column: str) -> FilterSettings:
+    """A filter may read its own keys, the section's, and the column that the statistics compare."""
+    shared = {**section, "group_column": group_column}
+    own = {name: build(f.settings, shared | section.get(name, {})) for name, f in FILTERS.items()}
+    return FilterSettings(tuple(section["apply"]), own)
 
 
 def apply_filters(
-    names: Iterable[str], evidence: Evidence, settings: FilterSettings, known: Chain | None = None
+    names: Iterable[str], study: FilterInput, settings: FilterSettings, known: Chain | None = None
 ) -> Chain:
-    """Each filter judges every feature, but sets its cut-off on those that the earlier ones left.
+    """Each filter tests every feature, but sets its cut-off on those that the earlier ones left.
 
-    Where `known` starts with the same filters, its verdicts are taken over.
+    Where `known` starts with the same filters, its results are taken over.
     """
     chain: Chain = {}
     for name in names:
         if known and list(known)[: len(chain) + 1] == [*chain, name]:
             chain[name] = known[name]
         else:
-            chain[name] = FILTERS[name](evidence, settings)
-        evidence = replace(evidence, remaining=evidence.remaining & chain[name].passed)
+            chain[name] = FILTERS[name].apply(study, settings.of_filter[name])
+        study = replace(study, remaining=study.remaining & chain[name].passed)
     return chain

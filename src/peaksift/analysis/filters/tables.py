@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.filters.cutoffs import Examples
+from peaksift.analysis.filters.known_quality import KnownQuality
 from peaksift.analysis.filters.methods import Chain
-from peaksift.analysis.filters.quality import Examples, Quality
 from peaksift.core.arrays import Flags
 
 _LEADING = ("feature", "mz", "rt", "mz_min", "mz_max", "rt_min", "rt_max")
@@ -30,8 +31,8 @@ def feature_table(
     return pd.concat([table, metrics[others], last], axis=1)
 
 
-def values_table(features: pd.Series, quality: Quality, verdicts: Chain) -> pd.DataFrame:
-    """Each feature's known quality, and each filter's statistics and verdict."""
+def values_table(features: pd.Series, quality: KnownQuality, results: Chain) -> pd.DataFrame:
+    """Each feature's known quality, and each filter's statistics and result."""
     training, held = quality.training, quality.held_out
     table = {
         "feature": features,
@@ -40,8 +41,8 @@ def values_table(features: pd.Series, quality: Quality, verdicts: Chain) -> pd.D
         ),
         "held_out": held.high | held.low,
     }
-    for name, verdict in verdicts.items():
-        table |= {**verdict.values, f"passes_{name}": verdict.passed}
+    for name, result in results.items():
+        table |= {**result.values, f"passes_{name}": result.passed}
     return pd.DataFrame(table)
 
 
@@ -50,9 +51,9 @@ def comparison_table(approaches: Mapping[str, Chain], held_out: Examples) -> pd.
     rows = []
     for approach, chain in approaches.items():
         left = np.ones(len(held_out.high), bool)
-        for name, verdict in chain.items():
-            left = left & verdict.passed
+        for name, result in chain.items():
+            left = left & result.passed
             parts = left, left[held_out.high], left[held_out.low]
             shares = (part.mean() if len(part) else np.nan for part in parts)
-            rows.append((approach, name, verdict.rule, verdict.source, left.sum(), *shares))
+            rows.append((approach, name, result.rule, result.source, left.sum(), *shares))
     return pd.DataFrame(rows, columns=list(_COMPARISON))

@@ -39,14 +39,6 @@ CAPTIONS = {
         "Where the features lie. Horizontal streaks are background ions; vertical ones are ions "
         "that elute together.",
     ),
-    "filter-blank": (
-        FEATURES,
-        "Each feature's area in the samples against that in the blanks. Left: the clusters, by the "
-        "number of blanks in which a feature was detected. Right: black lines are the cut-offs, "
-        "one for each fifth of the last cluster and a dashed one for each other cluster. Features "
-        "with no signal in the blanks lie along the top edge, and those with none in the samples "
-        "along the bottom.",
-    ),
     "filter-comparison": (
         FEATURES,
         "The share of features of known quality, held out from learning the cut-offs, that is left "

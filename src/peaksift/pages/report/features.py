@@ -41,10 +41,10 @@ def add_features(page: Document, results: Results) -> None:
     if not figures or len(results.samples) == 1:
         return
     applied = results.facts("filter")["applied"]
-    page.heading("What the filters did" if applied else "What filters on the areas would do")
-    page.text(QUALITY_SOURCES[results.facts("filter")["quality_source"]])
-    for name, figure, caption in figures:
-        page.show(name, figure, caption)
+    with page.folded("What the filters did" if applied else "What filters on the areas would do"):
+        page.text(QUALITY_SOURCES[results.facts("filter")["quality_source"]])
+        for name, figure, caption in figures:
+            page.show(name, figure, caption)
 
 
 def _verdict(results: Results, threshold: float) -> str:

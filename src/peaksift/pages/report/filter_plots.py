@@ -1,7 +1,6 @@
 """The filters' diagnostic plots, after figures 3 to 8 of Schiffman 2019."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,11 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.filters.base import Distribution
+from peaksift.analysis.filters.methods import FILTERS
+from peaksift.charts.palette import HIGH, LOW, QUALITY_COLORS, UNKNOWN
 from peaksift.charts.parts import Figure, color_by, guide, panels
 from peaksift.io.results import read_csv
-from peaksift.pages.report.blank_plot import HIGH, LOW, QUALITY_COLORS, UNKNOWN, blank_figure
 from peaksift.pages.report.results import read_filter_steps
 
 QUALITY_SOURCES = {
@@ -19,23 +20,6 @@ QUALITY_SOURCES = {
     "classifier": "For lack of labels, features that the classifier is sure of stand in for high "
     "and low quality.",
     "none": "No feature is of known quality, so the cut-offs could not be learnt or checked.",
-}
-
-
-@dataclass(frozen=True)
-class _Statistic:
-    column: str
-    label: str
-    log: bool = False
-    scale: float = 1
-
-
-_STATISTICS = {
-    "missing": _Statistic("missing", "Samples missing before filling (%)", scale=100),
-    "icc": _Statistic("icc", "Intra-class correlation"),
-    "rsd": _Statistic("rsd", "RSD in the pooled QCs (%)", scale=100),
-    "abundance": _Statistic("abundance", "Mean area in the samples", log=True),
-    "fold-change": _Statistic("fold_change", "Mean area, samples over blanks", log=True),
 }
 
 
@@ -48,11 +32,13 @@ def filter_figures(folder: Path, facts: Mapping[str, Any]) -> list[tuple[str, Fi
     steps = read_filter_steps(folder)
     figures: list[tuple[str, Figure, str]] = []
     for step in steps[steps["approach"] == "applied"].itertuples():
-        if step.step == "blank":
-            figure, caption = blank_figure(folder, values)
+        plot = FILTERS[step.step].plot
+        if isinstance(plot, Distribution):
+            figure, caption = _distribution(values, step.step, plot, facts["cutoffs"][step.step])
         else:
-            figure, caption = _distribution(values, step.step, facts["cutoffs"][step.step])
-        if figure.concat:
+            details = read_csv(folder / f"{step.step}.csv", ("feature", "batch"))
+            figure, caption = plot(details.merge(values[["feature", "quality"]], on="feature"))
+        if not isinstance(figure, alt.ConcatChart) or figure.concat:
             rule = f"The filter '{step.step}' passes features {step.rule}."
             figures.append((f"filter-{step.step}", figure, f"{rule} {caption.strip()}"))
     if all(facts["held_out"].values()) and len(steps):
@@ -62,8 +48,9 @@ def filter_figures(folder: Path, facts: Mapping[str, Any]) -> list[tuple[str, Fi
     return figures
 
 
-def _distribution(values: pd.DataFrame, name: str, cutoff: float) -> tuple[alt.ConcatChart, str]:
-    statistic = _STATISTICS[name]
+def _distribution(
+    values: pd.DataFrame, name: str, statistic: Distribution, cutoff: float
+) -> tuple[Figure, str]:
     numbers = values[statistic.column].to_numpy(np.float64) * statistic.scale
     placed = np.isfinite(numbers) & ((numbers > 0) | (not statistic.log))
     if not placed.any():

@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from peaksift.analysis.filters.methods import FILTERS
 from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.pages.report.citations import cited_in
 from peaksift.pages.report.methods_features import feature_sentences
@@ -24,7 +25,6 @@ _MODELS = {
     "two-parameter": "the logistic model of peak shape and signal-to-noise ratio of Kumler et al. "
     "2023",
 }
-_SCHIFFMAN = {"blank", "missing", "icc"}
 _LEARNT_FROM = {
     "labels": "the features labelled Good and Bad",
     "classifier": "the features of highest and lowest probability",
@@ -110,7 +110,7 @@ def _filtering(results: Results) -> Iterator[str]:
     steps, rules = filter_steps(results), filter_rules(results)
     for name, removed in zip(steps["Filter"], steps["Removed"], strict=True):
         if name != "probability":
-            cited = " (after Schiffman et al. 2019)" if name in _SCHIFFMAN else ""
+            cited = f" (after {FILTERS[name].citation})" if FILTERS[name].citation else ""
             yield (
                 f"The {name} filter{cited}, which passed features {rules[name]}, removed "
                 f"{removed:,}."

@@ -3,7 +3,6 @@
 from collections import Counter
 from pathlib import PurePath
 
-import numpy as np
 import pandas as pd
 
 from peaksift.analysis.stats.settings import SIGNIFICANCE
@@ -88,21 +87,11 @@ def filter_rules(results: Results) -> dict[str, str]:
     """What each filter that was applied asks of a feature, in order."""
     applied = results.applied_filters
     rules = dict(zip(applied["step"], applied["rule"], strict=True))
-    if "blank" in rules:
-        rules["blank"] += _blank_ratios(results)
+    for name, remark in results.facts("filter")["remarks"].items():
+        rules[name] += f" ({remark})"
     if not results.has("probability"):
         return rules
     return {"probability": f"at least {results.facts('classify')['threshold']:.3g}"} | rules
-
-
-def _blank_ratios(results: Results) -> str:
-    """What the blank filter's cut-offs came to, after its bounds and fallbacks."""
-    table = pd.read_csv(results.inputs.filters / "blank.csv", usecols=["cutoff", "seen"])
-    cutoffs = table["cutoff"][table["seen"].isin([True])].dropna()
-    if cutoffs.empty:
-        return ""
-    ends = dict.fromkeys(f"{np.exp(end):.1f}" for end in (cutoffs.min(), cutoffs.max()))
-    return f" (here, {' to '.join(ends)} times their area)"
 
 
 def filter_steps(results: Results) -> pd.DataFrame:

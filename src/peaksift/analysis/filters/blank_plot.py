@@ -1,35 +1,35 @@
 """The blank filter's mean-difference plot, after Schiffman 2019."""
 
 import math
-from pathlib import Path
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.charts.palette import BLACK, GREY, LABEL_COLORS, SERIES
+from peaksift.charts.palette import BLACK, HIGH, LABEL_COLORS, LOW, QUALITY_COLORS, SERIES, UNKNOWN
 from peaksift.charts.parts import Figure, color_by, guide, panels
-from peaksift.io.results import read_csv
-from peaksift.pages.report.words import counted
 
-HIGH, LOW, UNKNOWN = "High quality", "Low quality", "Unknown quality"
-QUALITY_COLORS = {HIGH: LABEL_COLORS["Good"], LOW: LABEL_COLORS["Bad"], UNKNOWN: GREY}
 _OUTCOME_COLORS = {"Passed": LABEL_COLORS["Good"], "Failed": LABEL_COLORS["Bad"]}
 _MOST_POINTS = 500  # of each quality in one chart
 _MOST_BATCHES = 4
+_CAPTION = (
+    "Each feature's area in the samples against that in the blanks. Left: the clusters, by the "
+    "number of blanks in which a feature was detected. Right: black lines are the cut-offs, one "
+    "for each fifth of the last cluster and a dashed one for each other cluster. Features with no "
+    "signal in the blanks lie along the top edge, and those with none in the samples along the "
+    "bottom."
+)
 
 
-def blank_figure(folder: Path, values: pd.DataFrame) -> tuple[alt.ConcatChart, str]:
-    """Two charts a batch, and a remark on what was left out. `values` has each `quality`."""
-    table = read_csv(folder / "blank.csv", ("feature", "batch"))
-    table = table[table["seen"]].merge(values[["feature", "quality"]], on="feature")
-    batches = list(table.groupby("batch", sort=False))
+def blank_figure(details: pd.DataFrame) -> tuple[Figure, str]:
+    """Two charts a batch, and their caption."""
+    batches = list(details[details["seen"]].groupby("batch", sort=False))
     charts = [
         chart
         for name, rows in batches[:_MOST_BATCHES]
         for chart in _batch_charts(rows, f", batch {name}" if len(batches) > 1 else "")
     ]
-    caption = ""
+    caption = _CAPTION
     if len(batches) > _MOST_BATCHES:
         caption += f" Shown are {_MOST_BATCHES} of {len(batches)} batches."
     if any(len(_thinned(rows)) < len(rows) for _, rows in batches[:_MOST_BATCHES]):
@@ -49,7 +49,7 @@ def _batch_charts(rows: pd.DataFrame, title: str) -> list[Figure]:
     shown = _thinned(rows)
     points = shown[["feature", "mean"]].assign(difference=shown["difference"].clip(*edges))
     size = 12 if len(shown) > 200 else 30
-    clusters = {count: f"In {counted(count, 'blank')}" for count in sorted({*rows["cluster"]})}
+    clusters = {n: f"In {n} blank{'' if n == 1 else 's'}" for n in sorted({*rows["cluster"]})}
     shades = [color for color in SERIES if color not in QUALITY_COLORS.values()]
 
     by_quality = (rows["quality"] != UNKNOWN).any()
