@@ -40,6 +40,6 @@ rule report:
         runtime=minutes(15),
     params:
         captions=constant(CAPTIONS),
-        code=code("pages", "charts"),
+        code=code("pages", "charts", "analysis"),
     script:
         "../../scripts/report.py"

@@ -1,6 +1,5 @@
 """A chart's table as it enters a page: short, and safe for Vega."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -44,13 +43,6 @@ def without_hidden(points: pd.DataFrame, cells: dict[str, float]) -> pd.DataFram
     return points[~keys.duplicated(keep="last")]
 
 
-def plain(column: np.ndarray, digits: int = _SIGNIFICANT_DIGITS) -> list[Any]:
-    """The column for JSON: short numbers, and None for those that are not finite."""
-    if column.dtype.kind != "f":
-        return list(column.tolist())
-    return [_short(value, digits) for value in column.tolist()]
-
-
 def unreserved(value: Any) -> Any:
     """Vega fails on a text that names a method of every object, so those get an unseen suffix."""
     if isinstance(value, dict):
@@ -60,10 +52,3 @@ def unreserved(value: Any) -> Any:
     if isinstance(value, str) and value in _JAVASCRIPT_NAMES:
         return value + "\N{WORD JOINER}"
     return value
-
-
-def _short(value: float, digits: int) -> float | None:
-    if not math.isfinite(value):
-        return None
-    rounded = float(f"{value:.{digits}g}")
-    return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
