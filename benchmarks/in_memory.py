@@ -60,7 +60,8 @@ def process(
         StudyRun.of(name, name, kind == "blank", lambda n=name: runs[n], lambda d=d: d.peaks)
         for name, kind, d in zip(names, kinds, found, strict=True)
     ]
-    alignment = align_runs(study, settings["align"]["method"]).alignment
+    borrow = grouping_method(settings) == "consensus"
+    alignment = align_runs(study, settings["align"]["method"], borrow=borrow).alignment
     pool = pool_peaks((detection.peaks for detection in found), alignment, measured)
     given = (table and table[1]) or no_imported_peaks()
     if table:

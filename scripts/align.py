@@ -21,9 +21,12 @@ with Job(snakemake) as job:
             sample["type"] == "blank",
             partial(load_record, scans, Run, mapped=True),
             partial(load_record, peaks, Peaks),
+            sample["batch"],
+            sample["order"],
         ).calibrated(calibration.of_run(index))
         for index, (sample, scans, peaks) in enumerate(files)
     ]
-    aligned = align_runs(runs, snakemake.params.settings["align"]["method"])
+    method = snakemake.params.settings["align"]["method"]
+    aligned = align_runs(runs, method, borrow=snakemake.params.borrow)
     save_record(snakemake.output.alignment, aligned.alignment)
     job.facts = aligned.facts

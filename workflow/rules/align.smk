@@ -1,3 +1,6 @@
+from peaksift.processing.group.settings import grouping_method
+
+
 rule align:
     input:
         scans=run_files("scans"),
@@ -16,7 +19,8 @@ rule align:
         mem_mb=memory(1000 + len(RUNS) // 2),
         runtime=minutes(5 + len(RUNS) // 10),
     params:
-        samples=sample_fields("name", "type", "file"),
+        samples=sample_fields("name", "type", "file", "batch", "order"),
+        borrow=constant(grouping_method(SETTINGS) == "consensus"),
         settings=settings("align"),
         code=code("processing.align"),
     script:

@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass, fields
 
+import numpy as np
+
 from peaksift.core.arrays import Flags, Floats, Ints, Singles
+
+CLEAR_SN = 15.0  # weaker peaks have a poor m/z and apex, and many are ripples
+FEWEST_CLEAR = 20  # a faint run still offers its best peaks
 
 
 @dataclass(frozen=True)
@@ -48,3 +53,12 @@ class Peaks:
     def take(self, rows: Ints | Flags) -> "Peaks":
         """The peaks at `rows`."""
         return Peaks(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def clear(self) -> "Peaks":
+        """The peaks by which runs can be compared.
+
+        Ripples on a background ion recur in every run, and in a blank can outnumber the peaks.
+        """
+        peaks = self.take(self.height > 0)
+        sn = np.nan_to_num(peaks.sn, nan=CLEAR_SN)
+        return peaks.take(sn >= np.sort(sn)[-FEWEST_CLEAR:].min(initial=CLEAR_SN))

@@ -5,11 +5,17 @@ import numpy as np
 from peaksift.core.arrays import Floats, Ints
 
 MAD_TO_SD = 1.4826
+CAUCHY_SIGMAS = 2.4  # keeps 95 % of the precision of least squares where errors are normal
 
 
 def spread(deviations: Floats) -> float:
     """The standard deviation that the median size of deviations from zero implies."""
     return MAD_TO_SD * float(np.median(np.abs(deviations))) if len(deviations) else 0.0
+
+
+def cauchy_weights(errors: Floats, sigma: float) -> Floats:
+    """Weights for least squares under which outliers count for little."""
+    return 1 / (1 + (errors / (CAUCHY_SIGMAS * sigma)) ** 2)
 
 
 def group_quantiles(values: Floats, group: Ints, groups: int, share: float) -> Floats:

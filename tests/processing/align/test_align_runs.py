@@ -6,7 +6,7 @@ import pytest
 from support.clean import PEAKS, TIMES, Peak, clean_run, shifted
 
 from peaksift.core.errors import InputError
-from peaksift.core.notes import StudyWarning
+from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.core.peaks import Peaks
 from peaksift.processing.align.methods import align_runs
 from peaksift.processing.align.runs import StudyRun
@@ -61,8 +61,9 @@ def test_runs_without_drift_are_left_alone(method):
 @pytest.mark.parametrize("name", ["a", "z"])
 def test_a_shifted_run_moves_and_a_rich_blank_is_not_the_reference(method, name):
     runs = [injection("0", strangers(90), blank=True), injection(name, shifted(PEAKS, 8))]
-    with pytest.warns(StudyWarning, match=r"0 \(0.mzML\) was not aligned"):
+    with pytest.warns(StudyWarning, match=r"0 \(0.mzML\) was not aligned") as caught:
         aligned = align_runs([*runs, injection("m"), injection("n")], method)
+    assert [warning.category for warning in caught] == [StudyWarning]
     assert aligned.facts["reference"] != "0"
     assert aligned.facts["not_aligned"] == ["0"]
     for run, expected in enumerate([0, -8, 0, 0]):
@@ -74,11 +75,70 @@ def test_a_shifted_run_moves_and_a_rich_blank_is_not_the_reference(method, name)
 def test_an_empty_blank_is_named_and_changes_nothing(method, peaks, noise):
     runs = [injection(f"s{i}", shifted(PEAKS, 3 * i)) for i in range(3)]
     blank = injection("water", strangers(peaks), blank=True, noise=noise)
-    with pytest.warns(StudyWarning, match="water.*not aligned"):
+    with pytest.warns(StudyNote, match="water.*not aligned"):
         aligned = align_runs([*runs, blank], method)
-    assert not shifts(aligned, 3).any()
+    assert shifts(aligned, 3) == pytest.approx(0, abs=0.1)
+    assert aligned.alignment.uncertainty_seconds[3] > 3
+    assert not aligned.alignment.uncertainty_seconds[:3].any()
     without = align_runs(runs, method).alignment.aligned
     np.testing.assert_array_equal(aligned.alignment.aligned[: len(without)], without)
+
+
+def sequence(drifts, blanks, content=(), numbered=True, batches=None):
+    """Injections that are `drifts` seconds late. Those at `blanks` hold only `content`."""
+    return [
+        replace(
+            injection(f"r{k}", shifted(content if k in blanks else PEAKS, late), blank=k in blanks),
+            order=k if numbered else None,
+            batch=batches[k] if batches else "1",
+        )
+        for k, late in enumerate(drifts)
+    ]
+
+
+def misplacements(runs, drifts, **options):
+    """How far each run's peaks end up from the first run's, and the runs' uncertainties."""
+    with pytest.warns(StudyNote, match="not aligned"):
+        alignment = align_runs(runs, "landmarks", **options).alignment
+    times = [
+        alignment.warp(k).to_aligned(np.array([150.0 + late])) for k, late in enumerate(drifts)
+    ]
+    return np.abs(np.ravel(times) - times[0]), alignment.uncertainty_seconds
+
+
+def test_an_empty_blank_takes_the_drift_of_the_injections_beside_it():
+    drifts = [0, 3, 6, 9, 12, 15, 18, 21, 24]
+    misses, uncertainty = misplacements(sequence(drifts, {1, 7, 8}), drifts)
+    assert misses[1] < 0.5
+    assert misses[7:] == pytest.approx([3, 6], abs=0.5)
+    assert (uncertainty[7:] > misses[7:]).all() and uncertainty[8] > uncertainty[7]
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_a_blank_takes_the_drift_of_its_own_batch(numbered):
+    drifts = [0, 0, 0, 0, 20, 20, 20]
+    runs = sequence(drifts, {4}, numbered=numbered, batches="1111222")
+    misses, uncertainty = misplacements(runs, drifts)
+    assert misses.max() < 0.5 and uncertainty[4] < 5
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+@pytest.mark.parametrize("step", [2, -5])
+def test_four_contaminants_place_the_last_blanks_of_a_drifting_sequence(step, numbered):
+    drifts = [step * (k - 5) for k in range(10)]
+    runs = sequence(drifts, {8, 9}, PEAKS[5:25:5], numbered)
+    assert misplacements(runs, drifts)[0].max() <= 0.5
+
+
+def test_one_peak_does_not_move_a_blank():
+    runs = sequence([0, 0, 0, 0], {3}, shifted(PEAKS[:1], 4))
+    assert misplacements(runs, [0, 0, 0, 0])[0].max() < 0.5
+
+
+def test_under_the_papers_methods_a_blank_keeps_its_own_times():
+    drifts = [0, 3, 6, 9]
+    misses, uncertainty = misplacements(sequence(drifts, {3}), drifts, borrow=False)
+    assert misses[3] == pytest.approx(6, abs=0.5) and not uncertainty.any()
 
 
 @both_aligners

@@ -6,14 +6,18 @@ import numpy as np
 
 from peaksift.core.alignment import Warp
 from peaksift.core.arrays import Floats
-from peaksift.core.robust import spread
+from peaksift.core.robust import cauchy_weights, spread
 
 MAX_SHIFT_SHARE = 0.25  # the greatest drift looked for, of the reference's length
-MAX_CELLS = 200
-MAX_KNOTS = 60
+MAX_CELLS, MAX_KNOTS = 200, 60  # no column drifts in finer detail, and the cost grows steeply
 MIN_SLOPE = 0.2  # of aligned against own time
-_CELLS_PER_KNOT = 2
-_STIFFNESSES = 10.0 ** np.arange(4.0, -2.1, -0.5)
+_FEWEST_CELLS = 3  # fewer show an offset, but no curve
+_CELLS_PER_KNOT = 2  # so that no knot follows a single compound
+_STIFFNESSES = 10.0 ** np.arange(4.0, -2.1, -0.5)  # from a straight line to one through each cell
+_NEARLY_BEST = 1.04  # a stiffer curve is preferred if its error is within this factor
+_ROUNDS = 3  # of weighting down outliers; more change nothing
+_APEX_SCANS = 0.5  # an apex is known no better
+_LEAST_DRIFT_SCANS = 0.25  # a smaller drift is not worth moving a run's times for
 _TENSION = 0.003  # the share of the penalty that is on slope, which levels the curve in long gaps
 _FULL_CELL = 6  # ions that elute together mostly share one compound's error, so more add little
 _REAL_DRIFT = 0.85  # a curve must cut the error of "no drift" to this share
@@ -53,20 +57,20 @@ def fit_drift(times: Floats, shifts: Floats, cell_seconds: float, scan_seconds: 
     The curve is zero if it predicts left-out cells no better than zero does.
     """
     times, shifts, weights = _cell_medians(times, shifts, cell_seconds)
-    if len(times) < 3:
+    if len(times) < _FEWEST_CELLS:
         level = float(np.average(shifts, weights=weights))
         return Drift(times[:1], np.array([level]), {}) if abs(level) > scan_seconds else NO_DRIFT
-    resolved = 3 + int((times[-1] - times[0]) / (_CELLS_PER_KNOT * cell_seconds))
+    resolved = _FEWEST_CELLS + int((times[-1] - times[0]) / (_CELLS_PER_KNOT * cell_seconds))
     knots = np.linspace(times[0], times[-1], min(MAX_KNOTS, 2 * len(times), resolved))
     basis = np.maximum(0, 1 - np.abs(times[:, None] - knots) / (knots[1] - knots[0]))
     left_out = shifts - _running_median(shifts)
-    for _ in range(3):
+    for _ in range(_ROUNDS):
         errors = np.abs(left_out) * np.sqrt(weights)
-        scale = max(spread(errors), scan_seconds / 2)
-        robust = weights / (1 + (errors / (2.4 * scale)) ** 2)  # Cauchy's weights
+        scale = max(spread(errors), _APEX_SCANS * scan_seconds)
+        robust = weights * cauchy_weights(errors, scale)
         values, left_out = _cross_validated(basis, shifts, robust)
     drifts = robust @ left_out**2 < _REAL_DRIFT * (robust @ shifts**2)
-    if not drifts or np.abs(values).max() < scan_seconds / 4:
+    if not drifts or np.abs(values).max() < _LEAST_DRIFT_SCANS * scan_seconds:
         return NO_DRIFT
     return Drift(knots, values, {})
 
@@ -101,4 +105,4 @@ def _cross_validated(basis: Floats, shifts: Floats, weights: Floats) -> tuple[Fl
         leverage = np.einsum("ij,ji->i", basis, smoother)
         fits.append((values, (shifts - basis @ values) / np.maximum(1 - leverage, 1e-6)))
     errors = np.array([weights @ np.abs(left_out) for _, left_out in fits])
-    return fits[int(np.argmax(errors <= 1.04 * errors.min() + 1e-12))]  # the stiffest of the best
+    return fits[int(np.argmax(errors <= _NEARLY_BEST * errors.min() + 1e-12))]

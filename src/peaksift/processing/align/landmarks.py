@@ -11,9 +11,12 @@ from peaksift.processing.align.pairs import Landmarks, Pairs, pick_landmarks, po
 from peaksift.processing.align.runs import StudyRun
 from peaksift.processing.align.vote import TIME_BINS, vote_on_drift
 
-MIN_LANDMARKS = 5
-_OVER_CHANCE = 2
-_MIN_TOLERANCE_PPM = 2.0
+# A run is aligned if it has so many matches beyond twice those that chance gives its decoy.
+MIN_LANDMARKS, _OVER_CHANCE = 5, 2
+_TOLERANCE_SIGMAS = 4  # robust standard deviations of the matches' m/z errors
+_MIN_TOLERANCE_PPM = 2.0  # a few matches can agree better than the instrument measures
+_WINDOW_SCANS = 2  # each of two apexes may be a scan off
+_STEEP_DRIFT = 0.1  # seconds a second; the window holds what that moves in one bin of the vote
 
 
 def aligner(reference: StudyRun) -> Callable[[StudyRun], Drift | None]:
@@ -35,9 +38,10 @@ class _Matcher:
     @classmethod
     def of(cls, run: StudyRun, reference: StudyRun, landmarks: Landmarks) -> "_Matcher":
         scan_seconds = max(run.scan_seconds, reference.scan_seconds)
-        # The last term is how far a steep drift moves within one time bin of the vote.
         window = max(
-            landmarks.width_seconds / 3, 2 * scan_seconds, 0.1 * reference.seconds / TIME_BINS
+            landmarks.window_seconds,
+            _WINDOW_SCANS * scan_seconds,
+            _STEEP_DRIFT * reference.seconds / TIME_BINS,
         )
         start, stop = float(reference.times[0]), float(reference.times[-1])
         return cls(landmarks, start, stop, scan_seconds, window)
@@ -86,5 +90,6 @@ class _Matcher:
 
 
 def _tolerance_ppm(pairs: Pairs) -> float:
-    """Four robust standard deviations of the m/z errors, about the run's own offset."""
-    return max(4 * spread(pairs.error_ppm - np.median(pairs.error_ppm)), _MIN_TOLERANCE_PPM)
+    """How far a true pair's m/z error may lie from the run's own offset."""
+    scatter = spread(pairs.error_ppm - np.median(pairs.error_ppm))
+    return max(_TOLERANCE_SIGMAS * scatter, _MIN_TOLERANCE_PPM)

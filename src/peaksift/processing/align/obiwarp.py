@@ -15,14 +15,16 @@ from peaksift.processing.align.runs import StudyRun
 MZ_BIN = 0.1  # Kumler 2023
 NOMINAL_BIN = 1.0005  # for unit resolution; the usual step between nominal masses
 MAX_ROWS = 2500  # longer runs are thinned, since the cost grows with the square
-GAP_OPENING = 0.3  # in standard deviations of the scores
-GAP_EXTENSION = 2.4
+# In standard deviations of the scores. A single skipped scan is cheap, a long wait dear.
+GAP_OPENING, GAP_EXTENSION = 0.3, 2.4
 MAX_GAIN = 4.0  # on square roots, so 16-fold in intensity
 MIN_CONTRAST = 0.1  # of an anchor's correlation over its scan's mean one
 MIN_ANCHOR_SHARE = 0.15  # of the scans that hold any signal
 _CELL_ROWS = 12  # neighbouring anchors err alike, so they are pooled over about a peak
-_MAX_CELLS = 60
-_CREST_ROWS = 6
+_MAX_CELLS = 60  # in a long run, more would let the curve follow single peaks
+# An anchor's correlation must fall by more than rounding within half a peak either way.
+_CREST_ROWS, _CREST_FALL = 6, 1e-3
+_OUT_OF_REACH = -1e3  # a score that no path takes
 _MATCH, _RUN_WAITS, _REFERENCE_WAITS, _START = 0, 1, 2, 3
 
 
@@ -95,7 +97,7 @@ def _drift(run: _Profile, centre: _Profile, step: float, max_shift: float) -> Dr
         return None
     scores = _correlations(_levelled(run, centre), centre, start, stop)
     band = scores[~np.isnan(scores)]
-    standard = np.nan_to_num((scores - band.mean()) / max(band.std(), 1e-6), nan=-1e3)
+    standard = np.nan_to_num((scores - band.mean()) / max(band.std(), 1e-6), nan=_OUT_OF_REACH)
     rows, columns = matched_scans(standard)
     usual = np.nansum(scores[rows], axis=1) / np.maximum(stop - start, 1)[rows]
     anchor = (scores[rows, columns] - usual >= MIN_CONTRAST) & _on_a_crest(scores, rows, columns)
@@ -113,7 +115,7 @@ def _on_a_crest(scores: Singles, rows: Ints, columns: Ints) -> Flags:
     """Whether the score falls off both ways. An ion eluting alone matches all along its peak."""
     before = scores[rows, np.maximum(columns - _CREST_ROWS, 0)]
     after = scores[rows, np.minimum(columns + _CREST_ROWS, scores.shape[1] - 1)]
-    return scores[rows, columns] - np.maximum(before, after) > 1e-3
+    return scores[rows, columns] - np.maximum(before, after) > _CREST_FALL
 
 
 def _levelled(run: _Profile, centre: _Profile) -> _Profile:

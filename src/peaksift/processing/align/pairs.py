@@ -7,12 +7,13 @@ import numpy as np
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.peaks import Peaks
 
-STRETCHES = 20
-PER_STRETCH = 75
-CLEAR_SN = 15.0
-_KEPT_ANYWAY = 20
+# More landmarks than so many from each stretch of time cost time, and do not improve the curve.
+STRETCHES, PER_STRETCH = 20, 75
+STRONG_QUANTILE = 0.75  # the highest quarter shows the peaks' whole extent, not just their tops
 MIN_SEARCH_PPM = 50.0  # room for a TOF's calibration to move between runs
-MAX_SEARCH_MZ = 0.5
+MAX_SEARCH_MZ = 0.5  # half the way to the next nominal mass
+SEARCH_SPREADS = 3  # the search is this many times as wide as one ion's own points spread
+WINDOW_SHARE = 1 / 3  # of a peak's width at the base: apexes so near are one peak's
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,22 @@ class Landmarks:
     @property
     def search_ppm(self) -> float:
         """How far away in m/z the same ion could lie in another run."""
-        return max(MIN_SEARCH_PPM, 3 * self.spread_ppm)
+        return max(MIN_SEARCH_PPM, SEARCH_SPREADS * self.spread_ppm)
+
+    @property
+    def same_ion_ppm(self) -> float:
+        """How near in m/z two landmarks are taken for one ion, with nothing else to go by."""
+        return self.search_ppm / SEARCH_SPREADS
+
+    @property
+    def window_seconds(self) -> float:
+        """How near in time two apexes are taken for one peak."""
+        return WINDOW_SHARE * self.width_seconds
 
 
 def pick_landmarks(peaks: Peaks, per_stretch: int = PER_STRETCH) -> Landmarks:
     """The highest peaks of each stretch of the run, so that quiet stretches have some too."""
-    peaks = _clear_of_noise(peaks.take(peaks.height > 0))
+    peaks = peaks.clear()
     if not len(peaks):
         return Landmarks(peaks.mz, peaks.rt, peaks.height, 0.0, 0.0)
     edges = np.linspace(peaks.rt.min(), peaks.rt.max(), STRETCHES + 1)[1:-1]
@@ -45,7 +56,7 @@ def pick_landmarks(peaks: Peaks, per_stretch: int = PER_STRETCH) -> Landmarks:
     rank = np.arange(len(order)) - np.searchsorted(stretch[order], stretch[order])
     best = peaks.take(order[rank < per_stretch])
     best = best.take(np.lexsort((best.rt, best.mz)))
-    strong = best.take(best.height >= np.quantile(best.height, 0.75))
+    strong = best.take(best.height >= np.quantile(best.height, STRONG_QUANTILE))
     return Landmarks(
         best.mz,
         best.rt,
@@ -53,13 +64,6 @@ def pick_landmarks(peaks: Peaks, per_stretch: int = PER_STRETCH) -> Landmarks:
         float(np.median(strong.rt_max - strong.rt_min)),
         float(np.median((strong.mz_max - strong.mz_min) / strong.mz) * 1e6),
     )
-
-
-def _clear_of_noise(peaks: Peaks) -> Peaks:
-    """Ripples on a background ion recur in every run, and in a blank can outnumber the peaks."""
-    sn = np.nan_to_num(peaks.sn, nan=CLEAR_SN)
-    clearest = np.sort(sn)[-_KEPT_ANYWAY:]
-    return peaks.take(sn >= clearest.min(initial=CLEAR_SN))
 
 
 @dataclass(frozen=True)

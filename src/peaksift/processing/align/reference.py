@@ -9,14 +9,14 @@ from peaksift.processing.align.curve import Drift, rising_warp
 from peaksift.processing.align.pairs import mz_neighbours, pick_landmarks
 from peaksift.processing.align.runs import StudyRun
 
-_PER_STRETCH = 15
-_GRID_POINTS = 500
+_PER_STRETCH = 15  # few landmarks a run, as those of all runs are held at once
+_GRID_POINTS = 500  # several to each knot of the most detailed drift
 
 
 def choose_reference(candidates: Sequence[StudyRun]) -> StudyRun:
     """The run whose strong ions are most often strong in the others; of equals, the first name."""
     landmarks = [pick_landmarks(run.peaks(), _PER_STRETCH) for run in candidates]
-    tolerance_ppm = float(np.median([marks.search_ppm for marks in landmarks])) / 3
+    tolerance_ppm = float(np.median([marks.same_ion_ppm for marks in landmarks]))
     ions = [_distinct(marks.mz, tolerance_ppm) for marks in landmarks]
     pooled = np.sort(np.concatenate(ions))
 

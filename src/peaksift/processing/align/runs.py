@@ -11,8 +11,9 @@ from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
+from peaksift.core.samples import Sample
 
-SHORT_SHARE = 0.8
+SHORT_SHARE = 0.8  # of the usual length; runs of one method differ by far less
 _NAMES_SHOWN = 5
 
 
@@ -27,6 +28,8 @@ class StudyRun:
     polarity: str
     scans: Callable[[], Run]
     peaks: Callable[[], Peaks]
+    batch: str = "1"
+    order: float | None = None
 
     @classmethod
     def of(
@@ -36,10 +39,13 @@ class StudyRun:
         blank: bool,
         scans: Callable[[], Run],
         peaks: Callable[[], Peaks],
+        batch: str = "1",
+        order: float | None = None,
     ) -> "StudyRun":
         """Open the scans once, for their times and polarity."""
         run = scans()
-        return cls(name, file_name, blank, np.array(run.times), run.polarity, scans, peaks)
+        times = np.array(run.times)
+        return cls(name, file_name, blank, times, run.polarity, scans, peaks, batch, order)
 
     def calibrated(self, correction: MassCorrection) -> "StudyRun":
         """The run with calibrated m/z."""
@@ -48,6 +54,11 @@ class StudyRun:
             scans=lambda: correction.run(self.scans()),
             peaks=lambda: correction.peaks(self.peaks()),
         )
+
+    @property
+    def sample(self) -> Sample:
+        """Its place in the sequence of injections."""
+        return Sample(self.name, batch=self.batch, order=self.order)
 
     @property
     def label(self) -> str:

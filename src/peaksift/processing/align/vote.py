@@ -6,8 +6,10 @@ from peaksift.core.arrays import Floats, Ints
 from peaksift.processing.align.curve import Drift
 from peaksift.processing.align.pairs import Pairs
 
-TIME_BINS = 48
-_LEVELS_PER_WINDOW = 3
+TIME_BINS = 48  # more would follow a drift more closely, with too few votes in each
+_LEVELS_PER_WINDOW = 3  # the shifts that are tried within the window of a match
+_HEIGHT_DECADES = 0.5  # a pair whose heights differ by this much more than usual has half a vote
+_MASS_MISSES, _FINEST_PPM = 2, 1.0  # likewise at so many times the usual miss in m/z, or this
 _SLOPE_COST = 2.0  # votes, for a shift that changes by the length of a time bin
 _PULL_TO_ZERO = 1e-3  # votes a time bin, at the greatest shift: only breaks ties
 
@@ -37,9 +39,9 @@ def vote_on_drift(pairs: Pairs, start: float, stop: float, window_seconds: float
 
 def _votes(pairs: Pairs) -> Floats:
     """One vote a landmark, shared among its pairs by likeness in height and m/z."""
-    height = (pairs.log_ratio - np.median(pairs.log_ratio)) / 0.5
+    height = (pairs.log_ratio - np.median(pairs.log_ratio)) / _HEIGHT_DECADES
     error = np.abs(pairs.error_ppm - np.median(pairs.error_ppm))
-    mass = error / max(2 * float(np.median(error)), 1.0)
+    mass = error / max(_MASS_MISSES * float(np.median(error)), _FINEST_PPM)
     return pairs.share_of_rivals(1 / ((1 + height**2) * (1 + mass**2)))
 
 

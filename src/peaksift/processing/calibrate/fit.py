@@ -8,7 +8,7 @@ import numpy as np
 
 from peaksift.core.arrays import Floats
 from peaksift.core.calibration import MassCorrection
-from peaksift.core.robust import spread
+from peaksift.core.robust import cauchy_weights, spread
 from peaksift.processing.calibrate.search import (
     WINDOW,
     Pairs,
@@ -92,7 +92,7 @@ def _simplest_curve(matches: Pairs, misses: Floats, steps: Floats, in_time: bool
     """Weighted least squares. `misses` are those from the last estimate, and tell the outliers."""
     misses = misses - np.median(misses)
     scale = max(spread(misses), FINEST_PPM)
-    weights = matches.share / (1 + (misses / (2.4 * scale)) ** 2)  # Cauchy's weights
+    weights = matches.share * cauchy_weights(misses, scale)
     masses = np.geomspace(matches.mz.min(), matches.mz.max(), KNOTS)
     times = np.linspace(matches.rt.min(), matches.rt.max(), KNOTS)
     times = np.array(sorted({*times, *steps, *np.nextafter(steps, np.inf)}))

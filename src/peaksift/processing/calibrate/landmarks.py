@@ -10,8 +10,6 @@ from peaksift.core.peaks import Peaks
 
 # The highest peaks are taken from each cell of m/z and time, so that a curve has support all along.
 MZ_CELLS, TIME_CELLS, PER_CELL = 8, 10, 20
-CLEAR_SN = 15.0  # weaker peaks have poor m/z
-KEPT_ANYWAY = 20
 
 
 @dataclass(frozen=True)
@@ -36,16 +34,9 @@ class MassLandmarks:
 
 def pick_landmarks(peaks: Peaks, errors: ScanErrors) -> MassLandmarks:
     """The landmarks of a run, with the error of single scans taken off."""
-    best = errors.correction.peaks(_highest_of_cells(clear_peaks(peaks)))
+    best = errors.correction.peaks(_highest_of_cells(peaks.clear()))
     mz, rt = np.append(best.mz, errors.background_mz), np.append(best.rt, errors.background_rt)
     return MassLandmarks(mz, rt, np.arange(len(mz)) >= len(best)).take(np.lexsort((rt, mz)))
-
-
-def clear_peaks(peaks: Peaks) -> Peaks:
-    """Ripples on a background ion recur in every run, and in a blank can outnumber the peaks."""
-    peaks = peaks.take(peaks.height > 0)
-    sn = np.nan_to_num(peaks.sn, nan=CLEAR_SN)
-    return peaks.take(sn >= np.sort(sn)[-KEPT_ANYWAY:].min(initial=CLEAR_SN))
 
 
 def _highest_of_cells(peaks: Peaks) -> Peaks:
