@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peaksift.core.arrays import Flags, Floats, Ints
+from peaksift.core.nanstats import row_medians
 from peaksift.core.robust import MAD_TO_SD, group_means, group_medians, group_quantiles
 
 CLOSEST_TO_ONE = 1e-12  # keeps log10(1 - r) finite
@@ -95,14 +96,14 @@ def _design(
 ) -> dict[str, np.ndarray]:
     pooled = areas[:, types == "qc"]
     usable = np.where(np.isfinite(pooled).sum(axis=1) > 1, 1.0, np.nan)
-    middle = _row_medians(pooled)
+    middle = row_medians(pooled)
     metrics = {
         "feat_npeaks": np.bincount(by.feature, minlength=by.count) / len(types),
         "n_found": detected.mean(axis=1),
         "samps_found": detected[:, types == "sample"].mean(axis=1),
         "stans_found": detected[:, types == "standard"].mean(axis=1),
         "pooled_cv": usable * np.nanstd(pooled, axis=1, ddof=1) / np.nanmean(pooled, axis=1),
-        "pooled_cv_rob": usable * MAD_TO_SD * _row_medians(abs(pooled - middle[:, None])) / middle,
+        "pooled_cv_rob": usable * MAD_TO_SD * row_medians(abs(pooled - middle[:, None])) / middle,
     }
     samples = np.nanmean(areas[:, types == "sample"], axis=1)
     for name, kind in RATIOS.items():
@@ -110,11 +111,6 @@ def _design(
         nothing = (samples == 0) & ~np.isnan(others)
         metrics[name] = np.where(nothing, -np.inf, np.log10(samples / others))
     return metrics
-
-
-def _row_medians(table: Floats) -> Floats:
-    rows = np.repeat(np.arange(len(table)), table.shape[1])
-    return group_medians(table.ravel(), rows, len(table))
 
 
 def _raw(by: ByFeature, peaks: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
