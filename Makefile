@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 
-.PHONY: demo test lint install pins
+.PHONY: demo test lint docs install pins
 
 demo: $(READY)
 	$(BIN)/peaksift demo
@@ -18,6 +18,10 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+
+# The manual as a searchable site, in site/. A broken link or an unlisted page fails it.
+docs: $(READY)
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs site
 
 install: $(READY)
 
