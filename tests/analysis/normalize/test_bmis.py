@@ -77,3 +77,39 @@ def test_bmis_needs_standards_and_qcs():
 def test_a_list_stays_one_beside_a_sample_called_rt(tmp_path):
     (tmp_path / "list.csv").write_text("name,mz,RT\nx,100.1,120\n")
     assert read_standards(tmp_path / "list.csv", [Sample("RT")]) == (Known("x", 100.1, 120),)
+
+
+def by_volume(follows):
+    """Equal concentrations in volumes of 1 and 2, with two standards as the first features."""
+    volume = np.r_[np.tile([1.0, 2.0], 6), np.ones(5)]
+    samples = [replace(s, volume=v) for s, v in zip(sheet(A=12, qc=5), volume, strict=True)]
+    values = 1e6 * np.random.default_rng(0).lognormal(0, 0.03, (100, 17)) * volume
+    values[:2] /= volume ** (1 - np.array(follows))[:, None]
+    return samples, values
+
+
+@pytest.mark.parametrize("follows", [(0, 0), (1, 1), (0, 1)])
+@pytest.mark.parametrize("listed", [False, True])
+@pytest.mark.parametrize("method", [["bmis"], ["bmis", "pqn"], ["pqn", "bmis"]])
+def test_with_divide_by_every_feature_is_corrected_for_volume_once(follows, listed, method):
+    samples, values = by_volume(follows)
+    features = feature_rows(100, mz=100.0 + np.arange(100), rt=60)
+    areas = Areas(("x", "y"), tuple(s.name for s in samples), values[:2], values[:2] > 0)
+    standards = (Known("x", 100, 60), Known("y", 101, 60)) if listed else areas
+    result, said = normalized(
+        values, samples, standards, features, method=method, divide_by="volume"
+    )
+    assert set(result.tables["standards"].standard[2:]) == {"x", "y", "volume"}
+    got = result.values[2:, :12]
+    np.testing.assert_allclose(got[:, ::2].mean(axis=1) / got[:, 1::2].mean(axis=1), 1, atol=0.1)
+    assert "corrected once" in said and "noise in the QCs" not in said
+
+
+@pytest.mark.parametrize("follows", [0, 1])
+def test_bmis_alone_warns_if_it_corrects_only_some_features_for_volume(follows):
+    samples, values = by_volume([follows] * 2)
+    areas = Areas(("x", "y"), tuple(s.name for s in samples), values[:2], values[:2] > 0)
+    result, said = normalized(values[2:], samples, areas, method="bmis")
+    folds = result.values[:, 1:12:2].mean(axis=1) / result.values[:, :12:2].mean(axis=1)
+    assert set(folds.round()) == ({1} if follows else {1, 2})
+    assert ("noise in the QCs decides" in said) != follows

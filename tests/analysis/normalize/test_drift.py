@@ -87,3 +87,31 @@ def test_what_the_sheet_lacks_is_refused_by_name():
     assert "have none: 2" in problems(settings, sheet(qc=3) + sheet(A=2, batch="2"), ())[0]
     with pytest.raises(InputError, match="injection order"):
         normalized(np.ones((1, 4)), sheet(A=1, qc=3), method="qc-drift")
+
+
+@pytest.mark.parametrize("factor", [0.001, 0.1, 0.5, 3])
+@pytest.mark.parametrize(
+    ("qcs", "stray"), [(6, [0]), (6, [2]), (6, [5]), (6, [2, 3]), (4, [3]), (3, [1]), (2, [0])]
+)
+def test_stray_qc_values_make_no_batch_effect(qcs, stray, factor):
+    kinds = (["qc", "sample", "sample"] * qcs)[:-2] * 2
+    half = len(kinds) // 2
+    samples = [
+        Sample(f"s{i:02}", type=kind, batch=str(i // half), order=i) for i, kind in enumerate(kinds)
+    ]
+    values = np.random.default_rng(3).lognormal(14, 0.03, (200, len(kinds)))
+    values[:20, 3 * np.array(stray)] *= factor
+    result, said = normalized(values, samples, method="qc-drift")
+    change = np.log(result.values / values)[:20, np.array(kinds) == "sample"]
+    assert np.ptp(change, axis=1).max() < 0.12
+    assert list(result.tables["drift"].stray_qcs[:20]) == [len(stray)] * 20
+    assert result.tables["drift"].stray_qcs[20:].sum() <= 2
+    assert "ignored a QC value" in said
+
+
+def test_a_steep_drift_or_a_lasting_step_of_one_feature_is_not_stray():
+    values, _ = simulate(drift=0)
+    values[0] *= np.exp(-2.5 * PLACE / 28)
+    values[1] *= np.where(PLACE > 14, 3, 1)
+    result, _ = normalized(values, SAMPLES, method="qc-drift")
+    assert list(result.tables["drift"].stray_qcs[:2]) == [0, 0]

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -36,12 +37,29 @@ def with_biomass(*cells):
     return [replace(sample, extra={"biomass": cell}) for sample, cell in pairs]
 
 
-def test_the_column_divides_after_the_methods():
-    samples = with_biomass("0,5", "1,500", "")
-    result, said = normalized([[12, 3, 6]], samples, method=["pqn"], divide_by="biomass")
-    assert list(result.values[0]) == pytest.approx([12, 4, 6])
-    assert list(result.tables["factors"]) == ["sample", "pqn", "divide_by"]
+def test_the_column_divides_and_a_qc_takes_the_mean():
+    result, said = normalized([[12, 3, 6]], with_biomass("0,5", "1,500", ""), divide_by="biomass")
+    assert list(result.values[0]) == pytest.approx([24, 2, 6])
     assert "samples' mean, 1: 1-QC000" in said
+
+
+def test_pqn_and_the_column_correct_one_cause_once():
+    samples = with_biomass("0.5", "1.5", "")
+    result, said = normalized([[3, 9, 6]], samples, method=["pqn"], divide_by="biomass")
+    assert list(result.values[0]) == pytest.approx([6, 6, 6])
+    assert list(result.tables["factors"]) == ["sample", "pqn", "divide_by"]
+    assert "'biomass' was corrected once" in said
+
+
+def test_each_polarity_has_its_own_factors():
+    samples = [replace(s, file=Path("p"), negative_file=Path("n")) for s in sheet(A=4)]
+    samples[3] = replace(samples[3], negative_file=None)
+    values = np.repeat([[1, 2, 1, 1], [4, 1, 1, np.nan]], [9, 6], axis=0)
+    features = feature_rows(15, polarity=["positive"] * 9 + ["negative"] * 6)
+    result, said = normalized(values, samples, features=features, method="pqn")
+    np.testing.assert_allclose(result.values, values / values)
+    assert list(result.tables["factors"].pqn) == pytest.approx([1, 2, 1, 1, 4, 1, 1])
+    assert not said
 
 
 @pytest.mark.parametrize("cell", ["", "0", "-2", "much", "NA"])

@@ -12,7 +12,7 @@ normalize:
           uniqueItems: true
       default: none
     divide_by:
-      description: A column of the sample sheet, such as volume or biomass, to divide by after the methods.
+      description: A column of the sample sheet, such as volume or biomass, to divide by before the methods.
       type: [string, "null"]
       default: null
     standards:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from peaksift.analysis.normalize.preflight import check_drift
 from peaksift.analysis.normalize.smoother import Series, smooth
-from peaksift.analysis.normalize.step import NormalizationInput, Normalized
-from peaksift.core.arrays import Floats
+from peaksift.analysis.normalize.step import Method, NormalizationInput, Normalized, check_qcs
+from peaksift.analysis.normalize.stray_values import stray_values
+from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import by_batch, listed, of_type
 from peaksift.core.errors import InputError
 from peaksift.core.nanstats import logs, ratio, row_counts, row_means, row_medians, row_rsds
@@ -26,11 +26,17 @@ def qc_drift(values: Floats, study: NormalizationInput) -> Normalized:
     check_drift(samples, need_order=True)
     if not len(values):
         return Normalized(values)
+    _check_volumes(study)
     qcs = _sound_qcs(signal[study.trusted], samples)
+    stray = _stray_values(signal, qcs, study)
+    signal[stray] = np.nan
     corrected = values / np.exp(_drift(signal, qcs, study))
+    if study.trial:
+        return Normalized(corrected)
+    _report_strays(stray, study)
 
     held_out = np.full(values.shape, np.nan)
-    for fold in _folds(qcs, samples):
+    for fold in qc_folds(qcs, samples):
         rest = [index for index in qcs if index not in fold]
         held_out[:, fold] = values[:, fold] / np.exp(_drift(signal, rest, study)[:, fold])
     tested = [index for index in qcs if not np.isnan(held_out[:, index]).all()]
@@ -47,7 +53,19 @@ def qc_drift(values: Floats, study: NormalizationInput) -> Normalized:
     _report(medians["rsd_before"], medians["rsd_after"])
     facts = {name: None if np.isnan(value) else float(value) for name, value in medians.items()}
     table = pd.DataFrame({"feature": study.features["feature"], **gain})
+    table["stray_qcs"] = stray.sum(axis=1)
     return Normalized(corrected, {"drift": table}, {"drift": facts})
+
+
+def _check_volumes(study: NormalizationInput) -> None:
+    volumes = {study.samples[index].volume for index in of_type(study.samples, "qc")}
+    settings = study.settings
+    if len(volumes) > 1 and settings.methods[:1] == ["qc-drift"] and not settings.divides_by_volume:
+        warn(
+            "The pooled QCs differ in volume, which qc-drift takes for noise or drift.",
+            "Set normalize.divide_by=volume, put bmis or pqn before qc-drift in "
+            "normalize.method, or keep the QCs of one volume.",
+        )
 
 
 def _drift(signal: Floats, qcs: list[int], study: NormalizationInput) -> Floats:
@@ -55,6 +73,26 @@ def _drift(signal: Floats, qcs: list[int], study: NormalizationInput) -> Floats:
     centred = signal - row_means(signal[:, qcs])[:, None]
     shared = _curves(row_medians(centred[study.trusted].T)[None], qcs, study.samples)
     return shared + _curves(centred - shared, qcs, study.samples)
+
+
+def _stray_values(signal: Floats, qcs: list[int], study: NormalizationInput) -> Flags:
+    """The QC values that stand apart, once what all features of each QC share is taken off."""
+    stray = np.zeros(signal.shape, bool)
+    centred = signal[:, qcs] - row_medians(signal[:, qcs])[:, None]
+    own = centred - row_medians(centred[study.trusted].T)
+    batches = [np.array([qcs.index(i) for i in part]) for part in _in_order(qcs, study.samples)]
+    order = np.array([study.samples[index].order for index in qcs], np.float64)
+    stray[:, qcs] = stray_values(own, order, batches, study.trusted)
+    return stray
+
+
+def _report_strays(stray: Flags, study: NormalizationInput) -> None:
+    if count := int(stray[study.trusted].any(axis=1).sum()):
+        note(
+            f"In {count:,} of {study.trusted.sum():,} kept features, qc-drift ignored a QC value "
+            "that lies far from those of the QCs around it.",
+            "The column `stray_qcs` of normalization/drift.csv counts them.",
+        )
 
 
 def _curves(signal: Floats, qcs: list[int], samples: Sequence[Sample]) -> Floats:
@@ -74,7 +112,7 @@ def _in_order(qcs: list[int], samples: Sequence[Sample]) -> list[list[int]]:
     return [sorted(own, key=lambda index: samples[index].order or 0) for own in batches]
 
 
-def _folds(qcs: list[int], samples: Sequence[Sample]) -> list[list[int]]:
+def qc_folds(qcs: list[int], samples: Sequence[Sample]) -> list[list[int]]:
     """Every sixth QC of each batch; a batch's only QC cannot be left out."""
     batches = [own for own in _in_order(qcs, samples) if len(own) > 1]
     folds = ([index for own in batches for index in own[start::FOLDS]] for start in range(FOLDS))
@@ -127,3 +165,33 @@ def _report(before: float, after: float) -> None:
         note(message)
     else:
         warn(message, "There is little drift to correct; the study may do better without qc-drift.")
+
+
+def check_drift(samples: Sequence[Sample], need_order: bool) -> None:
+    """Refuse a study whose drift or batch offsets cannot be known."""
+    check_qcs("qc-drift", samples)
+    qcs, studied = of_type(samples, "qc"), of_type(samples, "sample")
+    with_qcs = by_batch(samples, qcs)
+    if without := [name for name in by_batch(samples, studied) if name not in with_qcs]:
+        raise InputError(
+            "The normalisation 'qc-drift' needs pooled QCs in every batch, and these batches "
+            f"have none: {listed(without)}."
+        )
+    unplaced = [samples[index].name for index in qcs + studied if samples[index].order is None]
+    if unplaced and need_order:
+        raise InputError(
+            "The normalisation 'qc-drift' needs the injection order: fill the sheet's column "
+            f"`order` for {listed(unplaced)}."
+        )
+
+
+def _check_sheet(samples: Sequence[Sample]) -> None:
+    """A run's time stamp stands in for its order, and is not read yet."""
+    check_drift(samples, need_order=not any(sample.file for sample in samples))
+
+
+QC_DRIFT = Method(
+    qc_drift,
+    _check_sheet,
+    "for drift and batch offsets, by smooth curves through the pooled QCs that ignore stray values",
+)

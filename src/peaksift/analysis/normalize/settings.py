@@ -17,3 +17,8 @@ class NormalizeSettings:
         """The methods to apply, in order."""
         names = [self.method] if isinstance(self.method, str) else self.method
         return [name for name in names if name != "none"]
+
+    @property
+    def divides_by_volume(self) -> bool:
+        """Whether `divide_by` is the sheet's own column `volume`."""
+        return (self.divide_by or "").strip().casefold() == "volume"

@@ -1,4 +1,4 @@
-"""What a step of normalisation is given, and what it gives back."""
+"""What a method of normalisation is, what it is given, and what it gives back."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +10,13 @@ import pandas as pd
 
 from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.core.arrays import Flags, Floats
-from peaksift.core.design import listed
+from peaksift.core.design import listed, of_type
+from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
 from peaksift.core.known import Known
 from peaksift.core.samples import Sample
 
+FEWEST_QCS = 3  # with two, neither can be told to be the odd one
 _FEWEST_KEPT = 5
 
 Standards = Areas | tuple[Known, ...]
@@ -22,12 +24,16 @@ Standards = Areas | tuple[Known, ...]
 
 @dataclass(frozen=True)
 class NormalizationInput:
-    """`features` is `features.csv`. Internal standards come with their areas, or as a list."""
+    """`features` is `features.csv`. Internal standards come with their areas, or as a list.
+
+    In a `trial` only the areas are wanted, so a method need not measure its own gain.
+    """
 
     features: pd.DataFrame
     samples: Sequence[Sample]
     standards: Standards
     settings: NormalizeSettings
+    trial: bool = False
 
     @property
     def trusted(self) -> Flags:
@@ -49,4 +55,30 @@ class Normalized:
     facts: dict[str, Any] = field(default_factory=dict)
 
 
-Step = Callable[[Floats, NormalizationInput], Normalized]
+@dataclass(frozen=True)
+class Method:
+    """`check_sheet` raises `InputError`. `words` follow "Areas were normalised" in the methods.
+
+    With both polarities, a method sees each by itself, unless it needs the standards, which may
+    be of either.
+    """
+
+    apply: Callable[[Floats, NormalizationInput], Normalized]
+    check_sheet: Callable[[Sequence[Sample]], None]
+    words: str
+    needs_standards: bool = False
+
+
+def divided(values: Floats, factor: Floats, name: str, study: NormalizationInput) -> Normalized:
+    """The areas over one factor an injection, which `factors.csv` records under `name`."""
+    table = pd.DataFrame({"sample": [sample.name for sample in study.samples], name: factor})
+    return Normalized(values / factor, {"factors": table})
+
+
+def check_qcs(method: str, samples: Sequence[Sample]) -> None:
+    """Refuse a study with too few pooled QCs to judge a normalisation on."""
+    if (count := len(of_type(samples, "qc"))) < FEWEST_QCS:
+        raise InputError(
+            f"The normalisation '{method}' needs at least {FEWEST_QCS} pooled QCs (type `qc`), "
+            f"and the sheet has {count}."
+        )

@@ -6,6 +6,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from peaksift.analysis.filters.methods import FILTERS
+from peaksift.analysis.normalize.methods import normalization_in_words
 from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.pages.report.citations import cited_in
 from peaksift.pages.report.methods_features import feature_sentences
@@ -28,11 +29,6 @@ _MODELS = {
 _LEARNT_FROM = {
     "labels": "the features labelled Good and Bad",
     "classifier": "the features of highest and lowest probability",
-}
-_NORMALIZERS = {
-    "bmis": "by the best-matched internal standard (Boysen et al. 2018)",
-    "qc-drift": "for drift and batch offsets, by smooth curves through the pooled QCs",
-    "pqn": "by probabilistic quotients (Dieterle et al. 2006)",
 }
 _DISTANCES = {"manhattan": "Manhattan", "euclidean": "Euclidean", "braycurtis": "Bray-Curtis"}
 
@@ -139,12 +135,8 @@ def _learning(results: Results) -> Iterator[str]:
 
 
 def _normalizing(results: Results) -> Iterator[str]:
-    facts = results.facts("normalize")
-    ways = [_NORMALIZERS[name] for name in facts["methods"] if name != "none"]
-    if facts["divide_by"]:
-        ways.append(f"by each sample's {facts['divide_by']}")
-    if ways:
-        yield f"Areas were normalised {', and then '.join(ways)}."
+    if ways := normalization_in_words(results.facts("normalize")):
+        yield f"Areas were normalised {ways}."
     else:
         yield "Areas were not normalised" + ("." if results.traces else " further.")
 
