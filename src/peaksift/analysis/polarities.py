@@ -4,13 +4,16 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from peaksift.core.arrays import Ints
 from peaksift.core.notes import StudyWarning
 from peaksift.core.samples import POLARITIES, Sample, has_both_polarities, injections
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Polarity:
             warnings.warn(message, stacklevel=1)
 
 
-def polarities(features: pd.DataFrame, samples: Sequence[Sample]) -> list[Polarity]:
+def polarities(features: "pd.DataFrame", samples: Sequence[Sample]) -> list[Polarity]:
     """The study's one or two."""
     if not has_both_polarities(samples) or "polarity" not in features:
         return [Polarity("", np.arange(len(features)), np.arange(len(samples)), samples)]

@@ -4,10 +4,15 @@ from collections import Counter
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from peaksift.analysis.normalize.divide_by import filled_divisors
-from peaksift.analysis.normalize.step import Method, NormalizationInput, Normalized, check_qcs
+from peaksift.analysis.normalize.step import (
+    Method,
+    NormalizationInput,
+    Normalized,
+    as_table,
+    check_qcs,
+)
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import listed, of_type
 from peaksift.core.errors import InputError
@@ -16,6 +21,23 @@ from peaksift.core.known import Known
 from peaksift.core.nanstats import logs, ratio, row_counts, row_means, row_medians, row_rsds
 from peaksift.core.notes import note, warn
 
+SCHEMA = """
+standards:
+  description: For `bmis`, a file of internal standards, with either their names, m/z and times or their areas in each run.
+  type: [string, "null"]
+  format: path
+  default: null
+standards_ppm:
+  description: How far a feature's m/z may lie from that of a listed standard.
+  type: number
+  exclusiveMinimum: 0
+  default: 10
+standards_seconds:
+  description: How far a feature's time may lie from that of a listed standard.
+  type: number
+  exclusiveMinimum: 0
+  default: 20
+"""
 VOLUME = "volume"
 # A standard that is lost more often than this would empty too many of its features' values.
 _MOST_LOST = 0.1
@@ -45,7 +67,7 @@ def bmis(values: Floats, study: NormalizationInput) -> Normalized:
     normalized = np.where(values == 0, 0, values * scale[best])
     _explain_volume(amounts, best == 0, study)
     facts = {"standards": dict(Counter(chosen).most_common())}
-    return Normalized(normalized, {"standards": pd.DataFrame(table)}, facts)
+    return Normalized(normalized, {"standards": as_table(table)}, facts)
 
 
 def _left_to_correct(standards: Floats, study: NormalizationInput) -> Floats:
@@ -163,5 +185,6 @@ BMIS = Method(
     bmis,
     partial(check_qcs, "bmis"),
     "by the best-matched internal standard (Boysen et al. 2018)",
+    schema=SCHEMA,
     needs_standards=True,
 )

@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from peaksift.analysis.normalize.smoother import Series, smooth
-from peaksift.analysis.normalize.step import Method, NormalizationInput, Normalized, check_qcs
+from peaksift.analysis.normalize.step import (
+    Method,
+    NormalizationInput,
+    Normalized,
+    as_table,
+    check_qcs,
+)
 from peaksift.analysis.normalize.stray_values import stray_values
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import by_batch, listed, of_type
@@ -52,7 +57,7 @@ def qc_drift(values: Floats, study: NormalizationInput) -> Normalized:
     medians = {name: row_medians(column[None, study.trusted])[0] for name, column in gain.items()}
     _report(medians["rsd_before"], medians["rsd_after"])
     facts = {name: None if np.isnan(value) else float(value) for name, value in medians.items()}
-    table = pd.DataFrame({"feature": study.features["feature"], **gain})
+    table = as_table({"feature": study.features["feature"], **gain})
     table["stray_qcs"] = stray.sum(axis=1)
     return Normalized(corrected, {"drift": table}, {"drift": facts})
 

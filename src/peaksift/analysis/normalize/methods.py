@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from peaksift.analysis.normalize.bmis import BMIS
 from peaksift.analysis.normalize.divide_by import divide_by_column
@@ -24,7 +23,7 @@ def normalize(values: Floats, study: NormalizationInput) -> Normalized:
     its inverse in.
     """
     settings = study.settings
-    tables: dict[str, pd.DataFrame] = {}
+    tables: dict[str, Any] = {}
     facts: dict[str, Any] = {"methods": settings.methods, "divide_by": settings.divide_by}
     division = None
     if settings.divide_by is not None:
@@ -39,6 +38,8 @@ def normalize(values: Floats, study: NormalizationInput) -> Normalized:
 
 
 def _apply(method: Method, values: Floats, study: NormalizationInput) -> Normalized:
+    import pandas as pd
+
     parts = polarities(study.features, study.samples)
     if len(parts) == 1 or method.needs_standards:
         return method.apply(values, study)

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from peaksift.analysis.normalize.divide_by import divisors
+from peaksift.analysis.normalize.methods import METHODS
 from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.core.design import refusal
 from peaksift.core.samples import POLARITIES, Sample, injections
@@ -14,11 +16,6 @@ def problems(
 ) -> list[str]:
     """Why the normalisation that was asked for cannot be done."""
     section = build(NormalizeSettings, settings["normalize"])
-    if not section.methods and section.divide_by is None:
-        return []  # which spares the usual command the import of pandas
-    from peaksift.analysis.normalize.divide_by import divisors
-    from peaksift.analysis.normalize.methods import METHODS
-
     found = []
     for name in section.methods:
         for polarity in POLARITIES:

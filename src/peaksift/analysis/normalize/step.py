@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.core.arrays import Flags, Floats
@@ -15,6 +14,9 @@ from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
 from peaksift.core.known import Known
 from peaksift.core.samples import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FEWEST_QCS = 3  # with two, neither can be told to be the odd one
 _FEWEST_KEPT = 5
@@ -29,7 +31,7 @@ class NormalizationInput:
     In a `trial` only the areas are wanted, so a method need not measure its own gain.
     """
 
-    features: pd.DataFrame
+    features: "pd.DataFrame"
     samples: Sequence[Sample]
     standards: Standards
     settings: NormalizeSettings
@@ -51,7 +53,7 @@ class Normalized:
     """The new areas, with tables for `normalization/` and facts for the provenance."""
 
     values: Floats
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    tables: dict[str, "pd.DataFrame"] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
 
 
@@ -66,12 +68,20 @@ class Method:
     apply: Callable[[Floats, NormalizationInput], Normalized]
     check_sheet: Callable[[Sequence[Sample]], None]
     words: str
+    schema: str = ""  # as YAML, the JSON Schema of its keys in the section `normalize`
     needs_standards: bool = False
+
+
+def as_table(columns: dict[str, Any]) -> "pd.DataFrame":
+    """Methods are imported before any job, for their settings and checks; pandas need not be."""
+    import pandas as pd
+
+    return pd.DataFrame(columns)
 
 
 def divided(values: Floats, factor: Floats, name: str, study: NormalizationInput) -> Normalized:
     """The areas over one factor an injection, which `factors.csv` records under `name`."""
-    table = pd.DataFrame({"sample": [sample.name for sample in study.samples], name: factor})
+    table = as_table({"sample": [sample.name for sample in study.samples], name: factor})
     return Normalized(values / factor, {"factors": table})
 
 
