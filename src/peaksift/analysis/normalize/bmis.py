@@ -23,7 +23,9 @@ from peaksift.core.notes import note, warn
 
 SCHEMA = """
 standards:
-  description: For `bmis`, a file of internal standards, with either their names, m/z and times or their areas in each run.
+  description: >-
+    For `bmis`, a file of internal standards, with either their names, m/z and times or their
+    areas in each run.
   type: [string, "null"]
   format: path
   default: null
