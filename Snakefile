@@ -33,6 +33,16 @@ if BOTH_POLARITIES:
     include: "workflow/rules/join_polarities.smk"
 
 
+if CORRECTIONS:
+
+    include: "workflow/rules/correct_table.smk" if FROM_TABLE else "workflow/rules/correct.smk"
+
+
+if KNOWN_COMPOUNDS:
+
+    include: "workflow/rules/targets.smk"
+
+
 include: "workflow/rules/classify.smk"
 include: "workflow/rules/compounds.smk"
 include: "workflow/rules/filter.smk"
@@ -48,6 +58,7 @@ rule all:
         "features.csv",
         "areas.csv",
         [] if FROM_TABLE else ["peaks.parquet", "traces.npz"],
+        "targets.csv" if KNOWN_COMPOUNDS else [],
         "normalized.csv",
         "stats/univariate.csv",
         "stats/multivariate.csv",

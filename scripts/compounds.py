@@ -20,7 +20,7 @@ with Job(snakemake) as job:
     found = compounds_of_study(places, areas, traces, polarities)
     if known := settings["compounds"]["known"]:
         tolerances = settings["compounds"]["known_ppm"], settings["compounds"]["known_seconds"]
-        names = name_features(places["mz"], places["rt"], read_known(known), *tolerances)
-        found.columns["name"] = names
+        place = places["mz"], places["rt"]
+        found.columns["name"] = name_features(*place, read_known(known), *tolerances, polarities)
     write_columns(snakemake.output.compounds, found.columns)
     job.facts = found.facts

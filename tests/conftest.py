@@ -18,3 +18,11 @@ def data():
     if not folder:
         pytest.skip("set PEAKSIFT_TEST_DATA to the folder of reference data")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def analysed(tmp_path_factory):
+    """The results folder of `support.reviewed`. A test that would change it takes a copy."""
+    from support.reviewed import analyse
+
+    return analyse(tmp_path_factory.mktemp("reviewed"))

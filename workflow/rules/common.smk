@@ -4,6 +4,7 @@ import math
 import os
 
 from peaksift import __version__ as peaksift_version
+from peaksift.core.corrections import UNCORRECTED
 from peaksift.core.resources import workflow_root
 from peaksift.settings.schema import lookup as setting, named_paths
 from peaksift.workflow.changes import code_digest, digest, file_stamp, plan_digest
@@ -14,6 +15,7 @@ SETTINGS, EXPLICIT_SETTINGS = PLAN.settings, set(PLAN.explicit_settings)
 SAMPLES, RUNS = PLAN.samples, PLAN.runs
 TABLE, FEATURE_TABLE = PLAN.table, PLAN.features
 FROM_TABLE = TABLE is not None
+CORRECTIONS, KNOWN_COMPOUNDS = SETTINGS["corrections"], SETTINGS["compounds"]["known"]
 config.update(table=TABLE, features=FEATURE_TABLE, peaksift_version=peaksift_version)
 ENVIRONMENT = str(workflow_root() / "envs/peaksift.yaml")
 IMAGE = SETTINGS["container"] or f"docker://peaksift:{peaksift_version}"
@@ -59,6 +61,11 @@ def user_input(path):
     return ancient(safe_input(path))
 
 
+def uncorrected(path):
+    """Where a table of the study lies until the user's corrections, if any, are applied to it."""
+    return f"{UNCORRECTED}/{path}" if CORRECTIONS and "{polarity}" not in path else path
+
+
 def run_input(wildcards):
     return user_input(RUNS[wildcards.run].file)
 
@@ -73,6 +80,8 @@ def all_notes(wildcards):
     names = ["samples", "classify", "compounds", "filter", "normalize", "statistics"]
     names += ["read_table"] if FROM_TABLE else [f"detect/{run}" for run in RUNS]
     names += ["join_polarities"] if BOTH_POLARITIES else []
+    names += ["correct_table" if FROM_TABLE else "correct"] if CORRECTIONS else []
+    names += ["targets"] if KNOWN_COMPOUNDS else []
     notes = [f"intermediate/notes/{name}.json" for name in names]
     if not FROM_TABLE:
         for name in ("calibrate", "align", "group", "summarize"):

@@ -6,11 +6,11 @@ rule join_polarities:
         metrics=every_polarity("intermediate/metrics.parquet"),
         quality=every_polarity("intermediate/run_quality.npz"),
     output:
-        areas_csv="areas.csv",
-        peaks="peaks.parquet",
-        traces="traces.npz",
-        areas="intermediate/areas.npz",
-        metrics="intermediate/metrics.parquet",
+        areas_csv=uncorrected("areas.csv"),
+        peaks=uncorrected("peaks.parquet"),
+        traces=uncorrected("traces.npz"),
+        areas=uncorrected("intermediate/areas.npz"),
+        metrics=uncorrected("intermediate/metrics.parquet"),
         quality="intermediate/run_quality.npz",
         notes="intermediate/notes/join_polarities.json",
     log:

@@ -34,11 +34,11 @@ rule summarize:
         boxes=apart("intermediate/boxes.npz"),
         members=apart("intermediate/members.npz"),
     output:
-        areas_csv=apart("areas.csv"),
-        peaks=apart("peaks.parquet"),
-        traces=apart("traces.npz"),
-        areas=apart("intermediate/areas.npz"),
-        metrics=apart("intermediate/metrics.parquet"),
+        areas_csv=uncorrected(apart("areas.csv")),
+        peaks=uncorrected(apart("peaks.parquet")),
+        traces=uncorrected(apart("traces.npz")),
+        areas=uncorrected(apart("intermediate/areas.npz")),
+        metrics=uncorrected(apart("intermediate/metrics.parquet")),
         quality=apart("intermediate/run_quality.npz"),
         notes=apart("intermediate/notes/summarize.json"),
     log:

@@ -110,3 +110,10 @@ def stored_files(kind):
 def stored_run_fields(wildcards):
     """As a param, from which a script after the join makes each `StoredRun(**fields)`."""
     return [asdict(run) for run in STORED_RUNS]
+
+
+def files_to_measure_again():
+    """After the join: all that those runs open in order to measure an ion."""
+    shared = [f"intermediate/{name}.npz" for name in ("calibration", "alignment", "members")]
+    per_polarity = [file for path in shared for file in every_polarity(path)]
+    return [*stored_files("scans"), *stored_files("peaks"), *per_polarity]

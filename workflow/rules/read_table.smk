@@ -8,7 +8,7 @@ rule read_table:
     output:
         table="areas.csv",
         areas="intermediate/areas.npz",
-        metrics="intermediate/metrics.parquet",
+        metrics=uncorrected("intermediate/metrics.parquet"),
         notes="intermediate/notes/read_table.json",
     log:
         "logs/read_table.log",

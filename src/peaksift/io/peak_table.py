@@ -33,19 +33,20 @@ def peak_writer(
     names, ids = pa.array(samples, pa.string()), pa.array(features, pa.string())
     text = ["sample", "feature"]
     with atomic(path) as scratch, pq.ParquetWriter(scratch, SCHEMA, use_dictionary=text) as writer:
+        yield lambda peaks: writer.write_table(peak_rows(peaks, names, ids))
 
-        def append(peaks: Mapping[str, np.ndarray]) -> None:
-            columns = {
-                "sample": names.take(peaks["run"]),
-                "feature": ids.take(pa.array(peaks["feature"], mask=peaks["feature"] < 0)),
-                "filled": peaks["filled"],
-                "saturated": peaks["flat"] > 0,
-            }
-            for name in (*_NUMBERS, "shape", "snr"):
-                columns[name] = pa.array(peaks[name], mask=np.isnan(peaks[name]))
-            writer.write_table(pa.table(columns, SCHEMA))
 
-        yield append
+def peak_rows(peaks: Mapping[str, np.ndarray], samples: pa.Array, features: pa.Array) -> pa.Table:
+    """Rows of the table, for peaks whose `run` and `feature` index the two arrays of names."""
+    columns = {
+        "sample": samples.take(peaks["run"]),
+        "feature": features.take(pa.array(peaks["feature"], mask=peaks["feature"] < 0)),
+        "filled": peaks["filled"],
+        "saturated": peaks["flat"] > 0,
+    }
+    for name in (*_NUMBERS, "shape", "snr"):
+        columns[name] = pa.array(peaks[name], mask=np.isnan(peaks[name]))
+    return pa.table(columns, SCHEMA)
 
 
 def join_peak_tables(

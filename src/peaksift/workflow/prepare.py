@@ -17,6 +17,7 @@ from peaksift.io.sample_sheet.polarities import with_polarities
 from peaksift.io.sample_sheet.sheet import findable_files, read_sheet
 from peaksift.settings.layers import Resolved, SettingsSource, resolve
 from peaksift.settings.sheet import sheet_problems
+from peaksift.workflow.corrections_check import corrections_problems
 from peaksift.workflow.job import as_notes
 from peaksift.workflow.plan import Plan
 from peaksift.workflow.repeat import is_provenance, report_changes, unfolded
@@ -36,6 +37,9 @@ def make_plan(layers: Sequence[SettingsSource]) -> Plan:
         if samples:
             problems += _stage_problems(resolved, samples)
             problems += _features_problems(resolved, samples)
+            with _collected(problems):
+                path, from_table = resolved.settings["corrections"], bool(study["table"])
+                problems += corrections_problems(path, study["results"], samples, from_table)
         problems += _unspellable([*study.values(), *(f for s in samples for f in s.files)])
         _refuse(problems)
         plan = Plan(

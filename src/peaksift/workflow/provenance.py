@@ -20,7 +20,8 @@ FORMAT_VERSION = 1
 NOTES = Path("intermediate/notes")
 STAGES = (
     *("samples", "read_table", "detect", "calibrate", "align", "group", "measure", "summarize"),
-    *("join_polarities", "classify", "compounds", "filter", "normalize", "statistics"),
+    *("join_polarities", "correct", "correct_table"),
+    *("classify", "compounds", "filter", "targets", "normalize", "statistics"),
 )
 # The libraries whose version can change a number.
 LIBRARIES = (

@@ -9,6 +9,11 @@ rt_range:
   minItems: 2
   maxItems: 2
   default: null
+corrections:
+  description: A file of edits to features, as `peaksift review` writes it.
+  type: [string, "null"]
+  format: path
+  default: null
 seed:
   description: Seed of every random choice (permutations, starts of NMDS, splits of labels).
   type: integer

@@ -9,6 +9,9 @@ from peaksift.analysis.filters.cutoffs import Examples
 from peaksift.analysis.filters.known_quality import KnownQuality
 from peaksift.analysis.filters.methods import Chain
 from peaksift.core.arrays import Flags
+from peaksift.core.corrections import CORRECTED, KEEP, REJECT, REVIEW
+from peaksift.core.design import listed
+from peaksift.core.notes import note
 
 _LEADING = ("feature", "mz", "rt", "mz_min", "mz_max", "rt_min", "rt_max")
 _COMPARISON = ("approach", "step", "rule", "source", "kept", "share_kept", "high_kept", "low_kept")
@@ -25,10 +28,33 @@ def feature_table(
         ";".join(name for name, passed in passes.items() if not passed[row])
         for row in range(len(table))
     ]
+    if REVIEW in metrics:
+        reasons = _after_review(reasons, metrics)
     table["keep"] = np.array([not reason for reason in reasons], bool)
     table["reason"] = pd.Series(reasons, dtype=str)
     others = [name for name in metrics if name not in {*table, *last, "probability"}]
     return pd.concat([table, metrics[others], last], axis=1)
+
+
+def _after_review(reasons: list[str], metrics: pd.DataFrame) -> list[str]:
+    """The user's `keep` overrules every filter, and `reject` is one more reason."""
+    decisions = metrics[REVIEW].tolist()
+    lost = [
+        f"{name} ({reason})"
+        for name, reason, decision, flag in zip(
+            metrics["feature"], reasons, decisions, metrics["flag"], strict=True
+        )
+        if reason and not decision and CORRECTED in flag.split(";")
+    ]
+    if lost:
+        note(
+            f"These corrected features fail a filter, and are not kept: {listed(lost)}.",
+            "To keep one all the same, give it the correction `keep`.",
+        )
+    return [
+        {KEEP: "", REJECT: f"{reason};{REVIEW}".lstrip(";")}.get(decision, reason)
+        for reason, decision in zip(reasons, decisions, strict=True)
+    ]
 
 
 def values_table(features: pd.Series, quality: KnownQuality, results: Chain) -> pd.DataFrame:

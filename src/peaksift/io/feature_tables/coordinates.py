@@ -64,7 +64,7 @@ def time_axis(grid: Grid) -> CoordinateColumns:
 
     `rt_min` is a bound beside `rt_max`, and the time in minutes without it.
     """
-    parts = [_without_bracketed_unit(name) for name in grid.header]
+    parts = [without_bracketed_unit(name) for name in grid.header]
     bounds = _bounds([name for name, _ in parts], _TIME_BOUNDS)
     for heading in map(key, TIME_HEADINGS):
         for column, (name, unit) in enumerate(parts):
@@ -81,7 +81,8 @@ def _unit(word: str) -> str | None:
     return next((unit for unit, words in _UNITS.items() if word in words), None)
 
 
-def _without_bracketed_unit(heading: str) -> tuple[str, str | None]:
+def without_bracketed_unit(heading: str) -> tuple[str, str | None]:
+    """A heading's key, and the unit of time that it states in brackets."""
     match = re.fullmatch(r"(.*)[(\[/]([^(\[/]*?)[)\]]?", heading)
     unit = _unit(key(match[2])) if match else None
     return (key(match[1]), unit) if match and unit else (key(heading), None)

@@ -21,7 +21,7 @@ from peaksift.io.feature_tables.metaboanalyst import describes_samples
 
 # What later steps work out again, for the samples and settings in use.
 _NOT_METRICS = {
-    *("feature", "keep", "reason", "icc", "label", *COORDINATES),
+    *("feature", "keep", "reason", "icc", "label", "review", *COORDINATES),
     *("compound", "ion", "main_ion", "charge", "neutral_mass", "name"),
     *("formula", "annotation", "annotation_score", "annotation_level"),
 }

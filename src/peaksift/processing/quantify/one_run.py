@@ -54,15 +54,20 @@ def measure_run(
     boxes: FeatureBounds,
     members: Members,
     fill_ppm: float | None,
+    floor: float | None = None,
 ) -> Measured:
-    """Measure the run that is number `index` of the study."""
+    """Measure the run that is number `index` of the study.
+
+    A caller that passes only some of a run's points gives the whole run's detection `floor`.
+    """
+    floor = detection_floor(run) if floor is None else floor
     picked_aligned = warp.to_aligned(picked.peaks.rt)
     main = main_peaks(picked.feature, picked_aligned, boxes)
     targets = targets_in_run(boxes, members, index, warp, np.append(picked_aligned, np.nan)[main])
     if members.consensus and fill_ppm is not None:
         wider = np.where(main < 0, boxes.mz * fill_ppm * 1e-6, 0.0)
         targets = replace(targets, mz_min=targets.mz_min - wider, mz_max=targets.mz_max + wider)
-    traced = trace_features(run, targets, detection_floor(run), members.half_width)
+    traced = trace_features(run, targets, floor, members.half_width)
     seen = covered(boxes, warp) | (main >= 0)
     if members.consensus:
         integrated = _integrated(traced, boxes, picked.peaks, main)

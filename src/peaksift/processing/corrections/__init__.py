@@ -1,0 +1,1 @@
+"""A user's corrections: finding their features, measuring them again, and the new tables."""
