@@ -95,3 +95,4 @@ dependencies:
       - vl-convert-python==1.9.0.post1
       - wrapt==2.5.2
       - yte==1.9.4
+      - zstandard==0.26.0

@@ -12,6 +12,7 @@ from support.run_files import read_with_pyteomics
 
 from peaksift.cli import inspect
 from peaksift.core.errors import InputError
+from peaksift.core.notes import StudyWarning
 from peaksift.io.raw.formats import read_spectra
 from peaksift.io.raw.header import check_runs
 from peaksift.io.raw.load import load_run
@@ -66,10 +67,8 @@ def test_centroided_runs_are_analysed_and_the_others_refused(rows):
         with warnings.catch_warnings(action="ignore"):
             run, _ = load_run(path, polarity)
             peaks = detect_peaks(run, defaults()["detect"]).peaks
-        lock_mass_scans = path.name == "waters_no_polarity.mzML"
-        assert len(run.times) == (
-            int(row["positive_scans"]) or int(row["ms1_scans"]) - lock_mass_scans
-        )
+        others = {"waters_no_polarity.mzML": 1, "zlib_64bit_lowercase.mzxml": 125}.get(path.name, 0)
+        assert len(run.times) == (int(row["positive_scans"]) or int(row["ms1_scans"])) - others
         assert np.isfinite(peaks.area).all()
         assert not len(peaks) or float(row["rt_last"]) - float(row["rt_first"]) > 5
 
@@ -103,3 +102,14 @@ def test_numpress_masses_are_those_that_the_converter_noted(data):
     noted = re.findall(r'name="highest observed m/z" value="([^"]+)"', path.read_text())
     highest = [spectrum.mz[-1] for spectrum in read_spectra(path)]
     np.testing.assert_allclose(highest, np.array(noted, float), rtol=1e-7)
+
+
+def test_unmarked_high_energy_scans_are_left_out_alike_in_every_run(data):
+    """Scan 179 of each run is a lock-mass scan, after which the cycle starts anew."""
+    paths = sorted((data / "instruments/waters-drift").glob("*.mzXML.gz"))
+    assert len(paths) == 20
+    for path in paths:
+        times = np.array([spectrum.scan.seconds for spectrum in read_spectra(path)])
+        with pytest.warns(StudyWarning, match=f"{path.name}.*high-energy"):
+            run, _ = load_run(path, "auto")
+        assert run.times.tolist() == [*times[0:179:2], *times[181::2]]

@@ -71,6 +71,13 @@ def clean_run(peaks=PEAKS, times=TIMES, *, noise=0, ppm=0.0, seed=0, polarity="p
     return Run(times, offsets, mz[seen], signal[seen].astype(np.float32), polarity)
 
 
+def assert_same_run(run, expected=None):
+    expected = clean_run() if expected is None else expected
+    np.testing.assert_allclose(run.times, expected.times, atol=1e-9)
+    for name in ("offsets", "mz", "intensity", "polarity"):
+        np.testing.assert_array_equal(getattr(run, name), getattr(expected, name))
+
+
 def clean_spectra(peaks=PEAKS, times=TIMES, **options):
     """The scans of `clean_run`, to alter with `dataclasses.replace` and give to `write_mzml`."""
     return spectra_of(clean_run(peaks, times, **options))

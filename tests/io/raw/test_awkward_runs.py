@@ -1,53 +1,23 @@
 """Awkward but ordinary runs: each gives the clean run and its peaks, a warning, or a refusal."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.clean import PEAKS, TEST_PEAK, TIMES, Peak, clean_run, clean_spectra
+from support.clean import PEAKS, TEST_PEAK, TIMES, Peak, assert_same_run, clean_run, clean_spectra
 from support.run_files import mzxml_bytes, write, write_andi
 
 from peaksift.core.errors import InputError
-from peaksift.core.notes import StudyNote, StudyWarning
+from peaksift.core.notes import StudyWarning
 from peaksift.io.raw.load import load_run
 from peaksift.processing.detect.methods import detect_peaks
 from peaksift.settings.schema import defaults
-from peaksift.tools.simulate.mzml import FileEncoding, SimulatedSpectrum, write_mzml
+from peaksift.tools.simulate.mzml import SimulatedSpectrum, write_mzml
 
 CLEAN = clean_run()
 SPECTRA = clean_spectra()
 APEX = 200
 LOCK_MASS = 556.2771
-
-
-@pytest.fixture
-def load(tmp_path):
-    """Writes spectra and loads them. A warning must be expected, and must name the file."""
-
-    def loaded(spectra, polarity="auto", warning=None, name="awkward.mzML", **encoding):
-        path = tmp_path / name
-        if name.endswith("mzXML"):
-            write(path, mzxml_bytes(spectra))
-        else:
-            write_mzml(path, spectra, FileEncoding(**encoding))
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            run, loaded.fragments = load_run(path, polarity)
-        messages = [str(one.message) for one in caught if one.category is not StudyNote]
-        assert all(name in message for message in messages)
-        assert [warning in message for message in messages] == [True] * bool(warning), messages
-        assert np.all(np.diff(run.times) > 0) and np.all(run.intensity > 0)
-        assert np.all(np.diff(run.mz)[np.diff(run.scan_of_point) == 0] > 0)
-        return run
-
-    return loaded
-
-
-def assert_same_run(run, expected=CLEAN):
-    np.testing.assert_allclose(run.times, expected.times, atol=1e-9)
-    for name in ("offsets", "mz", "intensity", "polarity"):
-        np.testing.assert_array_equal(getattr(run, name), getattr(expected, name))
 
 
 def assert_peaks(run, area_share=0.01, apex_seconds=0.5, expected=PEAKS):

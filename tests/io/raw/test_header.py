@@ -58,7 +58,7 @@ def test_all_problems_are_reported_together(tmp_path):
         "frames.mzML": (mzml_bytes(SPECTRA).replace(b"</scan>", mobility), "scanSumming"),
         "ms2.mzML": (mzml_bytes([replace(one, level=2) for one in SPECTRA]), "no MS1"),
         "unitless.mzML": (mzml_bytes(SPECTRA).replace(b" unit", b" other"), "no unit"),
-        "zstd.mzML": (mzml_bytes(SPECTRA).replace(b"MS:1000574", b"MS:1003780"), "compression"),
+        "grid.mzML": (mzml_bytes(SPECTRA).replace(b"MS:1000574", b"MS:1003826"), "compression"),
         "my run.RAW": (bytes(range(99)), "msconvert 'my run.RAW' --mzML"),
         "renamed.mzML": (b"\x01\xa1" + "Finnigan".encode("utf-16-le"), "vendor"),
         "page.mzML": (b"<html><body>Not found</body></html>", "'html'"),

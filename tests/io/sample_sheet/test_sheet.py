@@ -8,6 +8,7 @@ import pytest
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyNote, StudyWarning
 from peaksift.core.samples import Sample
+from peaksift.io.sample_sheet.folder import guess_samples
 from peaksift.io.sample_sheet.sample_types import type_of_name
 from peaksift.io.sample_sheet.sheet import findable_files, read_sheet
 
@@ -209,3 +210,10 @@ def test_no_sample_is_named_like_the_column_of_features(tmp_path, given):
     study(tmp_path, "file\nfeature.mzML\n", "feature.mzML")
     with pytest.raises(InputError, match="'feature' heads"):
         read_sheet(tmp_path / given, True)
+
+
+def test_run_in_a_format_that_is_not_read_is_named(tmp_path):
+    for name in ("a.mzML", "b.mzMLb"):
+        (tmp_path / name).touch()
+    with pytest.warns(StudyWarning, match=r"not read.*left out.*b\.mzMLb"):
+        assert [sample.name for sample in guess_samples(tmp_path)] == ["a"]

@@ -9,17 +9,21 @@ import deflate
 import numpy as np
 import pybase64
 
-from peaksift.io.raw import limits
+from peaksift.io.raw import limits, zstd
 from peaksift.io.raw.faults import array_too_long, damaged
 from peaksift.io.raw.spectrum import NO_POINTS
 
 
 class Encoding(NamedTuple):
-    """How an array is stored. Under Numpress, `dtype` says nothing."""
+    """How an array is stored. Under Numpress, `dtype` says nothing.
+
+    `zstd` is `plain`, `shuffled`, `dictionary`, or empty for no zstd.
+    """
 
     dtype: np.dtype
     zlib: bool
     numpress: Callable[[bytes], np.ndarray] | None = None
+    zstd: str = ""
 
 
 def decode(text: bytes | bytearray | str, encoding: Encoding, stated_values: int) -> np.ndarray:
@@ -29,10 +33,16 @@ def decode(text: bytes | bytearray | str, encoding: Encoding, stated_values: int
     data: bytes | bytearray = _from_base64(text)
     if data and encoding.zlib:
         data = _inflated(data, max(stated_values, 0) * 8 + 16)
+    if data and encoding.zstd:
+        data = zstd.unpacked(bytes(data))
     if not data:
         return NO_POINTS
     if encoding.numpress:
         values = encoding.numpress(bytes(data))
+    elif encoding.zstd == "shuffled":
+        values = zstd.unshuffled(bytes(data), encoding.dtype)
+    elif encoding.zstd == "dictionary":
+        values = zstd.from_dictionary(bytes(data), encoding.dtype, stated_values)
     elif len(data) % encoding.dtype.itemsize:
         raise damaged("an array stops within a value")
     else:

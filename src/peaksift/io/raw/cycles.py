@@ -4,6 +4,7 @@ Left as they are, such scans break every chromatogram into teeth. Windows that c
 another are joined; scans that measure the same ions another way are left out.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -14,9 +15,12 @@ from peaksift.io.raw.scan_kinds import Kind, scan_kinds
 from peaksift.io.raw.scans import ScanCollector, Scans
 from peaksift.io.raw.spectrum import Spectrum
 
+_ADVICE = "To analyse them instead, convert them to a file of their own."
+
 
 def one_scan_a_cycle(scans: Scans, name: str) -> Scans:
     """The run's survey scans. They must be tidy and in order of time."""
+    scans = _full_scans(scans, name)
     kinds = scan_kinds(scans)
     kept = _survey_kinds(kinds)
     for kind in kinds:
@@ -24,7 +28,7 @@ def one_scan_a_cycle(scans: Scans, name: str) -> Scans:
             warn(
                 f"{name}: left out {len(kind.scans)} MS1 scan(s) of another kind ({kind}), "
                 "such as lock-mass, high-energy or single-ion scans.",
-                "To analyse them instead, convert them to a file of their own.",
+                _ADVICE,
             )
     joined = [kind for kind in kept if any(_side_by_side(kind, other) for other in kept)]
     if not joined:
@@ -35,6 +39,23 @@ def one_scan_a_cycle(scans: Scans, name: str) -> Scans:
     for cycle in _cycles(kept):
         collector.add(_joined(scans, cycle, kept))
     return collector.scans()
+
+
+def _full_scans(scans: Scans, name: str) -> Scans:
+    """Those not marked as something else. A run with none keeps its commonest kind."""
+    purposes = [header.purpose for header in scans.headers]
+    counts = Counter(purposes)
+    kept = min(
+        counts, key=lambda purpose: (purpose != "", purpose == "calibration", -counts[purpose])
+    )
+    for purpose, count in counts.items():
+        if purpose != kept:
+            warn(
+                f"{name}: left out {count} MS1 scan(s) that are marked as {purpose} scans.", _ADVICE
+            )
+    if kept:
+        note(f"{name}: no scan is marked as a full scan, so its {kept} scans were analysed.")
+    return scans.take(np.flatnonzero(np.array(purposes) == kept))
 
 
 def _side_by_side(kind: Kind, other: Kind) -> bool:

@@ -43,6 +43,11 @@ def msconvert(path: PathLike, *options: str, picker: str = "vendor") -> str:
     return " ".join(["msconvert", quoted, "--mzML --zlib", centroid, *options, "-o converted"])
 
 
+def convert_advice(path: PathLike) -> str:
+    """How to make a run of a file in another format."""
+    return f"Convert it first, with ProteoWizard: {msconvert(path)}"
+
+
 @contextmanager
 def naming(path: PathLike) -> Iterator[None]:
     """Turn the faults of the block into an `InputError` that names the file."""

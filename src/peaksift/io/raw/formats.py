@@ -1,13 +1,14 @@
 """The reader for a file, chosen by its content and not by its name."""
 
 import os
+import re
 import warnings
 from collections.abc import Generator, Iterator
 from itertools import islice
 
 from peaksift.io.atomic import PathLike
 from peaksift.io.raw import limits, mzml_fast
-from peaksift.io.raw.faults import RunFault, incomplete, msconvert, too_large
+from peaksift.io.raw.faults import RunFault, convert_advice, incomplete, msconvert, too_large
 from peaksift.io.raw.mzml_layout import Unusual
 from peaksift.io.raw.names import is_vendor
 from peaksift.io.raw.spectrum import Spectrum
@@ -17,9 +18,9 @@ from peaksift.io.raw.xml_guard import check_document, opening_tags
 MZML, MZXML, ANDI = "mzML", "mzXML", "ANDI netCDF"
 
 _ROOTS = {"mzML": MZML, "indexedmzML": MZML, "mzXML": MZXML, "msRun": MZXML}
+_SPECTRUM_COUNT = re.compile(rb"""<(?:\w+:)?spectrumList\s[^>]*?\bcount\s*=\s*["'](\d{1,12})""")
 _THERMO_MAGIC = b"\x01\xa1F\x00i\x00n\x00n\x00"
 _OTHER_MAGIC = {
-    b"\x89HDF": "HDF5 (mzMLb, mz5 or netCDF-4)",
     b"PK\x03\x04": "a zip archive",
     b"version https://git-lfs": "a Git LFS pointer, not the file itself",
     b"\x00\x05\x16\x07": "macOS's notes on a file, not the file itself",
@@ -42,6 +43,10 @@ def file_format(path: PathLike) -> str:
         raise RunFault("is incomplete: it is empty. Copy or convert it again.")
     if root is None and len(start) < 1024 and start.lstrip(b"\xef\xbb\xbf").startswith(b"<?xml"):
         raise incomplete()
+    if start.startswith(b"\x89HDF"):
+        raise RunFault(
+            f"is HDF5 (mzMLb, mz5 or netCDF-4), which is not read. {convert_advice(path)}"
+        )
     other = next((what for magic, what in _OTHER_MAGIC.items() if start.startswith(magic)), None)
     found = other or (root and f"XML of the kind {root[:40]!r}")
     raise RunFault(f"is not mzML, mzXML or ANDI netCDF{f': it is {found}' if found else ''}.")
@@ -56,6 +61,12 @@ def read_spectra(path: PathLike, *, fast_only: bool = False) -> Generator[Spectr
         if points > limit:
             raise too_large(f"it unpacks to over {limit:,} points")
         yield spectrum
+
+
+def declared_spectra(path: PathLike) -> int:
+    """How many spectra an mzML file says that it holds; 0 if it does not say."""
+    found = _SPECTRUM_COUNT.search(first_block(path).replace(b"\0", b""))  # UTF-16 too
+    return int(found[1]) if found else 0
 
 
 def _reader(path: PathLike, kind: str, fast_only: bool) -> Iterator[Spectrum]:

@@ -10,8 +10,9 @@ from peaksift.core.run import Fragments, Run
 from peaksift.io.atomic import PathLike
 from peaksift.io.raw import refusals, timing
 from peaksift.io.raw.cycles import one_scan_a_cycle
+from peaksift.io.raw.energies import without_high_energy
 from peaksift.io.raw.faults import naming
-from peaksift.io.raw.formats import read_spectra
+from peaksift.io.raw.formats import declared_spectra, read_spectra
 from peaksift.io.raw.isolation import data_independent
 from peaksift.io.raw.points import count_unusable, tidy_scans
 from peaksift.io.raw.profile import is_profile
@@ -39,7 +40,9 @@ def load_polarities(path: PathLike, wanted: Sequence[str]) -> dict[str, tuple[Ru
 def _read(path: PathLike, wanted: Sequence[str]) -> dict[tuple[str, int], ScanCollector]:
     collectors = {(polarity, level): ScanCollector() for polarity in wanted for level in (1, 2)}
     levels, polarities, last = set(), set(), wanted[0]
+    count = 0
     for spectrum in read_spectra(path):
+        count += 1
         scan = spectrum.scan
         levels.add(scan.level)
         if scan.level == 1:
@@ -53,6 +56,11 @@ def _read(path: PathLike, wanted: Sequence[str]) -> dict[tuple[str, int], ScanCo
             collector.add(spectrum)
     if 1 not in levels:
         raise refusals.no_ms1(levels)
+    if count < (declared := declared_spectra(path)):
+        warn(
+            f"{os.fspath(path)} declares {declared:,} spectra, but holds only {count:,}.",
+            "Unless it was cut or filtered on purpose, convert it again.",
+        )
     for polarity in wanted:
         refusals.check_polarity(polarities, polarity)
     return collectors
@@ -65,6 +73,7 @@ def _run(ms1: Scans, polarity: str, name: str) -> Run:
     ms1 = timing.in_time_order(ms1, name)
     ms1 = timing.without_repeats(ms1, name)
     ms1 = one_scan_a_cycle(ms1, name)
+    ms1 = without_high_energy(ms1, name)
     ms1 = timing.with_distinct_times(ms1, name)
     stated = {header.polarity for header in ms1.headers} | {polarity}
     known = min(stated - {"auto", "unknown"}, default="unknown")
@@ -95,6 +104,7 @@ def _fragments(scans: Scans, polarity: str, name: str) -> Fragments:
     precursors = np.array([header.precursor_mz for header in scans.headers], np.float64)
     charges = np.array([abs(header.charge) for header in scans.headers], np.int64)
     usable = np.isfinite(times + precursors) & (precursors > 0) & (np.diff(scans.offsets) > 0)
+    usable &= np.array([not header.purpose for header in scans.headers], np.bool_)
     if polarity != "unknown":
         usable &= np.array([h.polarity in (polarity, "unknown") for h in scans.headers], np.bool_)
     kept = np.flatnonzero(usable)[np.argsort(times[usable], kind="stable")]

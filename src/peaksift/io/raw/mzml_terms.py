@@ -29,10 +29,18 @@ CHARGE, BELOW_TARGET, ABOVE_TARGET = "MS:1000041", "MS:1000828", "MS:1000829"
 ENERGY, NORMALIZED_ENERGY = "MS:1000045", "MS:1000138"
 LIGHT_SPECTRA = frozenset({"MS:1000804", "MS:1000805", "MS:1000806", "MS:1000620"})
 MOBILITY_VALUES = frozenset({"MS:1002476", "MS:1002815"})
+VOLTAGES = ("MS:1001581", "MS:1003371")  # FAIMS and SelexION
+PURPOSES = {
+    "MS:1000582": "single-ion",
+    "MS:1000583": "reaction-monitoring",
+    "MS:1000928": "calibration",
+    "MS:1000341": "precursor-ion",
+    "MS:1000326": "neutral-loss",
+}
 SCAN_TERMS = frozenset(
     {LEVEL, MS1_SPECTRUM, TIME, FILTER, POSITIVE, NEGATIVE, CENTROID, PROFILE, WINDOW_LOW}
     | {WINDOW_HIGH, SELECTED_MZ, OLD_SELECTED_MZ, TARGET_MZ, CHARGE, BELOW_TARGET, ABOVE_TARGET}
-    | {ENERGY, NORMALIZED_ENERGY}
+    | {ENERGY, NORMALIZED_ENERGY, *VOLTAGES, *PURPOSES}
     | LIGHT_SPECTRA
     | MOBILITY_VALUES
 )
@@ -53,17 +61,27 @@ _ARRAY_KINDS = {
 }
 _NUMBER_TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
 _NUMPRESS = {
-    **dict.fromkeys(["MS:1002312", "MS:1002746"], numpress.decode_linear),
-    **dict.fromkeys(["MS:1002313", "MS:1002747"], numpress.decode_pic),
-    **dict.fromkeys(["MS:1002314", "MS:1002748"], numpress.decode_slof),
+    **dict.fromkeys(["MS:1002312", "MS:1002746", "MS:1003783"], numpress.decode_linear),
+    **dict.fromkeys(["MS:1002313", "MS:1002747", "MS:1003784"], numpress.decode_pic),
+    **dict.fromkeys(["MS:1002314", "MS:1002748", "MS:1003785"], numpress.decode_slof),
 }
 # Truncating the mantissa before zlib (the last term) needs no undoing.
 _ZLIB = frozenset({"MS:1000574", "MS:1002746", "MS:1002747", "MS:1002748", "MS:1003088"})
+_ZSTD = {
+    **dict.fromkeys(["MS:1003780", "MS:1003783", "MS:1003784", "MS:1003785"], "plain"),
+    "MS:1003781": "shuffled",
+    "MS:1003782": "dictionary",
+}
 _NO_COMPRESSION = "MS:1000576"
-_KNOWN_ARRAY_TERMS = frozenset({*_ARRAY_KINDS, *_NUMBER_TYPES, *_NUMPRESS, *_ZLIB})
+# Units, which some converters write as terms of their own.
+_UNITS = ("MS:1000040", "MS:1000131", "MS:1000132", "MS:1000814", "MS:1000905", "UO:0000269")
+_KNOWN_ARRAY_TERMS = frozenset(
+    {*_ARRAY_KINDS, *_NUMBER_TYPES, *_NUMPRESS, *_ZLIB, *_ZSTD, *_UNITS, _NO_COMPRESSION}
+)
 
 _SOURCE_IN_ID = re.compile(r"(?:function|experiment)=\d+")
-_SOURCE_IN_FILTER = re.compile(r"^[A-Z]+MS\b|\b(?:cv|sid)=\S+")
+_SOURCE_IN_FILTER = re.compile(r"^[A-Z]+MS\b|\bsid=\S+")
+_VOLTAGE_IN_FILTER = re.compile(r"\bcv=(\S+)")
 
 
 class ArrayFormat(NamedTuple):
@@ -85,9 +103,13 @@ def array_format(accessions: Collection[str]) -> ArrayFormat:
     dtype = next((_NUMBER_TYPES[term] for term in accessions if term in _NUMBER_TYPES), None)
     scheme = next((_NUMPRESS[term] for term in accessions if term in _NUMPRESS), None)
     zlib = not _ZLIB.isdisjoint(accessions)
-    plain = _NO_COMPRESSION in accessions or _KNOWN_ARRAY_TERMS.issuperset(accessions)
-    if scheme or (dtype and (zlib or plain)):
-        return ArrayFormat(kind, Encoding(np.dtype(dtype or "<f8"), zlib, scheme))
+    zstd = {_ZSTD[term] for term in accessions if term in _ZSTD}
+    # An unknown term may be a further step of encoding, which would turn into wrong numbers.
+    known = _KNOWN_ARRAY_TERMS.issuperset(accessions) or (
+        _NO_COMPRESSION in accessions and not (zlib or zstd or scheme)
+    )
+    if known and (scheme or dtype) and len(zstd) + zlib <= 1:
+        return ArrayFormat(kind, Encoding(np.dtype(dtype or "<f8"), zlib, scheme, "".join(zstd)))
     return ArrayFormat(kind, None)
 
 
@@ -103,10 +125,22 @@ def make_spectrum(name: str, terms: Terms, arrays: Iterable[StoredArray], length
     return Spectrum(scan, mz, intensity)
 
 
+class FilterLine(NamedTuple):
+    """A Thermo scan filter's analyser and in-source energy, FAIMS voltage, and kind of scan."""
+
+    source: str
+    voltage: str
+    purpose: str
+
+
 @lru_cache(maxsize=16)
-def source_of_filter(scan_filter: str) -> str:
-    """The analyser and source voltages that a Thermo scan filter names."""
-    return " ".join(_SOURCE_IN_FILTER.findall(scan_filter))
+def read_filter(line: str) -> FilterLine:
+    """What a filter line says; empty texts for none."""
+    return FilterLine(
+        " ".join(_SOURCE_IN_FILTER.findall(line)),
+        "".join(_VOLTAGE_IN_FILTER.findall(line)[:1]),
+        "single-ion" if " SIM " in line else "",
+    )
 
 
 def _values(stored: tuple[Encoding | None, bytes | bytearray | str] | None, n: int) -> np.ndarray:
@@ -116,7 +150,7 @@ def _values(stored: tuple[Encoding | None, bytes | bytearray | str] | None, n: i
     if encoding is None:
         raise RunFault(
             "stores an array with a number type or compression that is unstated or unknown. "
-            "Convert it again with 32- or 64-bit numbers, and zlib, Numpress or no compression."
+            "Convert it again with 32- or 64-bit numbers, and zlib, zstd, Numpress or none."
         )
     return decode(text, encoding, n)
 
@@ -126,15 +160,19 @@ def _scan(name: str, terms: Terms, mobility_array: bool) -> Scan:
     level = whole_number(get(LEVEL, _ONE if MS1_SPECTRUM in terms else _NONE)[0], "an MS level")
     if level <= 0 or not LIGHT_SPECTRA.isdisjoint(terms):
         return Scan(0, np.nan)
+    line = read_filter(get(FILTER, _NONE)[0])
+    voltage = (get(VOLTAGES[0]) or get(VOLTAGES[1], _NONE))[0] or line.voltage
     scan = Scan(
         level,
         _seconds(*get(TIME, ("", "second"))),
         "positive" if POSITIVE in terms else "negative" if NEGATIVE in terms else "unknown",
         "centroid" if CENTROID in terms else "profile" if PROFILE in terms else "unstated",
-        _source(name, terms) if level == 1 else "",
+        in_id[0] if (in_id := _SOURCE_IN_ID.search(name)) else line.source,
         number(get(WINDOW_LOW, _NONE)[0], "a scan window"),
         number(get(WINDOW_HIGH, _NONE)[0], "a scan window"),
         mobility=mobility_array or (not MOBILITY_VALUES.isdisjoint(terms) and _has_mobility(terms)),
+        voltage=number(voltage, "a compensation voltage"),
+        purpose=next((PURPOSES[term] for term in terms if term in PURPOSES), line.purpose),
     )
     if level == 1:
         return scan
@@ -153,11 +191,6 @@ def _scan(name: str, terms: Terms, mobility_array: bool) -> Scan:
         precursor_mz=number(precursor[0], "a precursor's m/z"),
         charge=whole_number(get(CHARGE, _NONE)[0], "a precursor's charge"),
     )
-
-
-def _source(name: str, terms: Terms) -> str:
-    in_id = _SOURCE_IN_ID.search(name)
-    return in_id[0] if in_id else source_of_filter(terms.get(FILTER, _NONE)[0])
 
 
 def _seconds(value: str, unit: str) -> float:

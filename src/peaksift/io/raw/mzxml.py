@@ -10,7 +10,7 @@ import numpy as np
 
 from peaksift.io.raw.binary import Encoding, decode
 from peaksift.io.raw.faults import RunFault, damaged
-from peaksift.io.raw.mzml_terms import source_of_filter
+from peaksift.io.raw.mzml_terms import read_filter
 from peaksift.io.raw.spectrum import (
     NO_POINTS,
     Scan,
@@ -26,6 +26,7 @@ _DURATION = re.compile(rf"(-?)P(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?
 _SECONDS_PER_PART = (86400, 3600, 60, 1)
 _WINDOW_IN_FILTER = re.compile(r"\[([\d.]++)-([\d.]++)\]")
 _POLARITIES = {"+": "positive", "-": "negative"}
+_PURPOSES = {"sim": "single-ion", "calibration": "calibration"}
 _MODES = {"1": "centroid", "true": "centroid", "0": "profile", "false": "profile"}
 
 
@@ -94,18 +95,21 @@ def _spectrum(stored: _StoredScan, file_mode: str) -> Spectrum:
     precursor = stored.precursors[0] if stored.precursors else _Element({})
     target = number("".join(precursor.text), "a precursor's m/z")
     reach = optional_number(precursor.attributes.get("windowWideness")) / 2 or math.nan
+    line = read_filter(stated.get("filterLine", ""))
     scan = Scan(
         level,
         _seconds(stated.get("retentionTime", "").strip()),
         _POLARITIES.get(stated.get("polarity", ""), "unknown"),
         _MODES.get(stated.get("centroided", ""), file_mode),
-        source_of_filter(stated.get("filterLine", "")),
+        line.source,
         *_window(stated),
         target,
         whole_number(precursor.attributes.get("precursorCharge"), "a precursor's charge"),
         isolation_low=target - reach,
         isolation_high=target + reach,
         collision_energy=optional_number(stated.get("collisionEnergy")),
+        voltage=number(stated.get("compensationVoltage", line.voltage), "a compensation voltage"),
+        purpose=_PURPOSES.get(stated.get("scanType", "").lower(), line.purpose),
     )
     return Spectrum(scan, *_points(stored))
 

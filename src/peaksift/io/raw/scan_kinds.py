@@ -1,5 +1,6 @@
 """Telling apart the kinds of MS1 scan that an instrument interleaves."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 
@@ -48,6 +49,10 @@ def scan_kinds(scans: Scans) -> list[Kind]:
     sources = [header.source for header in scans.headers]
     if len(set(sources)) > _MOST_KINDS:  # a number that counts scans, not kinds of scan
         sources = [""] * len(scans)
+    sources = [
+        source if math.isnan(header.voltage) else f"{source} voltage={header.voltage:g}".strip()
+        for source, header in zip(sources, scans.headers, strict=True)
+    ]
     if len(set(sources)) == 1:
         sources = np.where(_lock_mass_scans(scans), "lock mass", sources).tolist()
     windows = _declared_windows(scans, ranges)

@@ -13,7 +13,9 @@ class Scan(NamedTuple):
 
     `level` is 0 for what is no mass spectrum, such as UV. `polarity` is `positive`, `negative`
     or `unknown`, and `mode` is `centroid`, `profile` or `unstated`. `source` tells apart the kinds
-    of scan that an instrument interleaves, such as Waters' functions.
+    of scan that an instrument interleaves, such as Waters' functions, as does `voltage`, the
+    compensation voltage of FAIMS or SelexION. `purpose` is empty but for a scan that is marked as
+    no full scan, such as `single-ion` or `calibration`.
     """
 
     level: int
@@ -29,6 +31,8 @@ class Scan(NamedTuple):
     isolation_low: float = math.nan
     isolation_high: float = math.nan
     collision_energy: float = math.nan
+    voltage: float = math.nan
+    purpose: str = ""
 
 
 class Spectrum(NamedTuple):

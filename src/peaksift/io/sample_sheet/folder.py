@@ -7,7 +7,9 @@ from peaksift.core.errors import InputError
 from peaksift.core.notes import note, warn
 from peaksift.core.samples import Sample
 from peaksift.io.delimited.grid import listed, refuse
-from peaksift.io.sample_sheet.run_files import convert_advice, folded, list_folder, run_name
+from peaksift.io.raw.faults import convert_advice
+from peaksift.io.raw.names import is_vendor
+from peaksift.io.sample_sheet.run_files import folded, list_folder, run_name
 from peaksift.io.sample_sheet.sample_types import type_of_name
 
 _LABELS = {"qc": "QCs", "blank": "blanks", "standard": "standards"}
@@ -54,14 +56,17 @@ def guess_samples(folder: Path) -> tuple[Sample, ...]:
     names = [run_name(run.name) for run in runs]
     converted = set(map(folded, names))
     raw = [path.name for path in vendors if folded(run_name(path.name)) not in converted]
+    kind = (
+        "vendors' raw files" if all(map(is_vendor, raw)) else "files in formats that are not read"
+    )
     if raw and not runs:
-        raise InputError(
-            f"{folder} holds only vendors' raw files ({listed(raw, 3)}). {convert_advice(raw[0])}"
-        )
+        raise InputError(f"{folder} holds only {kind} ({listed(raw, 3)}). {convert_advice(raw[0])}")
     if not runs:
         raise InputError(f"{folder} holds no mzML, mzXML or netCDF files.")
     if raw:
-        warn(f"Vendors' raw files in {folder} are left out: {listed(raw)}.", convert_advice(raw[0]))
+        warn(
+            f"{kind.capitalize()} in {folder} are left out: {listed(raw)}.", convert_advice(raw[0])
+        )
     return tuple(
         Sample(name, run, type_of_name(str(run.relative_to(folder))))
         for name, run in zip(names, runs, strict=True)

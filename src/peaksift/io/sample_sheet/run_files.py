@@ -9,8 +9,8 @@ from pathlib import Path
 
 from peaksift.io.delimited.grid import listed
 from peaksift.io.raw import names
-from peaksift.io.raw.faults import msconvert
-from peaksift.io.raw.names import is_run, is_vendor
+from peaksift.io.raw.faults import convert_advice
+from peaksift.io.raw.names import is_run, is_vendor, needs_converting
 
 _SEARCH_DEPTH = 3
 _SEARCH_FOLDERS = 2000  # a sheet may lie in a home folder, which is not worth walking
@@ -19,7 +19,7 @@ _SEARCH_FOLDERS = 2000  # a sheet may lie in a home folder, which is not worth w
 def run_name(written: str) -> str:
     """The name in a path of any system, without the extensions of a run or of its archive."""
     name = re.split(r"[\\/]", written.rstrip("\\/"))[-1]
-    return names.run_name(re.sub(r"(?i)(?<=.)(\.raw|\.d)\.zip$|\.mzdata$", r"\1", name))
+    return names.run_name(re.sub(r"(?i)(?<=.)(\.raw|\.d)\.zip$", r"\1", name))
 
 
 def folded(name: str) -> str:
@@ -33,19 +33,14 @@ def natural(text: str) -> tuple[list[str | int], str]:
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], text
 
 
-def convert_advice(name: str) -> str:
-    """How to make a run of a vendor's file."""
-    return f"Convert it first, with ProteoWizard: {msconvert(name)}"
-
-
 def list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
-    """The runs in a folder and its subfolders, and the vendors' raw files there."""
+    """The runs in a folder and its subfolders, and the files there that need converting."""
     runs, vendors = [], []
     for count, (root, folders, files) in enumerate(os.walk(folder, followlinks=True)):
         here = Path(root)
         seen = [name for name in folders + files if not name.startswith(".")]
         runs += [here / name for name in seen if is_run(name) and name not in folders]
-        vendors += [here / name for name in seen if is_vendor(name)]
+        vendors += [here / name for name in seen if needs_converting(name)]
         deeper = len(here.relative_to(folder).parts) < _SEARCH_DEPTH and count < _SEARCH_FOLDERS
         if count and "intermediate" in folders and "logs" in folders:  # peaksift's own results
             deeper = False
@@ -74,7 +69,7 @@ class RunFinder:
         path = self._folder / os.path.expanduser(written)
         if ".." in path.parts:  # which leads out of a linked folder's target, not out of the link
             path = Path(os.path.realpath(path.parent), path.name)
-        if os.path.isfile(path) and not is_vendor(path.name):
+        if os.path.isfile(path) and not needs_converting(path.name):
             return path
         name = folded(run_name(written))
         found = self._beside(path.parent).get(name) or self._elsewhere(written, name)
@@ -89,10 +84,13 @@ class RunFinder:
             raise LookupError(
                 f"{cell!r} could be any of {listed(choices)}. Write the path in full."
             )
-        vendors = [path] if os.path.exists(path) and is_vendor(path.name) else self._all[1]
+        vendors = [path] if os.path.exists(path) and needs_converting(path.name) else self._all[1]
         for vendor in vendors:
             if folded(run_name(vendor.name)) == name:
-                raise LookupError(f"{cell!r} is a vendor's raw file. {convert_advice(vendor.name)}")
+                kind = (
+                    "a vendor's raw file" if is_vendor(vendor) else "in a format that is not read"
+                )
+                raise LookupError(f"{cell!r} is {kind}. {convert_advice(vendor.name)}")
         raise LookupError(f"there is no file {cell!r} (paths start from {self._folder}).")
 
     def _beside(self, folder: Path) -> dict[str, list[Path]]:
