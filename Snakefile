@@ -1,18 +1,28 @@
 # snakemake --cores 4 --config samples=study/samples.tsv results=out
 
+import sys
+
 from snakemake.utils import min_version
 
 min_version("9.27")
+VERSION = "0.2.0"
+
+try:
+    from peaksift.core.resources import workflow_root
+except ImportError:
+    sys.exit(f"Error: these rules need peaksift {VERSION} installed beside Snakemake.")
 
 
-configfile: f"{workflow.basedir}/config/config.yaml"
+configfile: str(workflow_root() / "config/config.yaml")
 
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/polarities.smk"
 
 
-workdir: PLAN.results
+if not ANALYSIS.is_module:
+
+    workdir: PLAN.results
 
 
 if FROM_TABLE:
@@ -53,20 +63,9 @@ include: "workflow/rules/report.smk"
 
 
 rule all:
-    default_target: True
+    default_target: ANALYSIS.is_default_target
     input:
-        "features.csv",
-        "areas.csv",
-        [] if FROM_TABLE else ["peaks.parquet", "traces.npz"],
-        "targets.csv" if KNOWN_COMPOUNDS else [],
-        "normalized.csv",
-        "stats/univariate.csv",
-        "stats/multivariate.csv",
-        "stats/ordination.csv",
-        "stats/pairwise.csv",
-        "provenance.json",
-        "report.html",
-        "figures",
+        ANALYSIS.results,
 
 
 rule features:
@@ -75,16 +74,4 @@ rule features:
         "areas.csv",
 
 
-MANIFEST = guard_results(workflow, PLAN)
-
-
-onstart:
-    MANIFEST.open(current_outputs(workflow.dag))
-
-
-onsuccess:
-    MANIFEST.close()
-
-
-onerror:
-    MANIFEST.close()
+ANALYSIS.guard_results()

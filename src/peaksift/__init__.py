@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "extract_trace", "load_results", "read_run", "score_trace"]
 
 if TYPE_CHECKING:

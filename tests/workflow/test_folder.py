@@ -1,4 +1,4 @@
-"""The lock and the ledger of a results folder."""
+"""The lock and the manifest of a results folder."""
 
 import json
 import os
@@ -58,12 +58,13 @@ def test_a_file_edited_or_added_after_a_run(tmp_path, name):
 def test_stale_results_go_and_other_files_stay(tmp_path):
     run(tmp_path, "features.csv", "report.html", "figures/a.svg")
     write(tmp_path, "labels.csv", "notes/features.csv", ".areas.csv.77.partial")
+    write(tmp_path, "figures/.b.svg.77.partial", "figures/.snakemake_timestamp")
     os.utime(tmp_path / "report.html", (0, 0))  # as in a copy of the folder
     run(tmp_path, current=["features.csv"])
     left = {path.name for path in tmp_path.glob("*") if path.is_file()}
     assert left == {"features.csv", "labels.csv"}
     assert (tmp_path / "notes/features.csv").exists()
-    assert not (tmp_path / "figures/a.svg").exists()
+    assert not (tmp_path / "figures").exists()
 
 
 def test_what_a_killed_run_wrote_is_ours(tmp_path):
@@ -73,15 +74,23 @@ def test_what_a_killed_run_wrote_is_ours(tmp_path):
 
 
 def test_an_input_is_neither_overwritten_nor_cleared_away(tmp_path):
-    run(tmp_path, "features.csv", "model/model.json", outputs=[*OUTPUTS, "model"])
+    run(
+        tmp_path,
+        "features.csv",
+        "model/model.json",
+        "model/weights.npz",
+        outputs=[*OUTPUTS, "model"],
+    )
     with pytest.raises(InputError, match=r"features\.csv would be overwritten"):
         checked(tmp_path, [tmp_path / "features.csv"])
     run(tmp_path, inputs=[tmp_path / "model"])
-    assert (tmp_path / "model/model.json").exists()
+    assert sorted(os.listdir(tmp_path / "model")) == ["model.json", "weights.npz"]
 
 
 def test_results_without_their_hidden_state_are_redone(tmp_path):
     write(tmp_path, "features.csv", "samples.csv", "intermediate/areas.npz")
     write(tmp_path, "provenance.json", text=json.dumps({"format_version": 1, "settings": {}}))
-    checked(tmp_path)
+    manifest = checked(tmp_path)
+    assert not manifest.records_hold
+    manifest.open([])
     assert not (tmp_path / "intermediate").exists() and not (tmp_path / "samples.csv").exists()

@@ -21,7 +21,9 @@ def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
     out = tmp_path / "out"
     (log,) = out.glob(".snakemake/log/*")
     assert str(site) in log.read_text() and f"{CHECKOUT}/Snakefile" not in log.read_text()
-    assert any(site.glob("peaksift/detect/__pycache__/*.nbi")), "the jobs used another library"
+    assert any(site.glob("peaksift/processing/detect/__pycache__/*.nbi")), (
+        "the jobs used another library"
+    )
     assert all((out / name).stat().st_size for name in [*TABLES, "report.html", "provenance.json"])
     features, areas = pd.read_csv(out / "features.csv"), pd.read_csv(out / "areas.csv")
     assert areas.shape == (len(features), 37) and features["keep"].sum() > 500

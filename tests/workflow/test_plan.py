@@ -16,7 +16,7 @@ from peaksift.tools.simulate.mzml import write_mzml
 from peaksift.workflow.plan import load_plan, save_plan
 from peaksift.workflow.prepare import make_plan
 from peaksift.workflow.provenance import provenance
-from peaksift.workflow.snakefile import bind_arguments
+from peaksift.workflow.user_paths import bind_arguments
 
 SHORT = TIMES[40:60]
 

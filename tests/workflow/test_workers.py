@@ -11,15 +11,16 @@ PRINT_PID = "import os; print(os.getpid(), os.environ['OPENBLAS_NUM_THREADS'], f
     ("ending", "status"),
     [("raise KeyError", 1), ("raise SystemExit('no')", 1), ("os.kill(os.getpid(), 9)", -9)],
 )
-def test_a_process_is_reused_until_a_job_fails(tmp_path, monkeypatch, ending, status):
+def test_a_process_is_reused_until_a_job_fails(tmp_path, monkeypatch, capfd, ending, status):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     (tmp_path / "good.py").write_text(PRINT_PID)
     (tmp_path / "bad.py").write_text(PRINT_PID + ending)
-    with open(tmp_path / "log", "a") as log, Workers(log) as workers:
-        workers.run(str(tmp_path / "good.py"))
-        with pytest.raises(subprocess.CalledProcessError) as failure:
-            workers.run(str(tmp_path / "bad.py"))
-        workers.run(str(tmp_path / "good.py"))
+    workers = Workers()
+    workers.run(str(tmp_path / "good.py"))
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        workers.run(str(tmp_path / "bad.py"))
+    workers.run(str(tmp_path / "good.py"))
+    workers.stop()
     assert failure.value.returncode == status
-    first, second, *_, last = (tmp_path / "log").read_text().splitlines()
+    first, second, *_, last = capfd.readouterr().err.splitlines()
     assert first == second != last and first.endswith(" 1")

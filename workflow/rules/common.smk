@@ -3,22 +3,21 @@
 import math
 import os
 
-from peaksift import __version__ as peaksift_version
 from peaksift.core.corrections import UNCORRECTED
 from peaksift.core.resources import workflow_root
 from peaksift.settings.schema import lookup as setting, named_paths
-from peaksift.workflow.changes import code_digest, digest, file_stamp, plan_digest
-from peaksift.workflow.snakefile import current_outputs, guard_results, safe_input, start
+from peaksift.workflow.changes import code_digest, digest, file_stamp, plan_digest, size_and_date
+from peaksift.workflow.snakefile import start
 
-PLAN = start(workflow, config)
+ANALYSIS = start(workflow, config, VERSION)
+PLAN, config = ANALYSIS.plan, ANALYSIS.config
 SETTINGS, EXPLICIT_SETTINGS = PLAN.settings, set(PLAN.explicit_settings)
 SAMPLES, RUNS = PLAN.samples, PLAN.runs
 TABLE, FEATURE_TABLE = PLAN.table, PLAN.features
 FROM_TABLE = TABLE is not None
 CORRECTIONS, KNOWN_COMPOUNDS = SETTINGS["corrections"], SETTINGS["compounds"]["known"]
-config.update(table=TABLE, features=FEATURE_TABLE, peaksift_version=peaksift_version)
 ENVIRONMENT = str(workflow_root() / "envs/peaksift.yaml")
-IMAGE = SETTINGS["container"] or f"docker://peaksift:{peaksift_version}"
+IMAGE = SETTINGS["container"] or f"docker://peaksift:{VERSION}"
 SNAKEMAKE_MB = 350  # on a cluster, two Snakemake processes count against a job's memory
 
 
@@ -42,7 +41,7 @@ def settings(*keys):
 
 
 def code(*packages):
-    """Reruns a rule when these packages of the library change."""
+    """Reruns a rule when these packages of the library change, or what they import."""
     return constant(code_digest(*packages))
 
 
@@ -58,7 +57,7 @@ def user_file(path):
 
 def user_input(path):
     """Its date is not compared with the outputs': the rule's params hold its stamp."""
-    return ancient(safe_input(path))
+    return ancient(ANALYSIS.user_input(path))
 
 
 def uncorrected(path):
@@ -72,7 +71,7 @@ def run_input(wildcards):
 
 def run_file(wildcards):
     path = RUNS[wildcards.run].file
-    return {"path": str(path), "stamp": file_stamp(path)}
+    return {"path": str(path), "stamp": size_and_date(path)}
 
 
 def all_notes(wildcards):

@@ -1,14 +1,10 @@
-localrules:
-    samples,
-    provenance,
-
-
 rule samples:
     output:
         table="samples.csv",
         notes="intermediate/notes/samples.json",
     log:
         "logs/samples.log",
+    localrule: True
     conda:
         ENVIRONMENT
     container:
@@ -18,6 +14,7 @@ rule samples:
         runtime=minutes(2),
     params:
         digest=constant(digest(SAMPLES)),
+        code=code(),
     script:
         "../../scripts/samples.py"
 
@@ -30,6 +27,7 @@ rule provenance:
         notes="intermediate/notes/provenance.json",
     log:
         "logs/provenance.log",
+    localrule: True
     conda:
         ENVIRONMENT
     container:

@@ -1,17 +1,19 @@
 """The progress display, fed by Snakemake's log records."""
 
 import json
-import logging
-import shutil
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from peaksift.cli.messages import format_note, say
-from peaksift.workflow.plan import Plan
-from peaksift.workflow.provenance import NOTES
+from peaksift.cli.messages import format_note
+from peaksift.cli.status_line import StatusLine, bar
+from peaksift.core.errors import InputError
+from peaksift.workflow.job import AT_WORK
+from peaksift.workflow.plan import NOTES, Plan
 
+_USUAL_PLANNING_SECONDS = 3
 STEPS = {
     "read_table": "Reading the table",
     "detect": "Finding peaks",
@@ -30,33 +32,30 @@ STEPS = {
     "statistics": "Testing groups",
     "report": "Writing the report",
 }
-_BAR_WIDTH = 20
-_CLEAR_LINE = "\r\x1b[K"
 
 
-class Progress(logging.Filter):
-    """Prints a line for each finished step, and jobs' warnings as they come.
-
-    A terminal also gets a bar for the step under way. It is a filter because Snakemake clears
-    its logger of handlers when it starts.
-    """
+class Progress:
+    """Prints a line for each finished step and jobs' warnings, and keeps what a failure needs."""
 
     def __init__(self, plan: Plan, stream: TextIO) -> None:
-        super().__init__()
         self.executed = False
+        self.refusal = ""
+        self.reasons: list[str] = []
         self.shown = {note["message"] for note in plan.notes}
-        self._results, self._stream = Path(plan.results), stream
+        self._results, self._line = Path(plan.results), StatusLine(stream, self._status)
         self._jobs: dict[int, Any] = {}
         self._failed: dict[int, list[str]] = {}
         self._total: Counter[str] = Counter()
         self._done: Counter[str] = Counter()
+        self._began = time.monotonic()
         self._started: dict[str, float] = {}
 
     def __enter__(self) -> "Progress":
+        self._line.__enter__()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._draw("")
+        self._line.__exit__()
 
     @property
     def finished(self) -> int:
@@ -68,21 +67,25 @@ class Progress(logging.Filter):
         """The logs of the jobs that failed, and did not succeed on a retry."""
         return [logs[0] for logs in self._failed.values() if logs]
 
-    def filter(self, record: Any) -> bool:
-        match str(getattr(getattr(record, "event", None), "value", "")):
+    def on_event(self, record: Any) -> None:
+        """Take one of Snakemake's log records."""
+        match getattr(record, "event", None):
             case "workflow_started":
                 self.executed = True
             case "run_info" if hasattr(record, "stats"):
                 self._total = Counter(record.stats)
             case "job_info":
-                self._jobs[record.jobid] = record
                 self._started.setdefault(record.rule_name, time.monotonic())
-                self._draw_step(record.rule_name)
+                self._jobs[record.jobid] = record
             case "job_error":
                 self._failed[record.jobid] = [str(path) for path in record.log]
+                self.reasons += filter(None, [record.rule_msg])
+            case "error" if getattr(record, "exception", None) == InputError.__name__:
+                self.refusal = record.getMessage()
+            case "error" if hasattr(record, "rule_msg"):
+                self.reasons.append(record.rule_msg)
             case "job_finished" if record.job_id in self._jobs:
                 self._finish(self._jobs.pop(record.job_id))
-        return True
 
     def _finish(self, job: Any) -> None:
         rule = job.rule_name
@@ -91,35 +94,36 @@ class Progress(logging.Filter):
         for path in (Path(str(name)) for name in job.output):
             if path.is_relative_to(NOTES):
                 self._show_notes(self._results / path)
-        done, total = self._done[rule], self._total[rule]
-        if rule in STEPS and done == total:
-            self._say(f"{self._label(rule)}  {time.monotonic() - self._started[rule]:5.1f} s")
-        elif rule in STEPS and not self._stream.isatty() and done % max(total // 10, 50) == 0:
-            self._say(self._label(rule))
-        else:
-            self._draw_step(rule)
+        if rule in STEPS and self._done[rule] == self._total[rule]:
+            self._line.say(f"{self._label(rule)}  {self._seconds(rule):5.1f} s")
 
     def _show_notes(self, path: Path) -> None:
         for note in json.loads(path.read_bytes())["notes"] if path.is_file() else ():
             if note["message"] not in self.shown:
                 self.shown.add(note["message"])
-                self._say(format_note(note))
+                self._line.say(format_note(note))
+
+    def _status(self) -> str:
+        """The step that has been under way the longest, and how far it has come."""
+        running = [job for job in list(self._jobs.values()) if job.rule_name in STEPS]
+        if not running:
+            waited = time.monotonic() - self._began
+            is_slow = not self._started and waited > _USUAL_PLANNING_SECONDS
+            return f"Planning the jobs, for {waited:.0f} s" if is_slow else ""
+        rule, total = running[0].rule_name, self._total[running[0].rule_name]
+        jobs = bar(self._done[rule], total) if total > 1 else "..."
+        loop = self._loop(self._results / str(running[0].log[0]))
+        return f"{self._label(rule)}  {self._seconds(rule):5.0f} s  {jobs}  {loop}".rstrip()
+
+    def _loop(self, log: Path) -> str:
+        with suppress(OSError):
+            text = log.read_text("utf-8", "replace")
+            return text.removeprefix(AT_WORK).strip() if text.startswith(AT_WORK) else ""
+        return ""
+
+    def _seconds(self, rule: str) -> float:
+        return time.monotonic() - self._started[rule]
 
     def _label(self, rule: str) -> str:
         count = f"{self._done[rule]}/{self._total[rule]}" if self._total[rule] > 1 else ""
         return f"{STEPS[rule]:<19}{count:>10}"
-
-    def _draw_step(self, rule: str) -> None:
-        if rule in STEPS:
-            filled = _BAR_WIDTH * self._done[rule] // max(self._total[rule], 1)
-            bar = f"[{'#' * filled:<{_BAR_WIDTH}}]" if self._total[rule] > 1 else "..."
-            self._draw(f"{self._label(rule)}  {bar}")
-
-    def _draw(self, line: str) -> None:
-        if self._stream.isatty():
-            self._stream.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
-            self._stream.flush()
-
-    def _say(self, text: str) -> None:
-        self._draw("")
-        say(text, self._stream)

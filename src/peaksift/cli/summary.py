@@ -4,15 +4,14 @@ import csv
 import os
 import statistics
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from peaksift.analysis.stats.settings import SIGNIFICANCE
-from peaksift.cli.launch import Outcome
 from peaksift.cli.messages import format_note, say
-from peaksift.workflow.plan import Plan
-from peaksift.workflow.provenance import NOTES, by_polarity, read_notes
+from peaksift.workflow.plan import NOTES, Plan
+from peaksift.workflow.provenance import by_polarity, read_notes
 
 RESULTS = {
     "report.html": "open this first",
@@ -24,8 +23,8 @@ RESULTS = {
 }
 
 
-def summary(plan: Plan, outcome: Outcome, seconds: float) -> None:
-    """Print it, after the warnings of the jobs that did not have to run again."""
+def summary(plan: Plan, shown: Collection[str], seconds: float | None) -> None:
+    """Print it, after the warnings not yet `shown`. `seconds` is None if no job had to run."""
     folder = Path(plan.results)
     paths = [
         path
@@ -34,9 +33,9 @@ def summary(plan: Plan, outcome: Outcome, seconds: float) -> None:
     ]
     notes = read_notes(plan, paths)
     for note in notes["warnings"]:
-        if note["message"] not in outcome.shown:
+        if note["message"] not in shown:
             say(format_note(note))
-    ending = f"Done in {seconds:.0f} s." if outcome.jobs else "Everything was up to date."
+    ending = f"Done in {seconds:.0f} s." if seconds else "Everything was up to date."
     lines = ["", *_estimates(notes["estimates"]), *_counts(plan), ""]
     lines += [f"{ending} The results are in {_short(folder)}:"]
     lines += [f"  {name:<17}{text}" for name, text in RESULTS.items() if _exists(folder / name)]

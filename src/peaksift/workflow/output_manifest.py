@@ -11,8 +11,7 @@ from peaksift.core.errors import InputError
 from peaksift.io.atomic import write_json
 from peaksift.io.checksum import sha256
 from peaksift.io.delimited.grid import listed
-from peaksift.workflow.plan import STATE
-from peaksift.workflow.provenance import NOTES
+from peaksift.workflow.plan import NOTES, STATE
 from peaksift.workflow.repeat import is_provenance
 
 FORMAT_VERSION = 1
@@ -22,10 +21,13 @@ INTERMEDIATE = "intermediate"
 class OutputManifest:
     """Guards `outputs`, the files and folders that rules write in the folder `results`.
 
-    While jobs run, the ledger is open: whatever a killed run left at those paths is peaksift's.
+    While jobs run, it is open: whatever a killed run left at those paths is peaksift's.
+    `records` is where Snakemake keeps its records of jobs, as seen from `results`.
     """
 
-    def __init__(self, results: Path, outputs: Iterable[str], inputs: Iterable[str]) -> None:
+    def __init__(
+        self, results: Path, outputs: Iterable[str], inputs: Iterable[str], records: str = "."
+    ) -> None:
         self._results = results
         self._path = results / STATE / "written.json"
         self._outputs = sorted({name for name in outputs if Path(name).parts[0] != INTERMEDIATE})
@@ -34,6 +36,9 @@ class OutputManifest:
         self._known = "files" in stored
         self._files: dict[str, list[Any]] = stored.get("files", {})
         self._open: list[str] = stored.get("open", [])
+        self._records = records
+        # They do not if the folder was last written from elsewhere, or has lost this file.
+        self.records_hold = self._known and stored.get("records", ".") == records
 
     def check(self) -> None:
         """Refuse a folder in which a rule would replace an input, or a file of the user's."""
@@ -44,7 +49,7 @@ class OutputManifest:
                     "Move it, or use another results folder."
                 )
         if not self._known and is_provenance(_read_json(self._results / "provenance.json")):
-            self._adopt()
+            self._open, self._known = self._outputs, True  # results without their hidden state
         foreign = [name for name in self._present(self._outputs) if not self._is_ours(name)]
         if not self._known and (self._results / INTERMEDIATE).exists():
             foreign.append(INTERMEDIATE)
@@ -54,13 +59,6 @@ class OutputManifest:
                 f"since, and would overwrite: {listed(foreign)}. "
                 "Move them away, or use another results folder."
             )
-
-    def _adopt(self) -> None:
-        """Take over results that have lost Snakemake's record of their settings, to redo them."""
-        shutil.rmtree(self._results / INTERMEDIATE, ignore_errors=True)
-        (self._results / "samples.csv").unlink(missing_ok=True)
-        self._open = self._outputs
-        self.close()
 
     def open(self, current: Iterable[str]) -> None:
         """Before the first job, delete all results but the `current` outputs.
@@ -73,6 +71,8 @@ class OutputManifest:
         stale = [name for name in names if folders.isdisjoint([Path(name), *Path(name).parents])]
         stale = [name for name in stale if self._is_ours(name) and not self._input_at(name)]
         self._open = sorted({*self._open, *self._outputs})
+        if not self.records_hold:
+            shutil.rmtree(self._results / INTERMEDIATE, ignore_errors=True)
         self._save()
         notes = {path.relative_to(self._results) for path in self._results.glob(f"{NOTES}/**/*")}
         # A run's notes stay with its peaks, in case it returns to the sheet.
@@ -81,6 +81,9 @@ class OutputManifest:
             (self._results / name).unlink(missing_ok=True)
         for path in self._scratch():
             path.unlink(missing_ok=True)
+        for folder in {self._results / Path(name).parent for name in stale} - {self._results}:
+            if folder.is_dir() and {*os.listdir(folder)} <= {".snakemake_timestamp"}:
+                shutil.rmtree(folder)
 
     def close(self) -> None:
         """After the last job, record what is there."""
@@ -94,7 +97,7 @@ class OutputManifest:
 
     def _save(self) -> None:
         stored = {"format_version": FORMAT_VERSION, "open": self._open, "files": self._files}
-        write_json(self._path, stored)
+        write_json(self._path, stored | {"records": self._records})
         self._known = True
 
     def _present(self, outputs: Iterable[str]) -> Iterator[str]:
@@ -107,7 +110,8 @@ class OutputManifest:
 
     def _scratch(self) -> list[Path]:
         """Half-written files of killed jobs."""
-        patterns = (".*.*.partial", f"{INTERMEDIATE}/**/.*.*.partial")
+        folders = {INTERMEDIATE, *(Path(name).parts[0] for name in self._open)}
+        patterns = (".*.*.partial", *(f"{folder}/**/.*.*.partial" for folder in folders))
         return [path for pattern in patterns for path in self._results.glob(pattern)]
 
     def _is_ours(self, name: str) -> bool:
@@ -126,7 +130,8 @@ class OutputManifest:
         """An input that is the file or folder `name`, lies in it, or is the model it belongs to."""
         path = (self._results / name).resolve()
         for source in self._inputs:
-            if source.is_relative_to(path) or source / "model.json" == path:
+            is_model = source == path.parent and (source / "model.json").is_file()
+            if is_model or source.is_relative_to(path):
                 return source
         return None
 

@@ -15,6 +15,7 @@ from peaksift.io.atomic import write_text
 from peaksift.io.stored_runs import runs_by_key
 
 STATE = Path(".snakemake/peaksift")
+NOTES = Path("intermediate/notes")
 _PLAN = STATE / "plan.json"
 
 

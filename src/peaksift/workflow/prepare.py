@@ -23,6 +23,7 @@ from peaksift.workflow.plan import Plan
 from peaksift.workflow.repeat import is_provenance, report_changes, unfolded
 
 MAX_PROBLEMS_SHOWN = 50
+NO_SAMPLES = "No samples are given: name a folder of runs or a sample sheet (config key: samples)."
 
 
 def make_plan(layers: Sequence[SettingsSource]) -> Plan:
@@ -60,7 +61,7 @@ def make_plan(layers: Sequence[SettingsSource]) -> Plan:
 
 def _path_problems(study: dict[str, str | None]) -> Iterator[str]:
     if not study["samples"]:
-        yield "No samples are given: name a folder of runs or a sample sheet (config key: samples)."
+        yield NO_SAMPLES
     if not (results := study["results"]):
         yield "No results folder is given: use -o FOLDER (config key: results)."
     elif os.path.exists(results) and not os.path.isdir(results):

@@ -2,42 +2,23 @@
 
 import json
 import os
-import platform
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from peaksift import __version__
 from peaksift.core.samples import POLARITIES
 from peaksift.io.checksum import sha256
 from peaksift.io.feature_tables.companion_files import table_files
 from peaksift.settings.schema import named_paths
-from peaksift.workflow.plan import Plan
+from peaksift.workflow.plan import NOTES, Plan
+from peaksift.workflow.software import commit, software
 
 FORMAT_VERSION = 1
-NOTES = Path("intermediate/notes")
 STAGES = (
     *("samples", "read_table", "detect", "calibrate", "align", "group", "measure", "summarize"),
     *("join_polarities", "correct", "correct_table"),
     *("classify", "compounds", "filter", "targets", "normalize", "statistics"),
 )
-# The libraries whose version can change a number.
-LIBRARIES = (
-    *("snakemake", "numpy", "numba", "scipy", "pandas", "scikit-learn"),
-    *("pyteomics", "pyarrow", "torch"),
-)
-
-
-@cache
-def software() -> dict[str, str]:
-    """The versions of peaksift, Python and those of `LIBRARIES` that are installed."""
-    versions = {"peaksift": __version__, "python": platform.python_version()}
-    for name in LIBRARIES:
-        for found in metadata.distributions(name=name):
-            versions.setdefault(name, found.version)
-    return versions
 
 
 def named_inputs(plan: Plan) -> list[tuple[str, str]]:
@@ -123,6 +104,7 @@ def provenance(plan: Plan, note_paths: Iterable[str]) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "software": software(),
+        "commit": commit(),
         "command": "stats" if plan.table else "run",
         "preset": plan.preset,
         "settings": plan.settings,

@@ -10,10 +10,12 @@ from peaksift.core.notes import warn
 from peaksift.io.delimited.grid import listed
 from peaksift.settings.layers import PATH_KEYS, SettingsSource
 from peaksift.workflow.plan import Plan
-from peaksift.workflow.provenance import FORMAT_VERSION, checksum, named_inputs, software
+from peaksift.workflow.provenance import FORMAT_VERSION, checksum, named_inputs
+from peaksift.workflow.software import commit, software
 
 _PARTS = {"software": dict, "settings": dict, "given": list, "inputs": list}
-_RECORD_KEYS = {*_PARTS, "format_version", "command", "seeds", "estimates", "warnings", "facts"}
+_RECORD_KEYS = {*_PARTS, "format_version", "commit", "command", "seeds"}
+_RECORD_KEYS |= {"estimates", "warnings", "facts"}
 _ADVICE = "The results may differ from those of the earlier analysis."
 
 
@@ -61,6 +63,8 @@ def report_changes(layer: SettingsSource, plan: Plan) -> None:
         for name, version in layer.values["software"].items()
         if now.get(name, version) != version
     ]
+    if (recorded := layer.values.get("commit")) and recorded != commit():
+        versions.append(f"peaksift's commit {recorded} is now {commit() or 'unknown'}")
     if versions:
         warn(f"Versions differ from those in {layer.name}: {', '.join(versions)}.", _ADVICE)
     for change, paths in _changed_inputs(layer.values["inputs"], plan).items():

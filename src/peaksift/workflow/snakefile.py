@@ -1,113 +1,193 @@
 """What the Snakefile asks for before and after it defines the rules."""
 
-import hashlib
+import atexit
 import os
-import re
-import shlex
 import sys
-import time
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
+from peaksift import __version__
 from peaksift.core.errors import InputError
 from peaksift.core.samples import Sample
-from peaksift.settings.layers import SettingsSource
-from peaksift.settings.schema import defaults
+from peaksift.settings.layers import STUDY_KEYS, SettingsSource
+from peaksift.settings.schema import defaults, leaves
+from peaksift.workflow import snakemake_internals as internals
 from peaksift.workflow.lock import lock_folder
-from peaksift.workflow.output_manifest import OutputManifest
-from peaksift.workflow.plan import STATE, Plan, load_plan, save_plan
-from peaksift.workflow.prepare import make_plan
-from peaksift.workflow.provenance import named_inputs
+from peaksift.workflow.output_manifest import INTERMEDIATE, OutputManifest
+from peaksift.workflow.plan import NOTES, Plan, load_plan, save_plan
+from peaksift.workflow.prepare import NO_SAMPLES, make_plan
+from peaksift.workflow.repeat import is_provenance
+from peaksift.workflow.user_paths import bind_arguments, input_paths, is_plain, safe_input
+from peaksift.workflow.workers import shared_workers
 
-# Snakemake takes {name} and <name> in a path for its own, and passes paths to cluster shells.
-_PLAIN_PATH = re.compile(r"[^{}<>$`'\"\\;\x00-\x1f]*[\w)\]]")
-_held = ExitStack()
+# With no study, the rules can still be listed and linted.
+_NO_STUDY = Plan(".", "", defaults(), (Sample("example", Path("example.mzML")),))
+_analyses: dict[Path, "Analysis"] = {}
 
 
-def start(workflow: Any, config: Mapping[str, Any]) -> Plan:
-    """The plan for this Snakemake process. The main one makes it, and locks the folder."""
-    if not workflow.check_envvars:  # `--lint`, which needs no study
-        return Plan(".", "", defaults(), (Sample("example", Path("example.mzML")),))
+def start(workflow: Any, config: Mapping[str, Any], version: str) -> "Analysis":
+    """The analysis that a config asks for. A module's Snakefile is read once for each `use`."""
+    is_module = internals.is_module(workflow)
+    with _refusals():
+        if version != __version__:
+            raise InputError(
+                f"These are the rules of peaksift {version}, but peaksift {__version__} is "
+                "installed beside Snakemake. Install the same version."
+            )
+        values = _module_config(workflow, config) if is_module else config
+        results = Path(str(values.get("results"))).expanduser().absolute()
+        if results not in _analyses:
+            _analyses[results] = Analysis(workflow, _plan(workflow, values, results), is_module)
+    analysis = _analyses[results]
+    if not is_module:
+        internals.honour_workdir(workflow)
+    elif analysis.folder != ".":
+        internals.keep_files_in(workflow, analysis.folder)
+    return analysis
+
+
+def finish() -> None:
+    """Record the results that this process's jobs wrote."""
+    while _analyses:
+        _analyses.popitem()[1].close()
+
+
+class Analysis:
+    """A plan in the hands of one Snakemake process, which sees its results in `folder`."""
+
+    def __init__(self, workflow: Any, plan: Plan, is_module: bool) -> None:
+        self.plan, self.is_module = plan, is_module
+        self.folder = _from_here(plan.results) if is_module else "."
+        self.is_default_target = not internals.has_default_target(workflow)
+        self._workflow = workflow
+        self._manifest: OutputManifest | None = None
+        self._opened: OutputManifest | None = None
+        # Snakemake's records of jobs lie where it runs, and name the files as seen from there.
+        self._records = os.path.relpath(Path.cwd(), plan.results) if is_module else "."
+        _use_workers()
+        if workflow.is_main_process and plan is not _NO_STUDY:
+            internals.add_apptainer_arguments(workflow, lambda: bind_arguments(plan))
+            internals.redo_unrecorded_jobs(self._owns, self._records_hold)
+            internals.keep_reasons_of_group_errors()
+            internals.before_first_job(self._open)
+            atexit.register(self.close)
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The config that jobs see. They get their settings as params."""
+        return {"peaksift_version": __version__, "peaksift_results": self.folder}
+
+    def user_input(self, path: str | Path) -> str:
+        """A user's file as a rule's input."""
+        if self.plan is _NO_STUDY:
+            _refuse(NO_SAMPLES)
+        return safe_input(path, Path(self.plan.results))
+
+    def results(self, _wildcards: object = None) -> list[str]:
+        """Every rule's outputs but the intermediate ones."""
+        rules = filter(self._owns, self._workflow.rules)
+        names = self._names(path for rule in rules for path in internals.plain_paths(rule))
+        return [name for name in names if Path(name).parts[0] not in (INTERMEDIATE, "logs")]
+
+    def guard_results(self) -> None:
+        """Once the rules are defined, refuse a folder where they would replace a user's file."""
+        if self._workflow.is_main_process and self.plan is not _NO_STUDY:
+            rules = filter(self._owns, self._workflow.rules)
+            outputs = self._names(path for rule in rules for path in internals.plain_paths(rule))
+            results, inputs = Path(self.plan.results), input_paths(self.plan)
+            self._manifest = OutputManifest(results, outputs, inputs, self._records)
+            with _refusals():
+                self._manifest.check()
+
+    def close(self) -> None:
+        """After the last job, record what is there."""
+        if self._opened:
+            self._opened.close()
+        self._opened = None
+
+    def _open(self) -> None:
+        to_run, current = internals.jobs_by_need(self._workflow)
+        if (
+            internals.runs_nothing(self._workflow)
+            or not self._manifest
+            or not any(map(self._owns, to_run))
+        ):
+            return
+        if not self.is_module:
+            internals.schedule_without_waiting(self._workflow)
+        files = (str(file) for job in current for file in (*job.output, *job.log))
+        self._manifest.open(self._names(files))
+        self._opened = self._manifest
+
+    def _records_hold(self) -> bool:
+        return self._manifest is not None and self._manifest.records_hold
+
+    def _owns(self, rule_or_job: Any) -> bool:
+        notes = str(rule_or_job.output.get("notes") or "")
+        return notes.startswith(f"{Path(self.folder, NOTES)}/")
+
+    def _names(self, paths: Iterable[str]) -> list[str]:
+        """Those of Snakemake's paths that lie in the results folder, as seen from there."""
+        start = "" if self.folder == "." else f"{self.folder}/"
+        return [path.removeprefix(start) for path in paths if path.startswith(start)]
+
+
+def _plan(workflow: Any, config: Mapping[str, Any], results: Path) -> Plan:
+    """The main process makes the plan and locks the folder, unless a command has done so."""
     if config.get("planned") or not workflow.is_main_process:
-        plan = load_plan(Path(str(config["results"])).expanduser())
-    else:
-        with _refusals():
-            plan = make_plan([SettingsSource("the config", config, Path.cwd())])
-            _held.enter_context(lock_folder(Path(plan.results)))
-            save_plan(plan)
-    workflow.overwrite_workdir = None  # or `--directory` would switch `workdir:` off
-    if workflow.is_main_process and _uses_apptainer(workflow):
-        with _refusals():
-            workflow.deployment_settings.apptainer_args += " " + bind_arguments(plan)
+        return load_plan(results)
+    if not config.get("samples") and not is_provenance(config):
+        return _NO_STUDY
+    plan = make_plan([SettingsSource("the config", config, Path.cwd())])
+    if internals.is_module(workflow) and not is_plain(_from_here(plan.results)):
+        raise InputError(f"As a module, peaksift needs a plainer name for {plan.results}.")
+    atexit.register(lock_folder(Path(plan.results)).close)
+    save_plan(plan)
+    for note in plan.notes:
+        print(f"{note['level'].capitalize()}: {note['message']} {note['advice']}", file=sys.stderr)
     return plan
 
 
-def guard_results(workflow: Any, plan: Plan) -> OutputManifest:
-    """The ledger of the rules' outputs, once it has found none of the user's files at risk."""
-    files = [file for rule in workflow.rules for file in (*rule.output, *rule.log)]
-    outputs = [str(file) for file in files if not file.contains_wildcard()]
-    manifest = OutputManifest(Path(plan.results), outputs, input_paths(plan))
-    if workflow.is_main_process and workflow.check_envvars:
-        with _refusals():
-            manifest.check()
-    return manifest
+def _module_config(workflow: Any, config: Mapping[str, Any]) -> dict[str, Any]:
+    """The host's section `peaksift` or, with none, the keys that are peaksift's."""
+    if isinstance(config.get("peaksift"), Mapping):
+        values = dict(config["peaksift"])
+    elif is_provenance(config):
+        values = dict(config)
+    else:
+        known = {key.split(".")[0] for key in (*leaves(), *STUDY_KEYS)}
+        values = {k: v for k, v in config.items() if str(k).lower().split(".")[0] in known}
+        if (others := sorted(map(str, config.keys() - values))) and workflow.is_main_process:
+            print(f"Note: not settings of peaksift: {', '.join(others)}.", file=sys.stderr)
+    results = os.path.expanduser(str(values.get("results") or "results"))
+    return values | {"results": os.path.normpath(internals.as_host_sees(workflow, results))}
 
 
-def current_outputs(dag: Any) -> list[str]:
-    """The outputs and logs of the jobs that need not run again."""
-    jobs = [job for job in dag.jobs if not dag.needrun(job)]
-    return [str(file) for job in jobs for file in (*job.output, *job.log)]
+@cache
+def _use_workers() -> None:
+    internals.run_scripts_with(shared_workers().run, lambda config: "peaksift_results" in config)
 
 
-def input_paths(plan: Plan) -> list[str]:
-    """Every file and folder of the user's that the analysis reads."""
-    return [path for _, path in named_inputs(plan)] + [str(s.file) for s in plan.runs.values()]
-
-
-def safe_input(path: str | Path) -> str:
-    """The path or, if Snakemake or a shell might stumble over it, a link under a plain name.
-
-    Snakemake fails a job whose input is dated in the future, as one from another time zone can
-    be; a link has its own date. It stays in use, since a change of input would redo the job.
-    """
-    folder = STATE / "links" / hashlib.sha256(os.fsencode(path)).hexdigest()[:16]
-    link = folder / re.sub(r"[^A-Za-z0-9.]", "_", Path(path).name)
-    if not link.is_symlink():
-        is_future = os.path.exists(path) and os.lstat(path).st_mtime > time.time()
-        if _PLAIN_PATH.fullmatch(str(path)) and not is_future:
-            return str(path)
-        folder.mkdir(parents=True, exist_ok=True)
-        link.symlink_to(path)
-    return str(link)
-
-
-def bind_arguments(plan: Plan) -> str:
-    """Apptainer's arguments that show a container the study's folders."""
-    paths = [Path(path) for path in input_paths(plan)]
-    paths += [path.resolve() for path in paths]
-    folders = {path if path.is_dir() else path.parent for path in paths} | {Path(plan.results)}
-    roots = sorted(str(folder) for folder in folders if folders.isdisjoint(folder.parents))
-    # Apptainer splits a path at commas and colons, and Snakemake quotes its own for Python.
-    faulty = [root for root in roots if re.search(r'[,:"\n]', root)]
-    faulty += [plan.results] if re.search(r"['\\]", plan.results) else []
-    if faulty:
-        raise InputError(
-            f"Apptainer cannot bind {faulty[0]}: a comma, colon, quote or backslash is in its name."
-        )
-    return " ".join(f"--bind {shlex.quote(root)}" for root in roots)
-
-
-def _uses_apptainer(workflow: Any) -> bool:
-    return "APPTAINER" in {method.name for method in workflow.deployment_settings.deployment_method}
+def _from_here(folder: str) -> str:
+    """The folder as a host's rules would name it."""
+    inside = Path(folder).is_relative_to(Path.cwd())
+    return os.path.relpath(folder) if inside else folder
 
 
 @contextmanager
 def _refusals() -> Iterator[None]:
-    """Exit as the command line does: Snakemake would wrap the message in a traceback."""
     try:
         yield
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _refuse(str(error))
+
+
+def _refuse(message: str) -> NoReturn:
+    """Exit as the command line does: Snakemake would wrap the message in a traceback."""
+    from snakemake.logging import logger
+
+    logger.error(f"Error: {message}", extra={"event": "error", "exception": InputError.__name__})
+    sys.exit(2)

@@ -2,17 +2,17 @@
 
 On ordinary files, starting Python and importing numba or pandas costs a job more than its work.
 Snakemake still decides what runs and when, and writes each job's script; only the interpreter
-that runs the script is reused. Plain `snakemake`, clusters, conda and containers start their own.
+that runs the script is reused. Under conda or in a container, each job starts its own.
 """
 
+import atexit
 import json
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import IO, Any
+from contextlib import suppress
+from functools import cache
 
 # With more threads, sums would be added in an order that depends on the number of cores.
 _ONE_THREAD = dict.fromkeys(
@@ -21,21 +21,19 @@ _ONE_THREAD = dict.fromkeys(
 
 
 class Workers:
-    """As many processes as there were jobs at one time. What they print goes to `log`."""
+    """As many processes as there were jobs at one time."""
 
-    def __init__(self, log: IO[str]) -> None:
-        self._log = log
+    def __init__(self) -> None:
         self._all: list[subprocess.Popen[str]] = []
         self._idle: list[subprocess.Popen[str]] = []
         self._modules: dict[int, int] = {}
         self._lock = threading.Lock()
 
-    def __enter__(self) -> "Workers":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for worker in self._all:
-            _stop(worker)
+    def stop(self) -> None:
+        """End them all. Later jobs get new ones."""
+        while self._all:
+            _stop(self._all.pop())
+        self._idle.clear()
 
     def warm(self, count: int) -> None:
         """Have `count` processes ready to call kernels."""
@@ -65,31 +63,19 @@ class Workers:
             [sys.executable, "-P", "-m", "peaksift.workflow.worker", *flags],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._log,
             env=os.environ | _ONE_THREAD,
             text=True,
         )
         self._all.append(worker)
         return worker
 
-    @contextmanager
-    def serving_snakemake(self) -> Iterator[None]:
-        """Take the scripts that Snakemake would give to a new process of this same Python."""
-        from snakemake.script import PythonScript
 
-        in_new_process = PythonScript.execute_script
-
-        def execute_script(job: Any, fname: str, edit: bool = False) -> None:
-            if job.container_img or job.conda_env or job.env_modules or job.bench_record:
-                in_new_process(job, fname, edit)
-            else:
-                self.run(fname)
-
-        PythonScript.execute_script = execute_script
-        try:
-            yield
-        finally:
-            PythonScript.execute_script = in_new_process
+@cache
+def shared_workers() -> Workers:
+    """This process's workers, which end with it."""
+    workers = Workers()
+    atexit.register(workers.stop)
+    return workers
 
 
 def _stop(worker: subprocess.Popen[str]) -> None:

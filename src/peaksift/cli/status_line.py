@@ -1,0 +1,64 @@
+"""One line that says what is under way, redrawn on a terminal and repeated in a file."""
+
+import shutil
+import threading
+import time
+from collections.abc import Callable
+from typing import TextIO
+
+from peaksift.cli.messages import say
+
+_CLEAR_LINE = "\r\x1b[K"
+_REDRAW_SECONDS = 0.5
+_SILENT_SECONDS = 10  # in a file, the first repeat comes after this, and then ever less often
+
+
+class StatusLine:
+    """Shows `status()` while the block lasts. An empty status shows nothing."""
+
+    def __init__(self, stream: TextIO, status: Callable[[], str]) -> None:
+        self._stream, self._status = stream, status
+        self._lock, self._ended = threading.RLock(), threading.Event()
+        self._thread = threading.Thread(target=self._repeat, daemon=True)
+        self._said_at, self._wait, self._drawn = time.monotonic(), _SILENT_SECONDS, False
+
+    def __enter__(self) -> "StatusLine":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self._thread.join()
+        self.clear()
+
+    def say(self, text: str) -> None:
+        """Print a line that stays."""
+        with self._lock:
+            self.clear()
+            say(text, self._stream)
+            self._said_at, self._wait = time.monotonic(), _SILENT_SECONDS
+
+    def clear(self) -> None:
+        """Take the status off a terminal."""
+        self._draw("")
+
+    def _repeat(self) -> None:
+        while not self._ended.wait(_REDRAW_SECONDS):
+            if self._stream.isatty():
+                self._draw(self._status())
+            elif time.monotonic() - self._said_at >= self._wait and (status := self._status()):
+                wait = self._wait
+                self.say(status)
+                self._wait = min(2 * wait, 30 * _SILENT_SECONDS)
+
+    def _draw(self, line: str) -> None:
+        with self._lock:
+            if line or self._drawn:
+                self._stream.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
+                self._stream.flush()
+            self._drawn = bool(line)
+
+
+def bar(done: int, total: int, width: int = 20) -> str:
+    """Such as `[#####               ]`."""
+    return f"[{'#' * (width * done // max(total, 1)):<{width}}]"
