@@ -137,9 +137,9 @@ def _stop_signals(is_local: bool) -> Iterator[list[int]]:
     received: list[int] = []
     before = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
     install()
-    before_first_job(install)  # by then Snakemake has set a handler of its own, which can hang
     try:
-        yield received
+        with before_first_job(install):  # by then Snakemake has set its own handler, which can hang
+            yield received
     finally:
         for number, usual in before.items():
             signal.signal(number, usual)
@@ -148,7 +148,7 @@ def _stop_signals(is_local: bool) -> Iterator[list[int]]:
 @contextmanager
 def _slurm_jobs(args: argparse.Namespace, results: str) -> Iterator[None]:
     """Check SLURM, and see that no job of this folder is left from before or stays after."""
-    slurm.check_slurm(slurm.stated_resources(args.default_resources))
+    slurm.check_slurm(slurm.stated_resources(getattr(args.default_resources, "args", [])))
     prefix = args.slurm_jobname_prefix = slurm.job_name_prefix(args.slurm_jobname_prefix, results)
     slurm.cancel_jobs(prefix)
     try:

@@ -4,10 +4,10 @@ import atexit
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 from peaksift import __version__
 from peaksift.core.errors import InputError
@@ -26,6 +26,7 @@ from peaksift.workflow.workers import shared_workers
 # With no study, the rules can still be listed and linted.
 _NO_STUDY = Plan(".", "", defaults(), (Sample("example", Path("example.mzML")),))
 _analyses: dict[Path, "Analysis"] = {}
+_locks: list[BinaryIO] = []
 
 
 def start(workflow: Any, config: Mapping[str, Any], version: str) -> "Analysis":
@@ -50,9 +51,11 @@ def start(workflow: Any, config: Mapping[str, Any], version: str) -> "Analysis":
 
 
 def finish() -> None:
-    """Record the results that this process's jobs wrote."""
+    """Record the results that this process's jobs wrote, and free their folders."""
     while _analyses:
         _analyses.popitem()[1].close()
+    while _locks:
+        _locks.pop().close()
 
 
 class Analysis:
@@ -64,16 +67,13 @@ class Analysis:
         self.is_default_target = not internals.has_default_target(workflow)
         self._workflow = workflow
         self._manifest: OutputManifest | None = None
-        self._opened: OutputManifest | None = None
         # Snakemake's records of jobs lie where it runs, and name the files as seen from there.
         self._records = os.path.relpath(Path.cwd(), plan.results) if is_module else "."
-        _use_workers()
+        self._held = ExitStack()
+        _extend_snakemake()
         if workflow.is_main_process and plan is not _NO_STUDY:
             internals.add_apptainer_arguments(workflow, lambda: bind_arguments(plan))
-            internals.redo_unrecorded_jobs(self._owns, self._records_hold)
-            internals.keep_reasons_of_group_errors()
-            internals.before_first_job(self._open)
-            atexit.register(self.close)
+            self._held.enter_context(internals.before_first_job(self._open))
 
     @property
     def config(self) -> dict[str, Any]:
@@ -88,14 +88,14 @@ class Analysis:
 
     def results(self, _wildcards: object = None) -> list[str]:
         """Every rule's outputs but the intermediate ones."""
-        rules = filter(self._owns, self._workflow.rules)
+        rules = filter(self.owns, self._workflow.rules)
         names = self._names(path for rule in rules for path in internals.plain_paths(rule))
         return [name for name in names if Path(name).parts[0] not in (INTERMEDIATE, "logs")]
 
     def guard_results(self) -> None:
         """Once the rules are defined, refuse a folder where they would replace a user's file."""
         if self._workflow.is_main_process and self.plan is not _NO_STUDY:
-            rules = filter(self._owns, self._workflow.rules)
+            rules = filter(self.owns, self._workflow.rules)
             outputs = self._names(path for rule in rules for path in internals.plain_paths(rule))
             results, inputs = Path(self.plan.results), input_paths(self.plan)
             self._manifest = OutputManifest(results, outputs, inputs, self._records)
@@ -104,28 +104,28 @@ class Analysis:
 
     def close(self) -> None:
         """After the last job, record what is there."""
-        if self._opened:
-            self._opened.close()
-        self._opened = None
+        self._held.close()
 
     def _open(self) -> None:
         to_run, current = internals.jobs_by_need(self._workflow)
         if (
             internals.runs_nothing(self._workflow)
             or not self._manifest
-            or not any(map(self._owns, to_run))
+            or not any(map(self.owns, to_run))
         ):
             return
         if not self.is_module:
             internals.schedule_without_waiting(self._workflow)
         files = (str(file) for job in current for file in (*job.output, *job.log))
         self._manifest.open(self._names(files))
-        self._opened = self._manifest
+        self._held.callback(self._manifest.close)
 
-    def _records_hold(self) -> bool:
+    def records_hold(self) -> bool:
+        """Whether Snakemake's records of jobs are those of the files that are there."""
         return self._manifest is not None and self._manifest.records_hold
 
-    def _owns(self, rule_or_job: Any) -> bool:
+    def owns(self, rule_or_job: Any) -> bool:
+        """Whether it is one of this analysis, and not of a host workflow."""
         notes = str(rule_or_job.output.get("notes") or "")
         return notes.startswith(f"{Path(self.folder, NOTES)}/")
 
@@ -144,7 +144,7 @@ def _plan(workflow: Any, config: Mapping[str, Any], results: Path) -> Plan:
     plan = make_plan([SettingsSource("the config", config, Path.cwd())])
     if internals.is_module(workflow) and not is_plain(_from_here(plan.results)):
         raise InputError(f"As a module, peaksift needs a plainer name for {plan.results}.")
-    atexit.register(lock_folder(Path(plan.results)).close)
+    _locks.append(lock_folder(Path(plan.results)))
     save_plan(plan)
     for note in plan.notes:
         print(f"{note['level'].capitalize()}: {note['message']} {note['advice']}", file=sys.stderr)
@@ -167,7 +167,15 @@ def _module_config(workflow: Any, config: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @cache
-def _use_workers() -> None:
+def _extend_snakemake() -> None:
+    def owners(job: Any) -> list[Analysis]:
+        return [analysis for analysis in _analyses.values() if analysis.owns(job)]
+
+    internals.redo_unrecorded_jobs(
+        lambda job: bool(owners(job)), lambda job: owners(job)[0].records_hold()
+    )
+    internals.keep_reasons_of_group_errors()
+    atexit.register(finish)
     internals.run_scripts_with(shared_workers().run, lambda config: "peaksift_results" in config)
 
 

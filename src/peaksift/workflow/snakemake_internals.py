@@ -6,10 +6,10 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from functools import cache
+from contextlib import contextmanager
 from typing import Any
 
-Owns = Callable[[Any], bool]
+Question = Callable[[Any], bool]
 
 
 def is_module(workflow: Any) -> bool:
@@ -62,21 +62,24 @@ def jobs_by_need(workflow: Any) -> tuple[list[Any], list[Any]]:
     return [j for j in dag.jobs if dag.needrun(j)], [j for j in dag.jobs if not dag.needrun(j)]
 
 
-def before_first_job(action: Callable[[], None]) -> None:
-    """Call `action` once, in the main thread, when Snakemake announces its jobs, as `onstart` is.
+@contextmanager
+def before_first_job(action: Callable[[], None]) -> Iterator[None]:
+    """Call `action` in the main thread when Snakemake announces its jobs, just before `onstart`.
 
     A module's own `onstart` is ignored. Unlike it, this is also called in a dry run.
     """
     from snakemake.logging import logger
 
     def on_record(record: logging.LogRecord) -> bool:
-        if not called and getattr(record, "event", None) == "run_info" and hasattr(record, "stats"):
-            called.append(True)
+        if getattr(record, "event", None) == "run_info" and hasattr(record, "stats"):
             action()
         return True
 
-    called: list[bool] = []
     logger.addFilter(on_record)
+    try:
+        yield
+    finally:
+        logger.removeFilter(on_record)
 
 
 def schedule_without_waiting(workflow: Any) -> None:
@@ -88,7 +91,7 @@ def schedule_without_waiting(workflow: Any) -> None:
         workflow.scheduler.subsample = workflow.scheduler.subsample or workflow.cores + 2
 
 
-def redo_unrecorded_jobs(owns: Owns, records_hold: Callable[[], bool]) -> None:
+def redo_unrecorded_jobs(owns: Question, records_hold: Question) -> None:
     """Redo a job of ours unless Snakemake has a record of each output, and the records hold.
 
     Snakemake takes a job for up to date, whatever its params, if one output has no record: one
@@ -102,14 +105,14 @@ def redo_unrecorded_jobs(owns: Owns, records_hold: Callable[[], bool]) -> None:
         return bool(owns(job) or has_record(self, job))
 
     def input_changed(self: Any, job: Any, file: Any = None) -> Any:
-        if file is None and owns(job) and not (records_hold() and has_record(self, job)):
+        if file is None and owns(job) and not (records_hold(job) and has_record(self, job)):
             return iter(job.output)
         return inputs_changed(self, job, file)
 
     PersistenceBase.has_metadata, PersistenceBase.input_changed = has_metadata, input_changed
 
 
-def run_scripts_with(run: Callable[[str], None], owns_config: Owns) -> None:
+def run_scripts_with(run: Callable[[str], None], owns_config: Question) -> None:
     """Give `run` the scripts of ours that Snakemake would give to a new process of this Python.
 
     An executor plugin could do this only where a profile chooses it: not in a module, and in a
@@ -129,7 +132,6 @@ def run_scripts_with(run: Callable[[str], None], owns_config: Owns) -> None:
     PythonScript.execute_script = execute_script
 
 
-@cache
 def keep_reasons_of_group_errors() -> None:
     """Log the executor's reason when a group of jobs fails: Snakemake says "message: None"."""
     from snakemake.jobs import GroupJob

@@ -22,7 +22,7 @@ seed:
 container:
   description: >-
     The image that jobs run in under `--software-deployment-method apptainer`: the absolute path
-    of a `.sif` file, or an address such as `docker://host/peaksift:0.1.0`. Null is
+    of a `.sif` file, or an address such as `docker://host/peaksift:0.2.0`. Null is
     `docker://peaksift:` and the version.
   type: [string, "null"]
   default: null
