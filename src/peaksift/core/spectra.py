@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.library import FRAGMENT_TOLERANCE_MZ
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,14 @@ class FeatureSpectra(_SpectraByFeature):
     """Each feature's merged MS2 spectrum, made of `scans` scans.
 
     `purity` is the feature's share of what the survey scans show in the isolation window, or NaN.
-    `charge` is the one that the instrument states, without its sign, or 0.
+    `charge` is the one that the instrument states, without its sign, or 0. Fragments match a
+    library's within `tolerance_mz`.
     """
 
     scans: Ints
     purity: Floats
     charge: Ints
+    tolerance_mz: float = FRAGMENT_TOLERANCE_MZ
 
 
 @dataclass(frozen=True)

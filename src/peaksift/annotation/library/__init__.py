@@ -1,0 +1,1 @@
+"""Names from spectral libraries, and how sure each is."""

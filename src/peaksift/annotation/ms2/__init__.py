@@ -1,0 +1,1 @@
+"""Each feature's MS2 spectrum, from the DDA scans of all runs."""

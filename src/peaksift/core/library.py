@@ -1,0 +1,79 @@
+"""A spectral library, laid out for searching."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from peaksift.core.arrays import Bytes, Flags, Floats, Ints, Singles
+
+FRAGMENT_TOLERANCE_MZ = 0.02  # that of Li et al. 2021, for spectra of high resolution
+_BELOW_PRECURSOR_MZ = 1.6  # what is left of the precursor says nothing of the structure
+_NOISE_SHARE = 0.01  # of the strongest fragment
+_MOST_FRAGMENTS = 100
+
+
+class LibraryEntry(NamedTuple):
+    """What a record says of its compound; "" where it does not. `record` is its id or its line."""
+
+    name: str
+    record: str
+    formula: str
+    adduct: str
+    inchikey: str
+    inchi: str
+    smiles: str
+
+
+@dataclass(frozen=True)
+class SpectralLibrary:
+    """Records by rising precursor m/z. `peaks[offsets[i]:offsets[i + 1]]` are `fragments`.
+
+    `is_exact` marks a precursor that was computed from the formula. `sign` is that of the
+    polarity, or 0. `rt` is NaN where there is none; it is in seconds where `rt_has_unit`, and
+    otherwise as written. `text` holds each record's `LibraryEntry`.
+    """
+
+    file: str
+    precursor_mz: Floats
+    is_exact: Flags
+    sign: Ints
+    rt: Floats
+    rt_has_unit: Flags
+    offsets: Ints
+    peaks: Singles
+    text_offsets: Ints
+    text: Bytes
+
+    def __len__(self) -> int:
+        return len(self.precursor_mz)
+
+    def spectrum(self, number: int) -> Singles:
+        """One record's fragments."""
+        return self.peaks[self.offsets[number] : self.offsets[number + 1]]
+
+    def entry(self, number: int) -> LibraryEntry:
+        """One record's compound."""
+        text = self.text[self.text_offsets[number] : self.text_offsets[number + 1]]
+        return LibraryEntry(*text.tobytes().decode().split("\n"))
+
+
+def fragments(
+    peaks: np.ndarray, precursor_mz: float, tolerance_mz: float = FRAGMENT_TOLERANCE_MZ
+) -> Singles:
+    """Rows of m/z and intensity as they are compared: no precursor, no noise, and a sum of 1.
+
+    No two lie within twice the tolerance, so a fragment can match only one of another spectrum.
+    """
+    from ms_entropy import clean_spectrum
+
+    if precursor_mz <= _BELOW_PRECURSOR_MZ or not len(peaks):
+        return np.empty((0, 2), np.float32)
+    cleaned = clean_spectrum(
+        np.array(peaks, np.float32, order="C"),
+        max_mz=precursor_mz - _BELOW_PRECURSOR_MZ,
+        noise_threshold=_NOISE_SHARE,
+        min_ms2_difference_in_da=2 * tolerance_mz,
+        max_peak_num=_MOST_FRAGMENTS,
+    )
+    return np.asarray(cleaned, np.float32).reshape(-1, 2)

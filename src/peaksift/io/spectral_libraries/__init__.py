@@ -1,0 +1,1 @@
+"""Spectral libraries in MSP and MGF."""
