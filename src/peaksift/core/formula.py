@@ -43,6 +43,10 @@ class IonForm:
         whole = self.molecules * mass + atoms_mass(dict(self.added)) - self.charge * ELECTRON
         return whole / max(abs(self.charge), 1)
 
+    def mass(self, mz: float) -> float:
+        """The neutral mass for an m/z."""
+        return (mz - self.mz(0)) * max(abs(self.charge), 1) / self.molecules
+
 
 def parse_formula(text: str) -> Counter[str]:
     """The atoms of a formula such as `C6H12O6`, `C5[13C]H7D5O6` or `[C5H14NO]+`."""

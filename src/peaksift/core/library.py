@@ -1,5 +1,6 @@
 """A spectral library, laid out for searching."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,6 +25,30 @@ class LibraryEntry(NamedTuple):
     inchi: str
     smiles: str
 
+    @property
+    def plain_name(self) -> str:
+        """The name without case, spaces or hyphens, in which libraries differ."""
+        return re.sub(r"[\s_]|(?<!\()-(?!\))", "", self.name.casefold())
+
+    @property
+    def structure(self) -> tuple[str, str]:
+        """The skeleton and the stereochemistry, each "" if the record does not give it."""
+        if self.inchikey:
+            return self.inchikey[:14], self.inchikey[15:23].replace("UHFFFAOY", "")
+        layers = self.inchi.split("/")[1:]
+        stereo = [layer for layer in layers if layer[:1] in ("b", "t", "m")]
+        return "/".join(layers[:3]) or self.smiles, "/".join(stereo)
+
+    def is_same_compound(self, other: "LibraryEntry") -> bool:
+        """Whether the two have one name, or one skeleton with no conflict in stereochemistry."""
+        (skeleton, stereo), (other_skeleton, other_stereo) = self.structure, other.structure
+        if skeleton and skeleton == other_skeleton:
+            return stereo == other_stereo or not (stereo and other_stereo) or self._is_named(other)
+        return self._is_named(other)
+
+    def _is_named(self, other: "LibraryEntry") -> bool:
+        return self.plain_name == other.plain_name
+
 
 @dataclass(frozen=True)
 class SpectralLibrary:
@@ -31,7 +56,8 @@ class SpectralLibrary:
 
     `is_exact` marks a precursor that was computed from the formula. `sign` is that of the
     polarity, or 0. `rt` is NaN where there is none; it is in seconds where `rt_has_unit`, and
-    otherwise as written. `text` holds each record's `LibraryEntry`.
+    otherwise as written. Records of one skeleton share a number in `compound`.
+    `text` holds each record's `LibraryEntry`.
     """
 
     file: str
@@ -40,6 +66,7 @@ class SpectralLibrary:
     sign: Ints
     rt: Floats
     rt_has_unit: Flags
+    compound: Ints
     offsets: Ints
     peaks: Singles
     text_offsets: Ints

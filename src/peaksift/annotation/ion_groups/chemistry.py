@@ -147,3 +147,4 @@ ADDUCTS = {
         Adduct("[3M-H]-", -PROTON, 0.003, molecules=3),
     ),
 }
+LOSSES = frozenset(adduct.name for some in ADDUCTS.values() for adduct in some if adduct.is_loss)

@@ -6,9 +6,9 @@ import numpy as np
 
 from peaksift.annotation.ion_groups.pairs import best_of_each, within
 from peaksift.core.arrays import Floats, Ints
-from peaksift.core.calibration import MassCorrection
+from peaksift.core.dda import DdaRun
 from peaksift.core.mass import CARBON_13_SHIFT
-from peaksift.core.run import Fragments, Run
+from peaksift.core.run import Run
 
 # Some instruments write the precursor to two decimals, so it cannot be held to a few ppm.
 PRECURSOR_MZ, PRECURSOR_PPM = 0.01, 20.0
@@ -19,18 +19,6 @@ _LEAST_AGREEING_SHARE = 0.25  # of precursors that lie on the strongest ion near
 _FEWEST_SCANS = 5  # to tell that precursors are off
 _SCAN_SPACING = 1e5  # above any m/z, so that scan x this + m/z rises through a run
 _ISOTOPES_IN_WINDOW = 3
-
-
-@dataclass(frozen=True)
-class RunPeaks:
-    """The features in one run: each one's row and calibrated m/z, and its peak in the run's time."""
-
-    row: Ints
-    mz: Floats
-    rt: Floats
-    rt_min: Floats
-    rt_max: Floats
-    height: Floats
 
 
 @dataclass(frozen=True)
@@ -47,10 +35,9 @@ class AssignedScans:
     shift_mz: float | None
 
 
-def assign_scans(
-    fragments: Fragments, run: Run, correction: MassCorrection, peaks: RunPeaks
-) -> AssignedScans:
+def assign_scans(dda: DdaRun) -> AssignedScans:
     """A scan goes to a peak that holds its time, near its precursor: the strong and near first."""
+    fragments, run, correction, peaks = dda.fragments, dda.scans, dda.correction, dda.peaks
     usable = ~fragments.is_dia & (fragments.precursor_mz > 0) & (np.diff(fragments.offsets) > 0)
     scans = np.flatnonzero(usable)
     if not len(scans) or not len(run.mz):
@@ -121,7 +108,9 @@ class _Survey:
         reach = np.minimum(reach, CARBON_13_SHIFT / charge / 2)
         for heavy in range(_ISOTOPES_IN_WINDOW + 1):
             centre = mz + heavy * CARBON_13_SHIFT / charge
-            own += self._sum(np.maximum(centre - reach, low), np.minimum(centre + reach, high), times)
+            own += self._sum(
+                np.maximum(centre - reach, low), np.minimum(centre + reach, high), times
+            )
         whole = self._sum(low, high, times)
         return np.minimum(own / np.where(whole > 0, whole, np.nan), 1)
 
@@ -129,7 +118,9 @@ class _Survey:
         """The intensity in a range, between the scans before and after each time."""
         known, before = self._run.times, self._before(times)
         after = np.minimum(before + 1, len(known) - 1)
-        later = np.clip((times - known[before]) / np.maximum(known[after] - known[before], 1e-9), 0, 1)
+        later = np.clip(
+            (times - known[before]) / np.maximum(known[after] - known[before], 1e-9), 0, 1
+        )
         total = np.zeros(len(times))
         for scan, weight in ((before, 1 - later), (after, later)):
             start, stop = np.searchsorted(self._keys, scan * _SCAN_SPACING + np.array([low, high]))

@@ -1,31 +1,18 @@
 """The MS2 spectra of a study's features, and what the user should know of them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from peaksift.annotation.ms2.merging import PURE, SpectrumMerger
-from peaksift.annotation.ms2.precursors import RunPeaks, assign_scans
-from peaksift.core.calibration import MassCorrection
+from peaksift.annotation.ms2.precursors import assign_scans
+from peaksift.core.dda import DdaRun
 from peaksift.core.notes import warn
-from peaksift.core.run import Fragments, Run
 from peaksift.core.spectra import FeatureSpectra
 from peaksift.io.delimited.grid import listed
 
 _FEWEST_SCANS = 20  # of a run, to be surprised that none has a feature
-
-
-@dataclass(frozen=True)
-class DdaRun:
-    """A run that has DDA scans, as measured, with its calibration and its features' peaks."""
-
-    sample: str
-    fragments: Fragments
-    scans: Run
-    correction: MassCorrection
-    peaks: RunPeaks
 
 
 def feature_spectra(
@@ -35,7 +22,7 @@ def feature_spectra(
     merger, shifts, unused = SpectrumMerger(), {}, []
     facts = {"runs": 0, "scans": 0, "assigned_scans": 0}
     for run in runs:
-        found = assign_scans(run.fragments, run.scans, run.correction, run.peaks)
+        found = assign_scans(run)
         merger.add(run.fragments, found, run.correction)
         for name, count in zip(facts, (1, found.tried, len(found.scan)), strict=True):
             facts[name] += count

@@ -67,7 +67,7 @@ def _too_large(path: PathLike) -> InputError:
 
 def decode(data: bytes, source: str) -> str:
     """The text in `data`, with `\\n` line ends. `source` is the path that it came from."""
-    encoding = _marked_encoding(data)
+    encoding = marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -82,7 +82,7 @@ def decode(data: bytes, source: str) -> str:
     return text
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     """What a byte-order mark says, or the zero bytes of UTF-16 without one."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):

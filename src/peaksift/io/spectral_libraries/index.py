@@ -7,7 +7,7 @@ import numpy as np
 
 from peaksift.core.arrays import Ints
 from peaksift.core.errors import InputError
-from peaksift.core.library import SpectralLibrary, fragments
+from peaksift.core.library import LibraryEntry, SpectralLibrary, fragments
 from peaksift.core.notes import note, warn
 from peaksift.io.atomic import PathLike
 from peaksift.io.spectral_libraries.fields import BadRecord, interpret
@@ -36,6 +36,7 @@ def read_library(path: PathLike, name: str | None = None) -> tuple[SpectralLibra
     numbers, spectra, texts = [], [], []
     causes: Counter[str] = Counter()
     first_lines: dict[str, int] = {}
+    compounds: dict[str, int] = {}
     for record in read_records(path):
         try:
             one = interpret(record)
@@ -46,7 +47,10 @@ def read_library(path: PathLike, name: str | None = None) -> tuple[SpectralLibra
             causes[str(cause)] += 1
             first_lines.setdefault(str(cause), record.line)
             continue
-        numbers.append((one.precursor_mz, one.is_exact, one.sign, one.rt, one.rt_has_unit))
+        compound = _compound_number(one.entry, compounds)
+        numbers.append(
+            (one.precursor_mz, one.is_exact, one.sign, one.rt, one.rt_has_unit, compound)
+        )
         spectra.append(peaks.tobytes())
         texts.append("\n".join(one.entry).encode())
     if not numbers:
@@ -54,14 +58,34 @@ def read_library(path: PathLike, name: str | None = None) -> tuple[SpectralLibra
     _tell_of_skipped(path, len(numbers), causes, first_lines)
     table = np.array(numbers)
     order = np.argsort(table[:, 0], kind="stable")
-    mz, is_exact, sign, rt, has_unit = table[order].T.copy()
+    mz, is_exact, sign, rt, has_unit, compound_of = table[order].T.copy()
     offsets, joined = _joined(spectra, order)
     peaks = joined.view(np.float32).reshape(-1, 2)
-    columns = mz, is_exact > 0, sign.astype(np.int64), rt, has_unit > 0
+    columns = (
+        mz,
+        is_exact > 0,
+        sign.astype(np.int64),
+        rt,
+        has_unit > 0,
+        compound_of.astype(np.int64),
+    )
     library = SpectralLibrary(
-        name or Path(path).name, *columns, offsets // peaks.strides[0], peaks, *_joined(texts, order)
+        name or Path(path).name,
+        *columns,
+        offsets // peaks.strides[0],
+        peaks,
+        *_joined(texts, order),
     )
     return library, dict(causes)
+
+
+def _compound_number(entry: LibraryEntry, numbers: dict[str, int]) -> int:
+    """That of an earlier record with this skeleton or this name, or else a new one."""
+    name = entry.plain_name
+    skeleton = entry.structure[0] or name
+    number = numbers.setdefault(skeleton, numbers.get(name, len(numbers)))
+    numbers.setdefault(name, number)
+    return number
 
 
 def _joined(parts: list[bytes], order: Ints) -> tuple[Ints, np.ndarray]:
@@ -83,7 +107,9 @@ def _tell_of_skipped(
     if not causes:
         return
     total = used + causes.total()
-    why = "; ".join(f"{n:,} {cause} (first at line {lines[cause]:,})" for cause, n in causes.items())
+    why = "; ".join(
+        f"{n:,} {cause} (first at line {lines[cause]:,})" for cause, n in causes.items()
+    )
     message = f"{causes.total():,} of the {total:,} records of {path} were skipped: {why}."
     if causes.total() > _USUAL_SKIPPED_SHARE * total:
         warn(message, "Their compounds cannot be named. Check that this is the library you meant.")
