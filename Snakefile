@@ -55,6 +55,7 @@ if KNOWN_COMPOUNDS:
 
 include: "workflow/rules/classify.smk"
 include: "workflow/rules/compounds.smk"
+include: "workflow/rules/annotate.smk"
 include: "workflow/rules/filter.smk"
 include: "workflow/rules/normalize.smk"
 include: "workflow/rules/stats.smk"

@@ -42,6 +42,7 @@ dependencies:
       - llvmlite==0.50.0
       - lxml==6.2.1
       - markupsafe==3.0.4
+      - ms-entropy==1.5.3
       - narwhals==2.31.0
       - nbformat==5.11.1
       - numba==0.68.1

@@ -16,9 +16,10 @@ from peaksift.workflow.job import Job
 with Job(snakemake) as job:
     inputs, settings = snakemake.input, snakemake.params.settings
     threshold = load_record(inputs.threshold, KeepThreshold).probability
-    tables = map(pd.read_parquet, (inputs.metrics, inputs.probability, inputs.compounds))
+    paths = inputs.metrics, inputs.probability, inputs.compounds, inputs.annotations
+    metrics, scores, compounds, annotations = map(pd.read_parquet, paths)
     result = filter_study(
-        ScoredFeatures(*tables, threshold),
+        ScoredFeatures(metrics, scores, compounds.assign(**annotations), threshold),
         load_record(inputs.areas, Areas),
         read_samples(inputs.samples),
         filter_settings(settings["filters"], settings["stats.group"]),

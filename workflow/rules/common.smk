@@ -35,7 +35,7 @@ def settings(*keys):
     stamps = {
         key: file_stamp(path)
         for key, path in named_paths(SETTINGS).items()
-        if key in keys or key.split(".")[0] in keys
+        if key.split()[0] in keys or key.split(".")[0] in keys
     }
     return constant(values | ({"stamps": stamps} if stamps else {}))
 
@@ -81,6 +81,8 @@ def all_notes(wildcards):
     names += ["join_polarities"] if BOTH_POLARITIES else []
     names += ["correct_table" if FROM_TABLE else "correct"] if CORRECTIONS else []
     names += ["targets"] if KNOWN_COMPOUNDS else []
+    names += ["annotate", *(f"index_library/{key}" for key in LIBRARY_FILES)]
+    names += [] if FROM_TABLE else ["spectra"]
     notes = [f"intermediate/notes/{name}.json" for name in names]
     if not FROM_TABLE:
         for name in ("calibrate", "align", "group", "summarize"):

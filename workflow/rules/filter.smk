@@ -4,6 +4,7 @@ rule filter:
         probability="intermediate/probability.parquet",
         threshold="intermediate/threshold.npz",
         compounds="intermediate/compounds.parquet",
+        annotations="intermediate/annotations.parquet",
         areas="intermediate/areas.npz",
         samples="samples.csv",
     output:

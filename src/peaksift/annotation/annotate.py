@@ -14,7 +14,6 @@ from peaksift.annotation.ion_groups.chemistry import FRAGMENT
 from peaksift.annotation.ion_groups.columns import Column
 from peaksift.annotation.library.levels import Libraries, Name, find_names
 from peaksift.annotation.study_ions import StudyIons
-from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 from peaksift.core.formula import parse_adduct
 from peaksift.core.spectra import MatchedSpectra
@@ -36,8 +35,8 @@ class Annotations:
     facts: dict[str, Any]
 
 
-def annotate(study: StudyIons, neutral_mass: Floats, libraries: Libraries) -> Annotations:
-    """`neutral_mass` is the one that the adducts alone give."""
+def annotate(study: StudyIons, libraries: Libraries) -> Annotations:
+    """Rank formulas, search the libraries, and give each feature the surest result."""
     if not np.isfinite(study.ions.mz + study.ions.rt).any() and len(study):
         return Annotations({}, [], _matched(study, {}), {})
     formulas = find_formulas(study) if len(study) else Formulas({}, None)
@@ -57,7 +56,7 @@ def annotate(study: StudyIons, neutral_mass: Floats, libraries: Libraries) -> An
         facts["mass_scatter_ppm"] = round(error.sigma_ppm, 2)
     levels = Counter(one.level for row, one in found.items() if one.source == row)
     facts["levels"] = {str(level): levels[level] for level in sorted(levels)}
-    columns = _columns(study, neutral_mass, found, names)
+    columns = _columns(study, found, names)
     return Annotations(columns, candidates, _matched(study, names), facts)
 
 
@@ -69,9 +68,9 @@ def _as_given(names: list[Name], row: int, found: Mapping[int, Identity]) -> lis
 
 
 def _columns(
-    study: StudyIons, mass: Floats, found: Mapping[int, Identity], names: Mapping[int, list[Name]]
+    study: StudyIons, found: Mapping[int, Identity], names: Mapping[int, list[Name]]
 ) -> dict[str, Column]:
-    count, ion, mass = len(study), list(study.ion), mass.copy()
+    count, ion, mass = len(study), list(study.ion), study.neutral_mass.copy()
     charge = np.where(study.charge > 0, study.charge, np.nan)
     formula, annotation = [""] * count, [""] * count
     score, level = np.full(count, np.nan), np.full(count, float(MASS_LEVEL))

@@ -4,15 +4,20 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from peaksift.annotation.ion_groups.calibration import Calibration, calibrate
 from peaksift.annotation.ion_groups.chemistry import FRAGMENT
-from peaksift.annotation.ion_groups.ions import Ions
+from peaksift.annotation.ion_groups.ions import Ions, describe_ions
 from peaksift.annotation.ion_groups.pairs import Finder
-from peaksift.core.arrays import Flags, Ints
-from peaksift.core.spectra import Spectrum
+from peaksift.core.arrays import Flags, Floats, Ints
+from peaksift.core.corrections import KEEP, REVIEW
+from peaksift.core.features import Areas, Traces
+from peaksift.core.library import FRAGMENT_TOLERANCE_MZ
+from peaksift.core.samples import POLARITIES
+from peaksift.core.spectra import FeatureSpectra, Spectrum
 
 _LABEL = re.compile(rf"(\[.*\]\d?[+-]?|{FRAGMENT}|) ?(.*)")
 
@@ -33,6 +38,8 @@ class StudyIons:
     charge: Ints
     wanted: Flags
     spectra: Mapping[int, Spectrum]
+    neutral_mass: Floats
+    fragment_tolerance_mz: float
 
     def __len__(self) -> int:
         return len(self.features)
@@ -76,3 +83,40 @@ class StudyIons:
     def calibration(self) -> Calibration:
         """How closely a compound's ions agree in this study."""
         return calibrate(self.ions, Finder(self.ions))
+
+
+def study_ions(
+    table: Mapping[str, Any],
+    areas: Areas,
+    traces: Traces | None,
+    spectra: FeatureSpectra | None,
+    polarity: str,
+    threshold: float,
+) -> StudyIons:
+    """`table` has the features' columns, with those of ion grouping.
+
+    `polarity` is for features that state none, and `threshold` the probability of a kept one.
+    """
+    count = len(areas.features)
+    mz, rt, start, end, probability, charge, mass = (
+        np.asarray(table.get(name, np.full(count, np.nan)), np.float64)
+        for name in ("mz", "rt", "rt_min", "rt_max", "probability", "charge", "neutral_mass")
+    )
+    by_name = sorted(range(len(areas.samples)), key=areas.samples.__getitem__)
+    bounds = np.column_stack([start, end])
+    ions = describe_ions(mz, rt, areas.values[:, by_name], traces, bounds, probability)
+    stated = table.get("polarity", [""] * count)
+    is_kept = np.array([one == KEEP for one in table.get(REVIEW, [""] * count)], np.bool_)
+    return StudyIons(
+        areas.features,
+        ions,
+        [one if one in POLARITIES else polarity for one in stated],
+        list(table["compound"]),
+        list(table["ion"]),
+        np.asarray(table["main_ion"], np.bool_),
+        np.nan_to_num(charge).astype(np.int64),
+        ions.real | (probability >= threshold) | is_kept,
+        spectra.by_row(areas.features) if spectra else {},
+        mass,
+        spectra.tolerance_mz if spectra else FRAGMENT_TOLERANCE_MZ,
+    )

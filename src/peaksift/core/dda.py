@@ -9,7 +9,7 @@ from peaksift.core.run import Fragments, Run
 
 @dataclass(frozen=True)
 class RunPeaks:
-    """The features in one run: each one's row and calibrated m/z, and its peak in the run's time."""
+    """Each feature's row and calibrated m/z, and its peak in one run, in that run's time."""
 
     row: Ints
     mz: Floats

@@ -16,6 +16,7 @@ from peaksift.io.cells import as_text, unguarded
 TEXT_COLUMNS = (
     *("feature", "sample", "subset", "reason", "pattern", "test", "group_order", "contrast"),
     *("compound", "ion", "name", "label", "polarity"),
+    *("formula", "annotation", "adduct", "inchikey", "smiles", "library", "record", "evidence"),
 )
 
 

@@ -3,6 +3,7 @@
 import difflib
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -113,6 +114,15 @@ def _checked_value(key: str, value: Any, folder: Path) -> Any:
     value = interpret(value, leaves()[key])
     if isinstance(value, str) and value.lower() in leaves()[key].get("names", ()):
         return value.lower()
+    if is_path(key, value) and "," in value and not os.path.exists(_absolute(value, folder)):
+        with suppress(ValueError):  # a list of files without its brackets
+            value = interpret(value.split(","), leaves()[key])
+    if isinstance(value, list):
+        return [_checked_path(key, one, folder) for one in value]
+    return _checked_path(key, value, folder)
+
+
+def _checked_path(key: str, value: Any, folder: Path) -> Any:
     if not is_path(key, value):
         return value
     if not os.path.exists(path := _absolute(value, folder)):

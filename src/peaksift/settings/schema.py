@@ -76,8 +76,21 @@ def lookup(settings: Mapping[str, Any], key: str) -> Any:
 
 
 def named_paths(settings: Mapping[str, Any]) -> dict[str, str]:
-    """The files and folders that the settings name, by dotted key."""
-    return {key: lookup(settings, key) for key in leaves() if is_path(key, lookup(settings, key))}
+    """The files and folders that the settings name, by dotted key.
+
+    The second and later files of a list have their number after the key.
+    """
+    return {
+        f"{key} {place}" if place > 1 else key: path
+        for key in leaves()
+        for place, path in enumerate(paths_at(settings, key), 1)
+    }
+
+
+def paths_at(settings: Mapping[str, Any], key: str) -> list[str]:
+    """The paths that one setting names: none, one, or a list."""
+    value = lookup(settings, key)
+    return [one for one in (value if isinstance(value, list) else [value]) if is_path(key, one)]
 
 
 def is_path(key: str, value: Any) -> bool:

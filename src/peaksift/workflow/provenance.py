@@ -17,7 +17,8 @@ FORMAT_VERSION = 1
 STAGES = (
     *("samples", "read_table", "detect", "calibrate", "align", "group", "measure", "summarize"),
     *("join_polarities", "correct", "correct_table"),
-    *("classify", "compounds", "filter", "targets", "normalize", "statistics"),
+    *("classify", "spectra", "compounds", "index_library", "annotate"),
+    *("filter", "targets", "normalize", "statistics"),
 )
 
 

@@ -12,7 +12,7 @@ from peaksift.core.resources import workflow_root
 # The libraries whose version can change a number.
 LIBRARIES = (
     *("snakemake", "numpy", "numba", "scipy", "pandas", "scikit-learn", "scikit-bio"),
-    *("pyteomics", "pyarrow", "torch"),
+    *("pyteomics", "pyarrow", "ms-entropy", "torch"),
 )
 _CODE = ("Snakefile", "config/presets", "scripts", "src", "workflow")
 

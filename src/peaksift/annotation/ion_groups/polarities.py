@@ -11,20 +11,25 @@ from peaksift.annotation.ion_groups.columns import Compounds, find_compounds
 from peaksift.core.arrays import Floats
 from peaksift.core.features import Areas, Traces
 from peaksift.core.samples import POLARITIES
+from peaksift.core.spectra import FeatureSpectra
 
 
 def compounds_of_study(
-    places: Mapping[str, Floats], areas: Areas, traces: Traces | None, polarities: Sequence[str]
+    places: Mapping[str, Floats],
+    areas: Areas,
+    traces: Traces | None,
+    polarities: Sequence[str],
+    spectra: FeatureSpectra | None = None,
 ) -> Compounds:
     """Each polarity's ions are grouped apart. The positive features come first."""
     stated = set(polarities) & set(POLARITIES)
     if len(stated) < 2:
-        return find_compounds(places, areas, traces, min(stated, default="unknown"))
+        return find_compounds(places, areas, traces, min(stated, default="unknown"), spectra)
     count, parts = polarities.count("positive"), []
     for polarity, rows in zip(POLARITIES, (slice(count), slice(count, None)), strict=True):
         own = {name: values[rows] for name, values in places.items()}
         shapes = traces and _rows(traces, rows)
-        parts.append(find_compounds(own, _rows(areas, rows), shapes, polarity))
+        parts.append(find_compounds(own, _rows(areas, rows), shapes, polarity, spectra))
     columns = {name: _joined([part.columns[name] for part in parts]) for name in parts[0].columns}
     numbers: dict[tuple[str, str], int] = {}
     columns["compound"] = [

@@ -42,7 +42,6 @@ class Libraries:
     others: Sequence[SpectralLibrary]
     standards: Sequence[SpectralLibrary]
     standards_seconds: float | None
-    tolerance_mz: float
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def find_names(
 ) -> tuple[dict[int, list[Name]], dict[str, Any]]:
     """The candidates of each feature that has any, those given first; and facts."""
     every = [*libraries.standards, *libraries.others]
-    queries = _queries(study, libraries.tolerance_mz, error)
+    queries = _queries(study, error)
     search = search_libraries(every, queries)
     seconds = np.maximum(USUAL_SECONDS, study.ions.width)
     if libraries.standards_seconds is not None:
@@ -94,9 +93,9 @@ def find_names(
     return _with_repeats(study, names), facts
 
 
-def _queries(study: StudyIons, tolerance_mz: float, error: MassError | None) -> dict[int, Query]:
+def _queries(study: StudyIons, error: MassError | None) -> dict[int, Query]:
     """Isotopes are left out, as their fragments are not the compound's."""
-    queries, mz = {}, study.ions.mz
+    queries, mz, tolerance_mz = {}, study.ions.mz, study.fragment_tolerance_mz
     bias = np.abs(error.bias_ppm(mz)) if error else 0
     reach = np.maximum(_REACH_MZ, 1e-6 * (_REACH_PPM + bias) * mz)
     if study.calibration.unit_resolution:
