@@ -1,5 +1,6 @@
 """Running each tool on a study, as a process of its own."""
 
+import gzip
 import json
 import os
 import shutil
@@ -17,6 +18,8 @@ from peaksift.tools.simulate.design import SimulationDesign
 HERE = Path(__file__).parent
 # Every tool gets its cores as processes, so none may take more through a library's threads.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+PINS = {"peers": "requirements.txt", "masscube": "requirements-masscube.txt"}
+TYPICAL_MZ = 400  # at which a tolerance in ppm is turned into MassCube's absolute one
 
 
 class ToolError(RuntimeError):
@@ -70,9 +73,9 @@ class Bench:
         folder.mkdir(parents=True)
         return folder
 
-    def peer(self, program: str) -> Path:
-        """A program of the peers' environment, which is made when first needed."""
-        folder, pins = self.work / "peers", HERE / "requirements.txt"
+    def peer(self, program: str, environment: str = "peers") -> Path:
+        """A program of one of the peers' environments, which is made when first needed."""
+        folder, pins = self.work / environment, HERE / PINS[environment]
         installed, log = folder / pins.name, self.work / "peers.log"
         if not installed.exists() or installed.read_bytes() != pins.read_bytes():
             timed([sys.executable, "-m", "venv", "--clear", folder], log)
@@ -112,6 +115,28 @@ class Bench:
         command += ["-p", out / "told.json", "-m", hints.polarity[:3], "-c", self.cores]
         return timed([*command, "--anno", "False"], out / "log.txt")
 
+    def masscube(self, sheet: Path, out: Path, hints: Hints) -> float:
+        """Time MassCube's untargeted workflow."""
+        (out / "data").mkdir()
+        for name, path in files_of(sheet).items():
+            with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as run:
+                (out / "data" / f"{name}.mzML").write_bytes(run.read())
+        tolerance = hints.ppm * TYPICAL_MZ * 1e-6
+        told = {
+            "ion_mode": hints.polarity,
+            "ms1_abs_int_tol": hints.floor,
+            "mz_tol_ms1": tolerance,
+            "mz_tol_alignment": min(tolerance, 0.02),  # the most that it takes
+            "mz_tol_merge_features": min(tolerance / 2, 0.02),
+            "rt_tol_alignment": 2 * hints.fwhm_seconds / 60,
+            "percent_cpu_to_use": self.cores / (os.cpu_count() or 1),
+        }
+        pd.Series(told).to_csv(out / "parameters.csv")
+        start = (
+            "import sys, masscube.workflows as w; w.untargeted_metabolomics_workflow(sys.argv[1])"
+        )
+        return timed([self.peer("python", "masscube"), "-c", start, out], out / "log.txt")
+
 
 def files_of(sheet: Path) -> dict[str, Path]:
     """Each sample's file."""
@@ -132,3 +157,9 @@ def read_asari(out: Path, sheet: Path, which: str) -> Table:
     columns = {name: path.name.replace(".mzML", "") for name, path in files_of(sheet).items()}
     areas = table.reindex(columns=list(columns.values())).set_axis(list(columns), axis=1)
     return Table(table["mz"].to_numpy(), table["rtime"].to_numpy(), areas)
+
+
+def read_masscube(out: Path, sheet: Path) -> Table:
+    """The heights that `Bench.masscube` left: its filled and picked areas differ in units."""
+    table = pd.read_csv(out / "aligned_feature_table.txt", sep="\t", low_memory=False)
+    return Table(table["m/z"].to_numpy(), 60 * table["RT"].to_numpy(), table[list(files_of(sheet))])
