@@ -1,5 +1,6 @@
 """A chart's table as it enters a page: short, and safe for Vega."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,20 @@ def inline_data(table: pd.DataFrame) -> dict[str, Any]:
         if column.dtype.kind == "b":
             cells[name], types[name] = column.astype("Int8"), "boolean"
         elif column.dtype.kind in "iuf":
-            cells[name], types[name] = column.mask(column.abs() == np.inf), "number"
+            cells[name], types[name] = _numbers(column), "number"
         else:
             cells[name] = column.map(unreserved)
-    text = pd.DataFrame(cells).to_csv(
-        index=False, float_format=f"%.{_SIGNIFICANT_DIGITS}g", lineterminator="\n"
-    )
+    text = pd.DataFrame(cells).to_csv(index=False, lineterminator="\n")
     return {"values": text, "format": {"type": "csv", "parse": types}}
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    """Short texts, empty where not finite. pandas' `float_format` takes four times as long."""
+    if column.dtype.kind != "f":
+        return column
+    values = column.to_numpy(float, na_value=np.nan).tolist()
+    texts = [f"{v:.{_SIGNIFICANT_DIGITS}g}" if math.isfinite(v) else "" for v in values]
+    return pd.Series(texts, column.index, object)
 
 
 def without_hidden(points: pd.DataFrame, cells: dict[str, float]) -> pd.DataFrame:
