@@ -17,12 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="DIR", type=Path, required=True, help="the comparison's folder")
     add("--known", metavar="FILE", type=Path, help="known compounds: name, m/z and time")
     add("--kept", action="store_true", help="only the peaks of kept features")
-    add("--size", metavar="N", type=int, default=_PAPER_SIZE, help="peaks to sample a lobe (400)")
+    add("--size", metavar="N", type=int, default=_PAPER_SIZE, help="peaks to sample a region (400)")
     add("--seed", metavar="N", type=int, default=1, help="seed of the sample (1)")
 
 
 def main(args: argparse.Namespace) -> int:
-    """Write the comparison, and print its lobes."""
+    """Write the comparison, and print the regions of its Venn diagram."""
     from peaksift.io.compound_lists.known import read_known
     from peaksift.tools.compare.comparison import Options, check_destination, compare, write_tables
     from peaksift.tools.compare.page import write_page
@@ -41,5 +41,8 @@ def main(args: argparse.Namespace) -> int:
         say(f"{lobe.lobe}: {lobe.peaks:,} peaks{share if lobe.labelled else ''}", sys.stdout)
     say(f"Open {folder / 'compare.html'}", sys.stdout)
     if not comparison.lobes["labelled"].any():
-        say(f"To judge the lobes, run `peaksift label {folder}` and then this again.", sys.stdout)
+        say(
+            f"To see how good these peaks are, run `peaksift label {folder}` and then this again.",
+            sys.stdout,
+        )
     return 0

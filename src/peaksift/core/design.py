@@ -10,7 +10,7 @@ _STANDARD_COLUMNS = ("sample", "type", "group", "batch", "order", "volume")
 
 
 def of_type(samples: Sequence[Sample], kind: str) -> list[int]:
-    """The positions of one type's injections, in order of name so the sheet's order has no say."""
+    """The positions of one type's injections, by name, so the sheet's order changes nothing."""
     chosen = (index for index, sample in enumerate(samples) if sample.type == kind)
     return sorted(chosen, key=lambda index: samples[index].name)
 

@@ -141,12 +141,12 @@ def _absolute(text: str, folder: Path) -> str:
 def _nearest(key: str) -> str:
     """The setting most like `key`: by its whole key or, for one in the wrong section, its name."""
 
-    def likeness(known: str) -> float:
+    def similarity(known: str) -> float:
         whole = difflib.SequenceMatcher(None, key, known).ratio()
         name = difflib.SequenceMatcher(None, key.split(".")[-1], known.split(".")[-1]).ratio()
         return max(whole, 0.8 * name) + 0.1 * whole
 
-    return max((*leaves(), *STUDY_KEYS), key=likeness)
+    return max((*leaves(), *STUDY_KEYS), key=similarity)
 
 
 def _backward_intervals(settings: Mapping[str, Any]) -> Iterable[str]:

@@ -31,7 +31,7 @@ CAPTIONS = {
     ),
     "shape_and_snr": (
         FEATURES,
-        "Each feature's likeness to a bell curve against its signal-to-noise ratio within the "
+        "Each feature's correlation with a bell curve against its signal-to-noise ratio within the "
         "peak, both medians over runs (Kumler et al. 2023).",
     ),
     "feature_map": (

@@ -43,7 +43,7 @@ def study_summary(results: Results) -> str:
 
 
 def add_overview(page: Page, results: Results, outliers: list[str]) -> None:
-    """The counts, the filters' tolls and the warnings."""
+    """The counts, what the filters removed and the warnings."""
     page.section("1. What came out", "Summary")
     page.tiles(headline_counts(results))
     steps = filter_steps(results)

@@ -38,7 +38,7 @@ def vote_on_drift(pairs: Pairs, start: float, stop: float, window_seconds: float
 
 
 def _votes(pairs: Pairs) -> Floats:
-    """One vote a landmark, shared among its pairs by likeness in height and m/z."""
+    """One vote a landmark, shared among its pairs by similarity in height and m/z."""
     height = (pairs.log_ratio - np.median(pairs.log_ratio)) / _HEIGHT_DECADES
     error = np.abs(pairs.error_ppm - np.median(pairs.error_ppm))
     mass = error / max(_MASS_MISSES * float(np.median(error)), _FINEST_PPM)

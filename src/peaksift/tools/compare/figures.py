@@ -57,4 +57,4 @@ def shares_chart(lobes: pd.DataFrame) -> Figure:
     return alt.layer(
         base.mark_rule(strokeWidth=2).encode(x="ci_low:Q", x2="ci_high"),
         base.mark_circle(size=70).encode(x),
-    ).properties(title="Good peaks by lobe", width=340, height=34 * len(rows))
+    ).properties(title="Good peaks in each region", width=340, height=34 * len(rows))

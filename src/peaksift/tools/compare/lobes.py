@@ -1,4 +1,7 @@
-"""The lobes of the Venn diagram: their peaks, a sample of each, and its share of good peaks."""
+"""The regions of the Venn diagram: their peaks, a sample of each, and its share of good peaks.
+
+The stored tables call a region a `lobe`.
+"""
 
 import hashlib
 from collections.abc import Sequence

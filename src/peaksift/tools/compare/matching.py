@@ -31,7 +31,7 @@ def match_peaks(result: Ints, mz: Floats, rt: Floats) -> Ints:
     pairs = KDTree(places).query_pairs(_REACH, p=np.inf, output_type="ndarray")
     pairs = pairs[result[pairs[:, 0]] != result[pairs[:, 1]]]
     first, second = places[pairs[:, 0]], places[pairs[:, 1]]
-    # Ties go by place, so the order in which the results were named has no say.
+    # Ties go by place, so the order in which the results were named does not matter.
     pairs = pairs[np.lexsort((*(first + second).T, np.hypot(*(first - second).T)))]
     allowed = set(map(frozenset, pairs.tolist()))
     members = [[peak] for peak in range(len(mz))]

@@ -14,7 +14,7 @@ from peaksift.tools.compare.lobes import lobe_names, near_misses
 from peaksift.tools.compare.matching import WINDOW_MZ, WINDOW_SECONDS
 
 _LOBE_HEADINGS = {
-    "lobe": "Lobe",
+    "lobe": "Found by",
     "peaks": "Peaks",
     "sampled": "Sampled",
     "labelled": "Labelled",
