@@ -17,7 +17,7 @@ from peaksift.tools.simulate.design import DEMO
 from peaksift.tools.simulate.score import score_features
 from peaksift.tools.simulate.study import SHEET, simulate_study
 
-_SMALL = replace(DEMO, groups=2, replicates=3, qcs=1, blanks=1)
+_SMALL = replace(DEMO, groups=2, replicates=3, qcs=1, blanks=1, formulas=(), dda=False)
 DESIGNS = {
     "orbitrap": replace(_SMALL, seed=11),
     "tof": replace(_SMALL, seed=12, instrument="tof", peak_width_seconds=6),

@@ -35,6 +35,6 @@ def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
 
 def test_the_demo_finds_most_of_its_truth(tmp_path):
     printed = peaksift("demo", cwd=tmp_path)
-    found, false, areas = map(float, re.findall(r"^ +([\d.]+)% of", printed, re.M))
-    assert found > 95 and false < 5 and areas > 95
+    found, false, areas, names = map(float, re.findall(r"^ +([\d.]+)% of", printed, re.M))
+    assert found > 95 and false < 5 and areas > 95 and names > 95
     assert (tmp_path / "peaksift-demo/report.html").is_file()

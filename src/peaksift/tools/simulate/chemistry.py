@@ -1,14 +1,17 @@
 """Random molecular formulas, and the isotopes and adducts that they give."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
+from peaksift.core.formula import atoms_mass, parse_formula
 from peaksift.tools.simulate.design import Instrument
 
 PROTON = 1.007276
-_ELEMENTS = np.array([12.0, 1.007825, 14.003074, 15.994915, 31.972071, 34.968853])  # C H N O S Cl
+_SYMBOLS = ("C", "H", "N", "O", "S", "Cl")
+_ELEMENTS = np.array([12.0, 1.007825, 14.003074, 15.994915, 31.972071, 34.968853])
 _ISOTOPES = {
     "": 0.0,
     "13C": 1.003355,
@@ -53,11 +56,22 @@ class IonSpecies:
 
 
 def draw_patterns(
-    random: np.random.Generator, count: int, polarity: str, instrument: Instrument
+    random: np.random.Generator,
+    count: int,
+    polarity: str,
+    instrument: Instrument,
+    formulas: Sequence[str] = (),
 ) -> IonSpecies:
-    """The ions of `count` random compounds, as far as the instrument tells them apart."""
-    atoms = _formulas(random, count)
-    mass = atoms @ _ELEMENTS
+    """The ions of `count` compounds, as far as the instrument tells them apart.
+
+    The compounds are random, unless their `formulas` are given.
+    """
+    if parsed := [parse_formula(formula) for formula in formulas]:
+        atoms = np.array([[one[symbol] for symbol in _SYMBOLS] for one in parsed], np.float64)
+        mass = np.array([atoms_mass(one) for one in parsed])
+    else:
+        atoms = _formulas(random, count)
+        mass = atoms @ _ELEMENTS
     added, charge, frequency = np.array(list(_ADDUCTS[polarity].values())).T
     strength = 10 ** random.uniform(-1.7, -0.1, (count, len(added)))
     strength *= random.random(strength.shape) < frequency

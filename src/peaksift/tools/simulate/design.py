@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from peaksift.core.arrays import Floats
+from peaksift.tools.simulate.metabolites import FORMULAS
 
 REFERENCE_MZ = 400.0
 MZ_RANGE = (70.0, 1000.0)
@@ -49,7 +50,8 @@ class SimulationDesign:
 
     `peak_width_seconds` is the typical width at the base, twice that at half height. Unless
     given, the scan rate and the retention drift follow from it. `noise_points` is a number a
-    scan. `intensity_drift` is the typical change of log response over a batch.
+    scan. `intensity_drift` is the typical change of log response over a batch. Compounds have
+    random masses, unless they are drawn from `formulas`; then the QCs can have `dda` scans.
     """
 
     seed: int = 0
@@ -68,10 +70,14 @@ class SimulationDesign:
     blanks: int = 1
     batches: int = 1
     intensity_drift: float = 0.0
+    formulas: tuple[str, ...] = ()
+    dda: bool = False
 
     def __post_init__(self) -> None:
         if self.instrument not in INSTRUMENTS:
             raise ValueError(f"The instrument must be one of {', '.join(INSTRUMENTS)}")
+        if self.dda and not self.formulas:
+            raise ValueError("DDA scans need compounds with formulas")
         if self.duration_seconds < 2 * self.margin_seconds + self.peak_width_seconds:
             raise ValueError("The run is too short for peaks of this width and drift")
 
@@ -104,5 +110,13 @@ class SimulationDesign:
 
 
 DEMO = SimulationDesign(
-    seed=1, scans=600, compounds=150, background_ions=30, noise_points=120, groups=3, blanks=2
+    seed=1,
+    scans=600,
+    compounds=150,
+    background_ions=30,
+    noise_points=120,
+    groups=3,
+    blanks=2,
+    formulas=FORMULAS,
+    dda=True,
 )

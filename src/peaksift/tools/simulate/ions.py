@@ -28,6 +28,7 @@ class SimulatedIons:
     fwhm_seconds: Floats
     tailing: Floats
     height: Floats
+    formula_text: np.ndarray
 
     def take(self, rows: Ints | Flags) -> "SimulatedIons":
         """The ions at `rows`."""
@@ -51,7 +52,9 @@ def draw_ions(
 
 def _candidates(random: np.random.Generator, design: SimulationDesign) -> SimulatedIons:
     formulas = _CANDIDATES_PER_COMPOUND * max(design.compounds, 1)
-    patterns = draw_patterns(random, formulas, design.polarity, design.analyser)
+    known = random.permutation(design.formulas)[:formulas].tolist() if design.formulas else []
+    formulas = len(known) or formulas
+    patterns = draw_patterns(random, formulas, design.polarity, design.analyser, known)
     formula = np.repeat(np.arange(formulas), 1 + (random.random(formulas) < _ISOMER_SHARE))
     count, last = len(formula), design.duration_seconds - design.margin_seconds
     rt = random.uniform(design.margin_seconds, last, count)
@@ -78,6 +81,7 @@ def _candidates(random: np.random.Generator, design: SimulationDesign) -> Simula
         fwhm[compound],
         tailing[compound],
         heights[compound, species],
+        np.array(known or [""] * formulas)[formula[compound]],
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,12 @@ from peaksift.io.atomic import write_text
 from peaksift.io.records import load_record, save_record
 from peaksift.tools.simulate.amounts import KINDS, draw_amounts, plan_samples
 from peaksift.tools.simulate.design import SimulationDesign
+from peaksift.tools.simulate.fragments import (
+    SimulatedCompound,
+    dda_scans,
+    draw_compounds,
+    library_text,
+)
 from peaksift.tools.simulate.ions import SimulatedIons, draw_ions
 from peaksift.tools.simulate.mzml import spectra_of, write_mzml
 from peaksift.tools.simulate.shape import Shapes
@@ -21,6 +28,7 @@ from peaksift.tools.simulate.signal import Background, draw_background, record_r
 from peaksift.tools.simulate.truth import Truth
 
 SHEET = "samples.tsv"
+LIBRARIES = {"library": "library.msp", "standards_library": "standards.msp"}
 _TRUTH = "truth.npz"
 _FIRST_INJECTION = datetime(2024, 1, 1, 8)
 _JITTER_IN_FWHM = 0.04
@@ -35,6 +43,11 @@ class SimulatedStudy:
     samples: tuple[Sample, ...]
     truth: Truth
     background: Background
+
+    @cached_property
+    def compounds(self) -> list[SimulatedCompound]:
+        """Those that have an MS2 spectrum: none without `dda`."""
+        return draw_compounds(self.design, self.truth) if self.design.dda else []
 
     def run(self, index: int) -> Run:
         """The run of `samples[index]`."""
@@ -52,11 +65,17 @@ def plan_study(design: SimulationDesign) -> SimulatedStudy:
 
 
 def simulate_study(folder: Path, design: SimulationDesign) -> SimulatedStudy:
-    """Write the runs, `samples.tsv`, and the truth as `truth.csv` and, in full, `truth.npz`."""
+    """Write the runs, `samples.tsv`, and the truth as `truth.csv` and, in full, `truth.npz`.
+
+    With `dda`, there are also the `LIBRARIES`.
+    """
     study = plan_study(design)
     for index in range(len(study.samples)):
         write_run(folder, study, index)
     write_sheet(folder / SHEET, study.samples)
+    for kind, name in LIBRARIES.items() if design.dda else ():
+        standards = kind == "standards_library"
+        write_text(folder / name, library_text(design, study.truth, study.compounds, standards))
     save_record(folder / _TRUTH, study.truth)
     _write_truth_table(folder / "truth.csv", study.truth)
     return study
@@ -72,6 +91,9 @@ def write_run(folder: Path, study: SimulatedStudy, index: int) -> Path:
     sample = study.samples[index]
     started = _FIRST_INJECTION + timedelta(hours=sample.order or 0)
     spectra = spectra_of(study.run(index))
+    if sample.type == "qc":
+        spectra += dda_scans(study.design, study.truth, study.compounds, index)
+        spectra.sort(key=lambda spectrum: spectrum.seconds)
     return write_mzml(folder / f"{sample.name}.mzML", spectra, started=started)
 
 
@@ -112,6 +134,7 @@ def _draw_truth(
         height=height,
         area=height * Shapes.of(ions.fwhm_seconds, ions.tailing).area[:, None],
         times=np.array([warp.raw for warp in warps]),
+        formula=tuple(ions.formula_text.tolist()),
         true_times=np.array([warp.aligned for warp in warps]),
     )
 
@@ -144,7 +167,7 @@ def _write_truth_table(path: Path, truth: Truth) -> None:
 
     from peaksift.io.results import write_csv
 
-    names = ("compound", "ion", "kind", "charge", "mz", "rt", "fwhm_seconds")
+    names = ("compound", "formula", "ion", "kind", "charge", "mz", "rt", "fwhm_seconds")
     columns = {name: getattr(truth, name) for name in names}
     for name in ("height", "area"):
         titles = (f"{name}_{sample}" for sample in truth.samples)

@@ -15,7 +15,7 @@ class Truth:
     `kind` is a key of `amounts.KINDS`. `rt` is the apex in true time, and `apex` in each run's own.
     `area` is that of the whole noiseless peak, with no baseline. Run `i` took its scans at
     `times[i]`, which are `true_times[i]` without its drift. `match_mz` is how far off a
-    feature's m/z may be.
+    feature's m/z may be. `formula` is the compound's, or "" for one of random mass.
     """
 
     samples: tuple[str, ...]
@@ -34,6 +34,7 @@ class Truth:
     area: Floats
     times: Floats
     true_times: Floats
+    formula: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.mz)
