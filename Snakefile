@@ -59,6 +59,7 @@ include: "workflow/rules/annotate.smk"
 include: "workflow/rules/filter.smk"
 include: "workflow/rules/normalize.smk"
 include: "workflow/rules/stats.smk"
+include: "workflow/rules/assess.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/report.smk"
 

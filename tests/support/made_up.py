@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 from support.command import CHECKOUT
 
+from peaksift.analysis.assessment.assess import assess_study
 from peaksift.analysis.filters.filtering import ScoredFeatures, filter_study
 from peaksift.analysis.filters.methods import filter_settings
+from peaksift.analysis.normalize.settings import NormalizeSettings
+from peaksift.analysis.normalize.step import NormalizationInput
 from peaksift.analysis.stats.all_tests import study_statistics
 from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.features import TRACE_POINTS, TRACES_PER_FEATURE, Areas, Traces
@@ -68,16 +71,25 @@ def write_results(folder, samples, values, labelled=False):
         tested = study_statistics(
             features, values, samples, build(StatsSettings, settings["stats"]), 1
         )
+        normalization = build(NormalizeSettings, settings["normalize"])
+        study = NormalizationInput(features, samples, (), normalization)
+        assessed = assess_study(
+            areas, study, _quality(names), build(StatsSettings, settings["stats"])
+        )
     write_samples(folder / "samples.csv", samples)
     write_csv(folder / "features.csv", filtered.features)
-    for part, tables in ("filters", filtered.tables), ("stats", tested.tables):
+    for part, tables in (
+        ("filters", filtered.tables),
+        ("stats", tested.tables),
+        ("assessment", assessed.tables),
+    ):
         for name, rows in tables.items():
             write_csv(folder / part / f"{name}.csv", rows)
     write_parquet(folder / "intermediate/probability.parquet", scores)
     save_record(folder / "intermediate/areas.npz", areas)
     save_record(folder / "intermediate/run_quality.npz", _quality(names))
     save_record(folder / "traces.npz", _traces(areas, rt))
-    facts = {"filter": filtered.facts, "statistics": tested.facts}
+    facts = {"filter": filtered.facts, "statistics": tested.facts, "assess": assessed.facts}
     notes = [as_note(warning.message) for warning in caught]
     write_json(folder / "provenance.json", _provenance(names, settings, facts, notes))
     return folder

@@ -76,7 +76,7 @@ def run_file(wildcards):
 
 def all_notes(wildcards):
     """The notes of every job before the provenance."""
-    names = ["samples", "classify", "compounds", "filter", "normalize", "statistics"]
+    names = ["samples", "classify", "compounds", "filter", "normalize", "statistics", "assess"]
     names += ["read_table"] if FROM_TABLE else [f"detect/{run}" for run in RUNS]
     names += ["join_polarities"] if BOTH_POLARITIES else []
     names += ["correct_table" if FROM_TABLE else "correct"] if CORRECTIONS else []

@@ -33,6 +33,7 @@ STEPS = {
     "targets": "Known compounds",
     "normalize": "Normalising",
     "statistics": "Testing groups",
+    "assess": "Checking quality",
     "report": "Writing the report",
 }
 

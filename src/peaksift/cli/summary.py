@@ -4,15 +4,18 @@ import csv
 import os
 import statistics
 import sys
+import textwrap
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from peaksift.analysis.stats.settings import SIGNIFICANCE
+from peaksift.analysis.assessment.verdict import rerun_command, verdict_text
+from peaksift.analysis.stats.outcome import outcome_in_words
 from peaksift.cli.messages import format_note, say
 from peaksift.workflow.plan import NOTES, Plan
 from peaksift.workflow.provenance import by_polarity, read_notes
 
+_WIDTH = 100
 RESULTS = {
     "report.html": "open this first",
     "features.csv": "every feature, and why it was or was not kept",
@@ -36,10 +39,10 @@ def summary(plan: Plan, shown: Collection[str], seconds: float | None) -> None:
         if note["message"] not in shown:
             say(format_note(note))
     ending = f"Done in {seconds:.0f} s." if seconds else "Everything was up to date."
-    lines = ["", *_estimates(notes["estimates"]), *_counts(plan), ""]
+    lines = ["", *_estimates(notes["estimates"]), *_counts(plan), *_outcome(notes["facts"]), ""]
     lines += [f"{ending} The results are in {_short(folder)}:"]
     lines += [f"  {name:<17}{text}" for name, text in RESULTS.items() if _exists(folder / name)]
-    say("\n".join(lines), sys.stdout)
+    say("\n".join([*lines, *_verdict(notes, _short(folder))]), sys.stdout)
 
 
 def _exists(path: Path) -> bool:
@@ -80,11 +83,26 @@ def _counts(plan: Plan) -> Iterator[str]:
     kept = [cell == "true" for cell in _column(Path(plan.results, "features.csv"), "keep")]
     samples = len(plan.samples)
     yield f"{len(kept):,} features in {samples:,} sample{'s' * (samples != 1)}; {sum(kept):,} kept."
-    q_values = [float(q) for q in _column(Path(plan.results, "stats/univariate.csv"), "q") if q]
-    if q_values:
-        differing = sum(q < SIGNIFICANCE for q in q_values)
-        share = f"{differing:,} of the {len(q_values):,} tested"
-        yield f"{share} differ between groups (q < {SIGNIFICANCE})."
+
+
+def _outcome(facts: Mapping[str, Any]) -> Iterator[str]:
+    if facts.get("statistics", {}).get("design"):
+        yield f"Design: {facts['statistics']['design']}"
+        yield outcome_in_words(facts["statistics"])
+
+
+def _verdict(notes: Mapping[str, Any], folder: str) -> Iterator[str]:
+    if not (record := notes["facts"].get("assess", {}).get("verdict")):
+        return
+    wrapper = textwrap.TextWrapper(
+        _WIDTH, "  ", "  ", break_long_words=False, break_on_hyphens=False
+    )
+    yield f"\nVerdict: {record['headline']}"
+    yield wrapper.fill(verdict_text(record, notes["warnings"]))
+    for step in record["next"]:
+        yield wrapper.fill(f"Next: {step}")
+    if command := rerun_command(record, folder):
+        yield f"  For the best normalisation:\n    {command}"
 
 
 def _column(path: Path, name: str) -> list[str]:

@@ -18,7 +18,7 @@ STAGES = (
     *("samples", "read_table", "detect", "calibrate", "align", "group", "measure", "summarize"),
     *("join_polarities", "correct", "correct_table"),
     *("classify", "spectra", "compounds", "index_library", "annotate"),
-    *("filter", "targets", "normalize", "statistics"),
+    *("filter", "targets", "normalize", "statistics", "assess"),
 )
 
 

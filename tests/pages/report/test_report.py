@@ -6,7 +6,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from scipy.stats import spearmanr
 from support.browser import open_page
 from support.made_up import made_up_areas, report_inputs, sheet, write_results
 
@@ -20,7 +19,6 @@ from peaksift.pages.report.overview import filter_steps, headline_counts
 from peaksift.pages.report.packing import pack_areas, pack_traces
 from peaksift.pages.report.patterns import clock_positions, labelled_patterns
 from peaksift.pages.report.results import load_results
-from peaksift.pages.report.run_measures import LIKENESS, outlying_runs, run_measures
 from peaksift.pages.report.top_features import ranked_tests
 
 TAGGED = "<b>A</b></script><img src=x onerror=alert(1)>"
@@ -55,7 +53,7 @@ def test_report_is_repeatable_and_writes_its_figures(results, tmp_path):
     assert report.render() == build_report(load_results(results.inputs)).render()
     report.write_figures(tmp_path)
     drawn = {path.stem for path in tmp_path.glob("*.svg") if ElementTree.parse(path)}
-    assert set(CAPTIONS) - drawn == {"volcano"}
+    assert set(CAPTIONS) - drawn == set()
     for figure in report.figures.values():
         assert specification(figure, interactive=False, validate=True)
 
@@ -119,23 +117,6 @@ def test_page_works_offline_and_shows_tags_as_text(results):
 def test_empty_parts_say_why(tmp_path, samples, count, reason):
     html = build_report(results_of(tmp_path, samples, count)).render()
     assert reason in html and html.count("<h2 id=") == 5
-
-
-def test_a_failed_and_a_swapped_run_are_named_but_a_group_that_differs_is_not(results):
-    values = made_up_areas(results.samples, 60)
-    values[:, :6] *= 5
-    values[:, 7] /= 10
-    values[:, 13] = values[::-1, 13]
-    odd = replace(results, areas=replace(results.areas, values=values))
-    measures = run_measures(odd)
-    outliers = outlying_runs(odd, measures)
-    assert list(outliers) == ["B1", "C1"]
-    assert "relative signal" in outliers["B1"][0] and "likeness" in outliers["C1"][-1]
-    own, usual = map(float, re.findall(r"\d[\d.]*", outliers["B1"][0]))
-    assert usual / own == pytest.approx(10, rel=0.1)
-    kept = values[results.kept]
-    expected = spearmanr(kept[:, 13], np.median(kept[:, :-1], axis=1)).statistic
-    assert measures[LIKENESS][13] == pytest.approx(expected)
 
 
 def test_tied_top_features_are_ranked_by_their_difference(tmp_path):

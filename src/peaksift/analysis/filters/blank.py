@@ -6,7 +6,7 @@ mean log areas show the noise, and their mirror image is the cut-off for positiv
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +17,7 @@ from peaksift.analysis.filters.base import (
     FilterResult,
     lacks_blanks,
 )
+from peaksift.analysis.filters.carry_over import without_carry_over
 from peaksift.analysis.filters.cutoffs import FEWEST_EXAMPLES, Examples
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.design import by_batch, listed, of_type
@@ -99,6 +100,8 @@ class Batch:
 
 def blank_filter(study: FilterInput, settings: BlankSettings) -> FilterResult:
     """Pass the features that exceed the blanks in every batch that has seen them."""
+    if settings.extra_rescues:
+        study = replace(study, areas=without_carry_over(study.areas, study.samples))
     batches, examples = _batches(study), study.examples
     dropped = [_dropped(batch, settings, study.training) for batch in batches]
 

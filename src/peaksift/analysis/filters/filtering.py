@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.analysis.filters.base import FilterInput
+from peaksift.analysis.filters.carry_over import find_carry_over, report_carry_over
 from peaksift.analysis.filters.known_quality import KnownQuality, known_quality
 from peaksift.analysis.filters.methods import (
     APPROACHES,
@@ -65,6 +66,9 @@ def filter_study(
     results = others["data-adaptive"] | others["traditional"] | applied
 
     passes = _probability_check(scored) | {name: v.passed for name, v in applied.items()}
+    carried = find_carry_over(areas, samples, passes.get("probability", True))
+    ignored = "blank" in applied and settings.of_filter["blank"].extra_rescues
+    report_carry_over(carried, samples, ignored)
     last = scored.compounds.drop(columns="feature")
     if len(last) and "compound" in last and (last["compound"] == "").all():
         last = last.drop(columns=list(ION_COLUMNS), errors="ignore")  # no m/z or no times

@@ -28,7 +28,7 @@ _FAILED_RATIO = 3.0
 def qc_drift(values: Floats, study: NormalizationInput) -> Normalized:
     """Bring each feature's curve through the QCs to one level, and measure what that gains."""
     samples, signal = study.samples, logs(values)
-    check_drift(samples, need_order=True)
+    check_drift(samples, need_order=True, count_qcs=not study.trial)
     if not len(values):
         return Normalized(values)
     _check_volumes(study)
@@ -172,9 +172,10 @@ def _report(before: float, after: float) -> None:
         warn(message, "There is little drift to correct; the study may do better without qc-drift.")
 
 
-def check_drift(samples: Sequence[Sample], need_order: bool) -> None:
+def check_drift(samples: Sequence[Sample], need_order: bool, count_qcs: bool = True) -> None:
     """Refuse a study whose drift or batch offsets cannot be known."""
-    check_qcs("qc-drift", samples)
+    if count_qcs:  # a trial leaves some out
+        check_qcs("qc-drift", samples)
     qcs, studied = of_type(samples, "qc"), of_type(samples, "sample")
     with_qcs = by_batch(samples, qcs)
     if without := [name for name in by_batch(samples, studied) if name not in with_qcs]:

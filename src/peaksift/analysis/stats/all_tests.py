@@ -83,8 +83,9 @@ def study_statistics(
         "pca_loadings": components.loadings,
         "pcoa": coordinates,
     }
+    ranks_suffice = _check_ranks(design, tables["univariate"])
     facts = _facts(design, settings, seed) | {
-        "ranks_suffice": _check_ranks(design, tables["univariate"]),
+        "model_leads": bool(settings.covariates) or not ranks_suffice,
         "significant": _significant(tables["univariate"], tables["linear"]),
         "pca_explained": components.explained,
         "pcoa_explained": shares,
@@ -104,7 +105,7 @@ def _principal_coordinates(space: multivariate.SampleSpace) -> tuple[pd.DataFram
 
 def _check_ranks(design: StudyDesign, tests: pd.DataFrame) -> bool:
     """Whether the groups are large enough for rank tests, with a note if they are not."""
-    if tests["p"].isna().all():
+    if tests["p"].isna().all() or (tests["q"] < SIGNIFICANCE).any():
         return True
     smallest = smallest_rank_p(design)
     if (share := smallest / SIGNIFICANCE) <= _TOO_MANY_TO_DIFFER:
@@ -124,7 +125,8 @@ def _significant(ranks: pd.DataFrame, linear: pd.DataFrame) -> dict[str, Any]:
     return {
         "tested": int(ranks["p"].notna().sum()),
         "ranks": int((ranks["q"] < SIGNIFICANCE).sum()),
-        "linear": {name: int(count) for name, count in differ.items()},
+        "model": int(linear["feature"][linear["q"] < SIGNIFICANCE].nunique()),
+        "by_contrast": {name: int(count) for name, count in differ.items()},
     }
 
 

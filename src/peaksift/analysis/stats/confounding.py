@@ -20,9 +20,13 @@ _STRONG_LINK, _WEAK_LINK, _RARE = 0.5, 0.1, 0.01
 
 @dataclass(frozen=True)
 class Confounder:
-    """The sheet's column that goes with the groups, with a warning's text."""
+    """The sheet's column that goes with the groups, with a warning's text.
+
+    It is `adjusted` if the linear model has it as a covariate, and can tell it from the groups.
+    """
 
     column: str
+    adjusted: bool
     message: str
     advice: str
 
@@ -39,7 +43,12 @@ def confounders(
     adjusted = {name.casefold() for name in covariates}
     found = _batch(samples, group, design.groups), _order(samples, group)
     return [
-        Confounder(column, message, _advice(column, column in adjusted, separable))
+        Confounder(
+            column,
+            column in adjusted and separable,
+            message,
+            _advice(column, column in adjusted, separable),
+        )
         for column, message, separable in filter(None, found)
     ]
 

@@ -6,17 +6,14 @@ from peaksift.pages.report.groups import add_groups
 from peaksift.pages.report.methods import add_methods
 from peaksift.pages.report.overview import add_overview, study_summary, study_title
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.run_measures import outlying_runs, run_measures
 from peaksift.pages.report.runs import add_runs
 
 
 def build_report(results: Results) -> Document:
     """The five parts. They hold no date, so a rerun gives the same bytes."""
     page = Document(study_title(results), study_summary(results))
-    measures = run_measures(results)
-    outliers = outlying_runs(results, measures)
-    add_overview(page, results, list(outliers))
-    add_runs(page, results, measures, outliers)
+    add_overview(page, results)
+    add_runs(page, results)
     add_features(page, results)
     add_groups(page, results)
     add_methods(page, results)

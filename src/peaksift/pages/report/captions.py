@@ -47,13 +47,13 @@ CAPTIONS = {
     ),
     "significant": (
         GROUPS,
-        "Features that differ between groups (Kruskal-Wallis, q < 0.05, corrected within each "
+        "Features that differ between groups (rank test, q < 0.05, corrected within each "
         "subset), as the probability threshold rises.",
     ),
     "patterns": (
         GROUPS,
-        "Response patterns of the kept features that differ: the order of groups that Dunn's "
-        "tests support. 'Hard to tell' means that they support no full order.",
+        "Response patterns of the kept features that differ: the groups from the "
+        "highest down. > marks neighbours that differ in the post-hoc test; ≥ and = do not.",
     ),
     "patterns_by_error": (
         GROUPS,
@@ -68,7 +68,24 @@ CAPTIONS = {
     ),
     "volcano": (
         GROUPS,
-        "Ratio of the two groups' mean areas against the p-value of each kept feature.",
+        "Each kept feature's fold change against its p-value, from the linear model. Click a point "
+        "to see the feature.",
+    ),
+    "pca": (
+        GROUPS,
+        "Principal components of the kept features' z-scored log areas. The pooled QCs should lie "
+        "close together; colouring by batch or order shows whether the instrument set the pattern.",
+    ),
+    "pca_loadings": (
+        GROUPS,
+        "A feature is high in the samples that lie in its direction. Click a point to see it.",
+    ),
+    "pcoa": (GROUPS, "Principal coordinates of the distances that PERMANOVA tests."),
+    "heat_map": (
+        GROUPS,
+        "z-scored log areas, with features and samples each clustered by Ward's method. The "
+        "features were chosen for differing, so the groups separate here even by chance. Click a "
+        "cell to see its feature.",
     ),
     "nmds": (
         GROUPS,
@@ -76,7 +93,11 @@ CAPTIONS = {
         "R² is the share of variance that the groups explain (PERMANOVA). With a stress above "
         "0.2, the picture is a poor guide to the distances.",
     ),
-    "top_features": (GROUPS, "Areas of the features with the smallest p-values."),
+    "top_features": (
+        GROUPS,
+        "Areas of the features with the smallest p-values, on a log axis. Lines join a subject's "
+        "samples, and a hollow point is a zero, drawn at half the smallest area.",
+    ),
 }
 
 

@@ -30,9 +30,13 @@ REFERENCES = {
     "proteomics data sets by ordered bijective interpolated warping. Anal Chem 2006, 78:6140-6152.",
     "Schiffman et al. 2019": "Schiffman C, Petrick L, Perttula K, et al. Filtering procedures for "
     "untargeted LC-MS metabolomics data. BMC Bioinformatics 2019, 20:334.",
+    "Skillings and Mack 1981": "Skillings JH, Mack GA. On the use of a Friedman-type statistic in "
+    "balanced and unbalanced block designs. Technometrics 1981, 23:171-177.",
     "Smith et al. 2006": "Smith CA, Want EJ, O'Maille G, Abagyan R, Siuzdak G. XCMS: processing "
     "mass spectrometry data for metabolite profiling using nonlinear peak alignment, matching, and "
     "identification. Anal Chem 2006, 78:779-787.",
+    "Smyth 2004": "Smyth GK. Linear models and empirical Bayes methods for assessing differential "
+    "expression in microarray experiments. Stat Appl Genet Mol Biol 2004, 3:3.",
     "Stancliffe and Patti 2023": "Stancliffe E, Patti GJ. PeakDetective: a semisupervised deep "
     "learning-based approach for peak curation in untargeted metabolomics. Anal Chem 2023, "
     "doi:10.1021/acs.analchem.3c00764.",

@@ -15,9 +15,14 @@ class Document(Page):
         super().__init__(title, subtitle)
         self.figures: dict[str, Figure] = {}
 
-    def show(self, name: str, figure: Figure, remark: str = "") -> None:
-        """Add a figure, under its standing caption (if it has one) and a remark on this study."""
-        self.figures[name] = figure
+    def show(
+        self, name: str, figure: Figure, remark: str = "", still: Figure | None = None
+    ) -> None:
+        """Add a figure, under its standing caption (if it has one) and a remark on this study.
+
+        `still` stands for it in its file, where the reader can choose nothing.
+        """
+        self.figures[name] = figure if still is None else still
         standing = CAPTIONS[name][1] if name in CAPTIONS else ""
         self.figure(figure, f"{standing} {remark}".strip())
 

@@ -6,11 +6,11 @@ import pandas as pd
 
 from peaksift.charts.palette import BLUE, GREY, ORANGE
 from peaksift.charts.parts import Figure, color_by, guide, histogram
+from peaksift.core.sampling import evenly
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.explorer import add_explorer
 from peaksift.pages.report.filter_plots import QUALITY_SOURCES, filter_figures
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.sampling import evenly
 from peaksift.pages.report.words import counted
 
 KEPT, UNLIKELY, FILTERED = "Kept", "Low probability", "Other filter"

@@ -4,15 +4,18 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.stats.outcome import outcome_in_words
+from peaksift.analysis.stats.patterns import pattern_in_words
 from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.charts.palette import BLUE
 from peaksift.charts.parts import Figure, color_by, panels
 from peaksift.pages.report import patterns
 from peaksift.pages.report.document import Document
-from peaksift.pages.report.ordination import nmds_chart, subset_title
+from peaksift.pages.report.ordination import nmds_chart, pcoa_chart, subset_title
+from peaksift.pages.report.pca import add_pca
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.top_features import add_top_features
-from peaksift.pages.report.words import counted
+from peaksift.pages.report.volcano import add_contrasts
 
 _MOST_CLOCK_GROUPS = 12
 _COLLAPSED_STRESS = 0.01
@@ -41,9 +44,14 @@ def add_groups(page: Document, results: Results) -> None:
     elif tests["p"].isna().all():
         page.note("No feature could be tested: none was kept, or none varies between samples.")
     else:
-        page.text(_verdict(results, tests, results.statistics["multivariate"].iloc[0]))
-        _add_responses(page, results, tests)
+        page.text(f"Design: {results.facts('statistics')['design']}")
+        page.text(_outcome(results, results.statistics["multivariate"].iloc[0]))
+    page.heading("How alike are the samples?")
+    add_pca(page, results)
+    if results.groups and tests["p"].notna().any():
+        add_contrasts(page, results)
         add_top_features(page, results)
+        _add_responses(page, results, tests)
     if results.groups and summary["features"].any():
         _add_thresholds(page, summary)
     _add_ordinations(page, results, summary)
@@ -60,13 +68,8 @@ def subsets(results: Results) -> pd.DataFrame:
     return summary[summary["subset"] != "kept"] if same.any() else summary
 
 
-def _verdict(results: Results, tests: pd.DataFrame, kept: pd.Series) -> str:
-    differ, tested = int((tests["q"] < SIGNIFICANCE).sum()), int(tests["p"].notna().sum())
-    words = (
-        f"Of {counted(tested, 'kept feature')} tested, {f'{differ:,}' if differ else 'none'} "
-        f"{'differ' if differ > 1 else 'differs'} between the {len(results.groups)} groups at a "
-        f"false discovery rate of {SIGNIFICANCE:.0%}."
-    )
+def _outcome(results: Results, kept: pd.Series) -> str:
+    words = outcome_in_words(results.facts("statistics"))
     if np.isfinite(kept["r2"]):
         p = f", p = {kept['p']:.3g}" if np.isfinite(kept["p"]) else ""
         words += f" The groups explain {kept['r2']:.1%} of the variance (PERMANOVA{p})."
@@ -80,20 +83,16 @@ def _verdict(results: Results, tests: pd.DataFrame, kept: pd.Series) -> str:
 
 def _add_responses(page: Document, results: Results, tests: pd.DataFrame) -> None:
     groups, colors = results.groups, results.classes.colors
-    differing = tests["pattern"][tests["q"] < SIGNIFICANCE]
-    if len(groups) == 2:
-        flat = (tests["p"].notna() & tests[f"log2fc_{groups[1]}_vs_{groups[0]}"].isna()).sum()
-        remark = f"Features that one group lacks ({flat:,}) lie along the edges. " if flat else ""
-        remark += "With three groups or more, a clock plot takes its place."
-        page.show("volcano", patterns.volcano_chart(tests, groups, colors), remark)
-    elif len(groups) <= _MOST_CLOCK_GROUPS:
+    differing = pattern_in_words(tests)[tests["q"] < SIGNIFICANCE]
+    page.heading("In which order do the groups lie?")
+    if 2 < len(groups) <= _MOST_CLOCK_GROUPS:
         page.show("clock", patterns.clock_chart(tests, groups, colors))
-    else:
+    elif len(groups) > 2:
         page.note(f"There is no clock plot: it cannot be read with {len(groups)} groups.")
     if len(differing):
         page.show("patterns", patterns.pattern_chart(differing, "Response patterns"))
     else:
-        page.note("There are no response patterns, as no kept feature differs significantly.")
+        page.note("There are no response patterns, as no kept feature differs by its ranks.")
     if results.has("probability") and results.features["label"].isin(["Good", "Bad"]).any():
         table = patterns.labelled_patterns(results)
         chart = patterns.pattern_chart(table["pattern"], "Labelled features", table["error"])
@@ -156,5 +155,7 @@ def _add_ordinations(page: Document, results: Results, summary: pd.DataFrame) ->
         remark += (
             " With a stress near zero, samples of separate groups can fall on one point a group."
         )
-    page.heading("How alike are the samples?")
+    page.heading("How far apart are the samples?")
     page.show("nmds", panels(charts), remark.strip())
+    if len(results.statistics["pcoa"]):
+        page.show("pcoa", pcoa_chart(results, side))

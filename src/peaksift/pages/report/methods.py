@@ -7,9 +7,9 @@ import pandas as pd
 
 from peaksift.analysis.filters.methods import FILTERS
 from peaksift.analysis.normalize.methods import normalization_in_words
-from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.pages.report.citations import cited_in
 from peaksift.pages.report.methods_features import feature_sentences
+from peaksift.pages.report.methods_statistics import statistics_sentences
 from peaksift.pages.report.overview import (
     filter_rules,
     filter_steps,
@@ -30,7 +30,6 @@ _LEARNT_FROM = {
     "labels": "the features labelled Good and Bad",
     "classifier": "the features of highest and lowest probability",
 }
-_DISTANCES = {"manhattan": "Manhattan", "euclidean": "Euclidean", "braycurtis": "Bray-Curtis"}
 
 
 def add_methods(page: Page, results: Results) -> None:
@@ -62,7 +61,7 @@ def methods_paragraph(results: Results) -> str:
         f"{software['peaksift']}{f' (preset {preset})' if preset else ''}, run by Snakemake "
         f"{software['snakemake']} (Mölder et al. 2021)."
     )
-    steps = feature_sentences, _scoring, _filtering, _normalizing, _univariate, _multivariate
+    steps = feature_sentences, _scoring, _filtering, _normalizing, statistics_sentences
     return " ".join([opening, *(sentence for step in steps for sentence in step(results))])
 
 
@@ -139,40 +138,3 @@ def _normalizing(results: Results) -> Iterator[str]:
         yield f"Areas were normalised {ways}."
     else:
         yield "Areas were not normalised" + ("." if results.traces else " further.")
-
-
-def _univariate(results: Results) -> Iterator[str]:
-    if results.statistics["univariate"]["p"].isna().all():
-        return
-    sizes = pd.Series(results.facts("statistics")["sample_groups"]).value_counts()
-    groups = joined(f"{name} (n={sizes[name]})" for name in results.groups)
-    one_ion = results.settings["stats"]["one_ion_per_compound"]
-    unit = "One ion of each compound" if one_ion else "Each kept feature"
-    yield (
-        f"{unit} was compared between the groups {groups} by the Kruskal-Wallis test, with the "
-        f"false discovery rate controlled at {SIGNIFICANCE:.0%} (Benjamini and Hochberg 1995)."
-    )
-    if (results.statistics["univariate"]["q"] < SIGNIFICANCE).any():
-        yield (
-            "Features that differed were sorted into response patterns by unadjusted Dunn's tests "
-            "(Dunn 1964), as in Kumler et al. 2023."
-        )
-
-
-def _multivariate(results: Results) -> Iterator[str]:
-    facts, summary = results.facts("statistics"), results.statistics["multivariate"]
-    uses = []
-    if summary["r2"].notna().any():
-        strata = f" within each {facts['strata']}" if facts["strata"] else ""
-        uses.append(
-            f"for PERMANOVA ({facts['permutations']:,} permutations{strata}; Anderson 2017) with "
-            "a test of equal dispersion"
-        )
-    if summary["nmds_stress"].notna().any():
-        uses.append("for non-metric multidimensional scaling in two dimensions")
-    if not uses:
-        return
-    scaled = "z-scored areas" if facts["scaling"] == "z-score" else "unscaled areas"
-    yield f"{_DISTANCES[facts['distance']]} distances of {scaled} were used {joined(uses)}."
-    if thresholds := [name.split(">=")[1] for name in summary["subset"] if ">=" in name]:
-        yield f"These analyses were repeated at probability thresholds of {joined(thresholds)}."

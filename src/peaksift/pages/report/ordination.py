@@ -1,4 +1,4 @@
-"""The NMDS of one subset of the features (Kumler 2023, figure 6)."""
+"""The NMDS of one subset of the features (Kumler 2023, figure 6), and principal coordinates."""
 
 import altair as alt
 import numpy as np
@@ -6,6 +6,7 @@ import pandas as pd
 
 from peaksift.charts.parts import Figure, color_by
 from peaksift.pages.report.classes import RunClasses
+from peaksift.pages.report.results import Results
 from peaksift.pages.report.words import counted
 
 
@@ -32,5 +33,21 @@ def nmds_chart(summary: pd.Series, points: pd.DataFrame, classes: RunClasses, si
             alt.X("nmds1:Q", title="NMDS 1", scale=across),
             alt.Y("nmds2:Q", title="NMDS 2", scale=up),
             color_by(drawn["kind"], classes.colors),
+        )
+    )
+
+
+def pcoa_chart(results: Results, side: int) -> Figure:
+    """The kept features' principal coordinates."""
+    points, classes = results.statistics["pcoa"], results.classes
+    points = points.assign(kind=points["sample"].map(classes.of_sample))
+    first, second = (100 * share for share in results.facts("statistics")["pcoa_explained"])
+    return (
+        alt.Chart(points, title="Principal coordinates", width=side, height=side)
+        .mark_circle(size=44 if len(points) < 200 else 14, opacity=0.85)
+        .encode(
+            alt.X("pcoa1:Q", title=f"PCo 1 ({first:.0f} %)"),
+            alt.Y("pcoa2:Q", title=f"PCo 2 ({second:.0f} %)"),
+            color_by(points["kind"], classes.colors),
         )
     )

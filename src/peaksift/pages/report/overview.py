@@ -6,8 +6,8 @@ from pathlib import PurePath
 import pandas as pd
 
 from peaksift.analysis.stats.settings import SIGNIFICANCE
-from peaksift.core.design import listed
 from peaksift.pages.report.results import Results
+from peaksift.pages.report.verdict import add_verdict
 from peaksift.pages.report.words import counted, joined
 from peaksift.pages.template.page import Page
 
@@ -42,9 +42,10 @@ def study_summary(results: Results) -> str:
     return joined(parts.values()) + (f" in {batches} batches" if batches > 1 else "")
 
 
-def add_overview(page: Page, results: Results, outliers: list[str]) -> None:
-    """The counts, what the filters removed and the warnings."""
+def add_overview(page: Page, results: Results) -> None:
+    """The verdict, the counts, what the filters removed and the warnings."""
     page.section("1. What came out", "Summary")
+    add_verdict(page, results)
     page.tiles(headline_counts(results))
     steps = filter_steps(results)
     if len(steps):
@@ -55,16 +56,7 @@ def add_overview(page: Page, results: Results, outliers: list[str]) -> None:
         )
     else:
         page.text("No filter was applied, so every feature is kept.")
-    messages = list(results.provenance["warnings"])
-    if outliers:
-        message = f"Unlike the other runs: {listed(outliers)}."
-        advice = "Part 2 says how. If an injection failed, take it out of the sheet and run again."
-        if results.is_normalized:
-            advice += " Runs are judged before normalisation, so dilute samples are named too."
-        else:
-            advice += " If the samples differ in dilution, consider `normalize.method=pqn`."
-        messages.append({"level": "warning", "message": message, "advice": advice})
-    _add_messages(page, messages)
+    _add_messages(page, results.provenance["warnings"])
 
 
 def headline_counts(results: Results) -> dict[str, int]:
@@ -78,8 +70,9 @@ def headline_counts(results: Results) -> dict[str, int]:
         alone = int((compounds == "").sum())
         counts["putative compounds"] = compounds[compounds != ""].nunique() + alone
     if results.groups:
-        q = results.statistics["univariate"]["q"]
-        counts[f"features at q < {SIGNIFICANCE}"] = int((q < SIGNIFICANCE).sum())
+        facts = results.facts("statistics")
+        test = "model" if facts["model_leads"] else "ranks"
+        counts[f"features at q < {SIGNIFICANCE}"] = facts["significant"][test]
     return counts
 
 

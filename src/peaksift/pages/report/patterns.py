@@ -1,23 +1,20 @@
-"""Response patterns, the clock plot (Kumler 2023, figure 5) and its two-group stand-in."""
+"""Response patterns and the clock plot (Kumler 2023, figure 5)."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from peaksift.analysis.stats.design import study_design
-from peaksift.analysis.stats.settings import SIGNIFICANCE, StatsSettings
+from peaksift.analysis.stats.patterns import pattern_in_words
+from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.analysis.stats.univariate import univariate_table
 from peaksift.charts.palette import BLUE, GREY, ORANGE, SKY, VERMILION
 from peaksift.charts.parts import Figure, color_by
 from peaksift.core.arrays import Floats
 from peaksift.core.nanstats import row_means
-from peaksift.core.notes import StudyWarning
+from peaksift.core.sampling import evenly
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.sampling import evenly
-from peaksift.settings.build import build
 
 ERROR_COLORS = {
     "Good, found": BLUE,
@@ -27,7 +24,7 @@ ERROR_COLORS = {
 }
 _MOST_PATTERNS = 16
 _MOST_POINTS = 20_000
-_NO_DIFFERENCE = f"None (q ≥ {SIGNIFICANCE})"
+_NO_DIFFERENCE = "Not significant"
 
 
 def pattern_chart(patterns: pd.Series, title: str, errors: pd.Series | None = None) -> Figure:
@@ -51,14 +48,12 @@ def labelled_patterns(results: Results) -> pd.DataFrame:
     """`pattern` and `error` of the features labelled Good or Bad, whatever their probability."""
     features = results.features
     rows = features["reason"].isin(["", "probability"]).to_numpy()
-    with warnings.catch_warnings():  # the statistics gave them already
-        warnings.simplefilter("ignore", StudyWarning)
-        design = study_design(results.samples, build(StatsSettings, results.settings["stats"]))
+    design = results.design
     values = design.averaged(results.normalized[rows])
     tests = univariate_table(features["feature"].to_numpy()[rows], values, design)
     label, found = features["label"].to_numpy(object)[rows], results.kept[rows]
     fate = np.where(found, ", found", np.where(label == "Good", ", missed", ", avoided"))
-    table = pd.DataFrame({"pattern": tests["pattern"], "error": label + fate.astype(object)})
+    table = pd.DataFrame({"pattern": pattern_in_words(tests), "error": label + fate.astype(object)})
     return table[np.isin(label, ["Good", "Bad"])]
 
 
@@ -87,21 +82,6 @@ def clock_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str,
         _points(tests.assign(x=across, y=up), groups, colors, "Highest in").encode(x, y),
         alt.Chart(names).mark_text(fontSize=12).encode(x, y, text="group:N"),
     ).properties(title="Clock plot", width=340, height=340)
-
-
-def volcano_chart(tests: pd.DataFrame, groups: Sequence[str], colors: Mapping[str, str]) -> Figure:
-    """The tested features of two groups. One that a group lacks wholly lies at the edge."""
-    tests, (first, second) = _drawn(tests), groups
-    height = -np.log10(tests["p"].clip(lower=np.finfo(float).tiny))
-    change = tests[f"log2fc_{second}_vs_{first}"]
-    edge = np.fmax(change.abs().max(), 1) * 1.15
-    change = change.fillna(edge * np.sign(tests[f"mean_{second}"] - tests[f"mean_{first}"]))
-    places = tests.assign(x=change.round(3), y=height.round(3))
-    return (
-        _points(places, groups, colors, "Higher in")
-        .encode(alt.X("x:Q", title=f"log₂ of {second} / {first}"), alt.Y("y:Q", title="-log₁₀ p"))
-        .properties(title="Volcano plot", width=480, height=300)
-    )
 
 
 def _drawn(tests: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.stats.design import StudyDesign, study_design
+from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.features import Areas, Traces
 from peaksift.core.quality import RunQuality
@@ -16,8 +18,11 @@ from peaksift.io.records import load_record
 from peaksift.io.results import read_csv, read_json
 from peaksift.io.sample_table import read_samples
 from peaksift.pages.report.classes import RunClasses, run_classes
+from peaksift.settings.build import build
 
-_STATISTICS = ("univariate", "multivariate", "ordination")
+_STATISTICS = ("univariate", "linear", "multivariate", "ordination", "pca", "pca_loadings", "pcoa")
+_NAMES = ("annotation", "name", "formula")  # a feature goes by the first that it has
+_CANDIDATE_LEVEL = 3
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class ReportInputs:
     linear: Path
     multivariate: Path
     ordination: Path
+    pca: Path
+    pca_loadings: Path
+    pcoa: Path
+    injections: Path
+    normalizations: Path
     provenance: Path
     areas: Path
     probability: Path
@@ -49,6 +59,7 @@ class Results:
     areas: Areas
     normalized: Floats
     statistics: dict[str, pd.DataFrame]
+    assessment: dict[str, pd.DataFrame]
     provenance: dict[str, Any]
     traces: Traces | None
     quality: RunQuality | None
@@ -96,6 +107,27 @@ class Results:
         return self.facts("statistics")["groups"]
 
     @cached_property
+    def design(self) -> StudyDesign:
+        """The samples that the statistics compared."""
+        return study_design(self.samples, build(StatsSettings, self.settings["stats"]))
+
+    @cached_property
+    def clearest_contrasts(self) -> pd.DataFrame:
+        """Each feature's row of `linear.csv` with the smallest p-value, indexed by feature."""
+        tested = self.statistics["linear"].dropna(subset="p").sort_values("p", kind="stable")
+        return tested.drop_duplicates("feature").set_index("feature")
+
+    @cached_property
+    def feature_names(self) -> dict[str, str]:
+        """What each feature is called besides its id; "" for most."""
+        texts = self.features.reindex(columns=_NAMES).astype(object).fillna("").to_numpy()
+        names = [str(next(filter(None, row), "")) for row in texts]
+        levels = self.features.get("annotation_level", pd.Series(np.nan, self.features.index))
+        for row in np.flatnonzero((levels == _CANDIDATE_LEVEL) & (texts[:, 0] != "")):
+            names[row] += "?"
+        return dict(zip(self.features["feature"], names, strict=True))
+
+    @cached_property
     def classes(self) -> RunClasses:
         """The class and colour of each injection."""
         return run_classes(self.samples, self.settings["stats"]["group"])
@@ -128,6 +160,10 @@ def load_results(inputs: ReportInputs) -> Results:
         areas,
         normalized,
         {name: read_csv(getattr(inputs, name)) for name in _STATISTICS},
+        {
+            "injections": read_csv(inputs.injections, ("sample", "status", "reason", "polarity")),
+            "normalizations": read_csv(inputs.normalizations, ("normalization",)),
+        },
         provenance,
         load_record(inputs.traces, Traces, mapped=True) if inputs.traces else None,
         load_record(inputs.quality, RunQuality) if inputs.quality else None,

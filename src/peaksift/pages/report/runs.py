@@ -4,24 +4,37 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.assessment import injections
 from peaksift.charts.parts import Figure, color_by
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.quality import RunQuality
+from peaksift.core.sampling import evenly
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.estimates import estimates_table
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.run_measures import FEWEST_PEERS, can_judge
-from peaksift.pages.report.sampling import evenly
 from peaksift.pages.report.sequence import WIDTH, add_drift, add_peaks
+from peaksift.pages.report.verdict import add_normalizations
 
 _MOST_CURVES, _FEW_CURVES = 60, 6
+_SUSPECT = (injections.FAILED, injections.UNUSUAL)
+_HEADINGS = {
+    "sample": "Run",
+    "polarity": "Polarity",
+    "signal": "Relative signal",
+    "correlation": "Correlation",
+    "peaks": "Peaks",
+    "shift_seconds": "Largest shift (s)",
+    "mass_error_ppm": "Mass error (ppm)",
+    "status": "Status",
+    "reason": "How it differs",
+}
 
 
-def add_runs(
-    page: Document, results: Results, measures: pd.DataFrame, outliers: dict[str, list[str]]
-) -> None:
+def add_runs(page: Document, results: Results) -> None:
     """The runs that stand out, the plots that show why, and the settings estimated from them."""
     page.section("2. Were the runs sound?", "Runs")
+    measures = results.assessment["injections"]
+    outliers = set(measures["sample"][measures["status"].isin(_SUSPECT)])
     if len(results.samples) > 1:
         _add_comparison(page, results, measures, outliers)
     else:
@@ -37,9 +50,9 @@ def add_runs(
 
 
 def _add_comparison(
-    page: Document, results: Results, measures: pd.DataFrame, outliers: dict[str, list[str]]
+    page: Document, results: Results, measures: pd.DataFrame, outliers: set[str]
 ) -> None:
-    _add_verdict(page, results, outliers)
+    _add_outliers(page, results, measures)
     if results.quality is None:
         page.note(
             "Chromatograms, peak counts, retention correction and mass error need the raw runs; "
@@ -49,31 +62,33 @@ def _add_comparison(
         _add_curves(page, results, results.quality, outliers)
         add_peaks(page, results, results.quality, outliers)
     add_drift(page, results, outliers)
+    add_normalizations(page, results)
     with page.folded("The numbers for each run"):
         page.table(
-            measures.dropna(axis=1, how="all").round(3),
-            "Relative signal is the median ratio to the kept features' typical areas, and likeness "
-            "is the rank correlation with those areas.",
+            measures.drop(columns="reason")
+            .dropna(axis=1, how="all")
+            .round(3)
+            .rename(columns=_HEADINGS),
+            "Relative signal is the median ratio to the kept features' typical areas. The "
+            "correlation is Spearman's, with those areas.",
         )
 
 
-def _add_verdict(page: Document, results: Results, outliers: dict[str, list[str]]) -> None:
-    if not can_judge(results):
-        page.note(f"Outlying runs were not looked for: that takes {FEWEST_PEERS} samples or QCs.")
-    elif outliers:
-        ways = ["; ".join(reasons) for reasons in outliers.values()]
-        page.table(
-            pd.DataFrame({"Outlying run": list(outliers), "How it differs": ways}),
-            "These runs stay in every table and test. A dilute or unusual sample stands out just "
-            "as a failed injection does.",
-        )
+def _add_outliers(page: Document, results: Results, measures: pd.DataFrame) -> None:
+    shown = measures.filter(["sample", "polarity", "status", "reason"]).rename(columns=_HEADINGS)
+    suspect, fewest = measures["status"].isin(_SUSPECT), injections.FEWEST_PEERS
+    if suspect.any():
+        page.table(shown[suspect], "These runs stay in every table and test.")
+    elif injections.samples_and_qcs(results.samples).sum() < fewest:
+        page.note(f"Outlying runs were not looked for: that takes {fewest} samples or QCs.")
     else:
-        page.text("No sample or QC stands out from the others of its kind.")
+        page.text("No sample or QC failed, or is unlike the others of its kind.")
+    if (level := measures["status"].ne("") & ~suspect).any():
+        with page.folded(f"Dilute or concentrated samples ({level.sum()})"):
+            page.table(shown[level], "Their total signal differs, but their profile is as usual.")
 
 
-def _add_curves(
-    page: Document, results: Results, quality: RunQuality, outliers: dict[str, list[str]]
-) -> None:
+def _add_curves(page: Document, results: Results, quality: RunQuality, outliers: set[str]) -> None:
     runs = _drawn_runs(results, outliers)
     remark = ""
     if len(runs) < len(results.samples):
@@ -117,7 +132,7 @@ def _why_unaligned(results: Results) -> str:
     return "the runs agree already, or could not be aligned (see the warnings)"
 
 
-def _drawn_runs(results: Results, outliers: dict[str, list[str]]) -> Ints:
+def _drawn_runs(results: Results, outliers: set[str]) -> Ints:
     """The outlying runs, and then an equal share of each class."""
     odd = [index for index, sample in enumerate(results.samples) if sample.name in outliers]
     classes, runs = results.classes, np.arange(len(results.samples))

@@ -6,19 +6,19 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.assessment.injections import MOST_FEATURES, relative_signal
 from peaksift.charts.palette import BLACK, VERMILION
 from peaksift.charts.parts import Figure, color_by, guide, histogram, panels
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.design import by_batch, of_type
 from peaksift.core.nanstats import row_rsds
 from peaksift.core.quality import RunQuality
+from peaksift.core.sampling import evenly
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.run_measures import relative_signal
 
 _MOST_NAMED = 12
 _USUAL_RSD_PERCENT = 30
-_NOTABLE_DRIFT = 1.25
 _BY_QCS = {"bmis", "qc-drift"}
 _MOST_BATCHES = 8
 WIDTH = 390
@@ -110,7 +110,10 @@ def add_drift(page: Document, results: Results, outliers: Collection[str]) -> No
     stages = {"": results.areas.values}
     if results.is_normalized:
         stages = {", as measured": results.areas.values, ", normalised": results.normalized}
-    signals = {stage: relative_signal(results, values) for stage, values in stages.items()}
+    rows = evenly(np.flatnonzero(results.kept), MOST_FEATURES)
+    signals = {
+        stage: relative_signal(values[rows], results.samples) for stage, values in stages.items()
+    }
     top = 1.08 * np.nanmax([1, *np.ravel([*signals.values()])])
     y = alt.Y("value:Q", title="Relative signal", scale={"domain": [0, top]})
     charts = [
@@ -118,7 +121,7 @@ def add_drift(page: Document, results: Results, outliers: Collection[str]) -> No
         for stage, signal in signals.items()
     ]
     qcs = of_type(results.samples, "qc")
-    page.show("drift", panels(charts, 2), _drift_remark(results, [*signals.values()][-1][qcs]))
+    page.show("drift", panels(charts, 2), _drift_remark(qcs))
     if len(qcs) > 1:
         kept = np.ix_(np.flatnonzero(results.kept), np.array(qcs))
         charts = [
@@ -136,14 +139,10 @@ def _rsd_remark(results: Results, qcs: list[int]) -> str:
     return " ".join(remarks)
 
 
-def _drift_remark(results: Results, qc_signal: Floats) -> str:
-    if not len(qc_signal):
+def _drift_remark(qcs: list[int]) -> str:
+    if not qcs:
         return "This study has no pooled QCs, so drift cannot be told from real differences."
-    line = "A line joins the pooled QCs of each batch, and should be flat."
-    lowest, highest = np.fmin.reduce(qc_signal), np.fmax.reduce(qc_signal)
-    if results.is_normalized or not highest > _NOTABLE_DRIFT * lowest:
-        return line
-    return f"{line} They run from {lowest:.2f} to {highest:.2f}: try normalize.method=qc-drift."
+    return "A line joins the pooled QCs of each batch, and should be flat."
 
 
 def _drift(

@@ -1,0 +1,1 @@
+"""Can the study be trusted? Its injections, its QCs, and the verdict on them."""
