@@ -36,6 +36,7 @@ else:
     include: "workflow/rules/align.smk"
     include: "workflow/rules/group.smk"
     include: "workflow/rules/measure.smk"
+    include: "workflow/rules/spectra.smk"
 
 
 if BOTH_POLARITIES:

@@ -68,10 +68,9 @@ def injection_table(
     table = pd.DataFrame({"sample": names, "signal": relative_signal(values, samples)})
     table["correlation"] = _rank_correlations(values, typical)
     if quality is not None:
-        rows = pd.Index(quality.samples).get_indexer(names)
-        table["peaks"] = quality.peaks[rows]
-        table["shift_seconds"] = np.fmax.reduce(np.abs(quality.shift_seconds), axis=1)[rows]
-        table["mass_error_ppm"] = quality.mass_error_ppm[rows]
+        table["peaks"] = quality.peaks
+        table["shift_seconds"] = np.fmax.reduce(np.abs(quality.shift_seconds), axis=1)
+        table["mass_error_ppm"] = quality.mass_error_ppm
     peers = pd.DataFrame([(s.type, s.batch) for s in samples], columns=["type", "batch"])
     peers["kind"] = peers["type"].where(peers["type"] != "sample", [f" {name}" for name in groups])
     peers = peers[samples_and_qcs(samples)]

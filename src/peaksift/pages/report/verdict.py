@@ -11,13 +11,13 @@ def add_verdict(page: Page, results: Results) -> None:
     """Can the data be trusted, and what should be done next?"""
     record = results.facts("assess")["verdict"]
     kind = "note warning" if record["level"] == PROBLEM else "note"
-    page.html('<div id="verdict" class="{}"><b>{}</b>', kind, record["headline"])
+    page.html('<div id="verdict" class="{}"><strong>{}</strong>', kind, record["headline"])
     page.text(verdict_text(record, results.provenance["warnings"]))
     steps = list(record["next"])
     if command := rerun_command(record, "."):
         steps.append(f"For the best normalisation, run in the results folder: `{command}`")
     if steps:
-        page.html("<b>What to do next</b>")
+        page.html("<strong>What to do next</strong>")
         page.items(steps)
     page.html("</div>")
 
