@@ -87,3 +87,27 @@ def test_groups_from_names(names, groups):
     guessed = guess_design(samples, Path("/runs"), [None] * len(files))
     assert [sample.group for sample in guessed if sample.group] == groups.split()
     assert len({sample.name for sample in guessed}) == len(files)
+
+
+@pytest.mark.parametrize(
+    ("hours", "batches"),
+    [
+        ([0, 1, 2, 1950, 1951, 4000], "111223"),
+        ([20, 0.5, 0, 20.5, 1], "21121"),
+        ([0, 0.2, 0.4, 6, 6.2], "11111"),  # a pause within a day
+        ([0, 24, 48, 96], "1111"),  # a run a day
+        ([0, 1, 500, None], "1111"),
+    ],
+)
+def test_a_long_pause_starts_a_batch(hours, batches):
+    start = datetime(2024, 1, 31, tzinfo=UTC)
+    samples = [Sample(f"s{i}", Path(f"/runs/s{i}.mzML")) for i in range(len(hours))]
+    times = [None if hour is None else start + timedelta(hours=hour) for hour in hours]
+    guessed = sorted(guess_design(samples, Path("/runs"), times), key=lambda s: s.name)
+    assert "".join(sample.batch for sample in guessed) == batches
+
+
+def test_the_sheet_offers_a_column_for_subjects(runs, capsys):
+    run_init(runs)
+    assert all(s.extra == {"subject": ""} for s in read_sheet(runs / "samples.tsv", True))
+    assert "Subject:" in capsys.readouterr().out

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.assessment.assess import assess_study
 from peaksift.analysis.filters.filtering import ScoredFeatures, filter_study
 from peaksift.analysis.filters.methods import filter_settings
 from peaksift.analysis.normalize.methods import normalize
@@ -110,6 +111,19 @@ def normalized(values, samples, standards=(), features=None, **changes):
         result = normalize(
             np.asarray(values, float), NormalizationInput(features, samples, standards, settings)
         )
+    return result, "\n".join(said)
+
+
+def assessed(values, samples, standards=(), features=None, **changes):
+    """The assessment under a normalisation, and what was said."""
+    features = feature_rows(len(values)) if features is None else features
+    settings = settings_with("normalize", **changes)
+    names, values = tuple(sample.name for sample in samples), np.asarray(values, float)
+    areas = Areas(tuple(features.feature), names, values, values > 0)
+    normalization = build(NormalizeSettings, settings["normalize"])
+    study = NormalizationInput(features, samples, standards, normalization)
+    with messages() as said:
+        result = assess_study(areas, study, None, build(StatsSettings, settings["stats"]))
     return result, "\n".join(said)
 
 

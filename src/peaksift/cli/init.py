@@ -5,16 +5,17 @@ import os
 import shlex
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
+from peaksift.core.design import listed
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import write_text
 from peaksift.io.raw.header import read_header
 from peaksift.io.sample_sheet.folder import describe_types, guess_samples
-from peaksift.io.sample_sheet.guesses import guess_design, sheet_text
+from peaksift.io.sample_sheet.guesses import guess_design, pauses, sheet_text
 from peaksift.settings.schema import schema
 from peaksift.settings.template import config_text
 
@@ -37,7 +38,8 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"{sheet} exists already. Move it, or write elsewhere with -o.")
     folder = Path(os.path.abspath(args.folder))
     found = guess_samples(folder)
-    samples = guess_design(found, folder, [_start_time(sample) for sample in found])
+    started = [_start_time(sample) for sample in found]
+    samples = guess_design(found, folder, started)
     has_config = config.exists()
     try:
         write_text(sheet, sheet_text(samples, target))
@@ -50,7 +52,7 @@ def main(args: argparse.Namespace) -> int:
     print(
         f"Wrote {sheet}" + (f"; {config} was there already." if has_config else f" and {config}.")
     )
-    print(_guesses(samples))
+    print(_guesses(samples, started))
     command = ["peaksift", "run", str(sheet), "--config", str(config), "-o", "results"]
     print(f"Check these guesses in the sheet, then:\n  {shlex.join(command)}")
     return 0
@@ -65,13 +67,22 @@ def _start_time(sample: Sample) -> datetime | None:
         return None
 
 
-def _guesses(samples: Sequence[Sample]) -> str:
+def _guesses(samples: Sequence[Sample], started: Sequence[datetime | None]) -> str:
     sizes = Counter(sample.group for sample in samples if sample.group)
     groups = ", ".join(f"{group} ({size})" for group, size in sizes.items())
     ordered = samples[0].order is not None
+    idle = listed((_duration(end - start) for start, end in pauses(started)), 5)
     return (
         f"  Types:   {describe_types(samples)}\n"
         f"  Groups:  {groups or 'none found in the names; fill them in to compare groups'}\n"
-        f"  Batches: {len({sample.batch for sample in samples})}\n"
-        f"  Order:   {'from' if ordered else 'left empty, for lack of distinct'} time stamps"
+        f"  Batches: {len({sample.batch for sample in samples})}"
+        f"{f' (the time stamps pause for {idle})' if idle else ''}\n"
+        f"  Order:   {'from' if ordered else 'left empty, for lack of distinct'} time stamps\n"
+        "  Subject: left empty. If an animal, person or culture was injected more than once, name\n"
+        "           it there: replicates are then averaged, and visits paired."
     )
+
+
+def _duration(span: timedelta) -> str:
+    hours = span / timedelta(hours=1)
+    return f"{hours:.0f} hours" if hours < 48 else f"{hours / 24:.0f} days"

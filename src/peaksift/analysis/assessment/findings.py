@@ -155,18 +155,18 @@ def stability_findings(
 
 
 def _change_finding(
-    before: Change, after: Change | None, who: str, verb: str, where: str
+    before: Change, after: Change | None, who: str, change: str, where: str
 ) -> Finding:
-    def size(change: Change) -> str:
-        return f"{percent(change.share)} of the kept features, typically {change.fold:.1f}-fold"
+    def size(one: Change) -> str:
+        return f"{percent(one.share)} of the kept features, typically {one.fold:.1f}-fold"
 
     if after is not None and after.is_common:
         advice = "Adjust the linear model for batch, with `stats.covariates=[batch]`."
-        message = f"The {who} {verb} {where} in {size(after)}."
+        message = f"The {who} show a {change} {where} in {size(after)}."
         return Finding(PROBLEM, message, advice * (who == "samples"))
     if before.is_common:
-        return Finding(SOUND, f"Normalisation corrected a {verb} {where} ({size(before)}).")
-    return Finding(SOUND, f"The {who} show no general {verb} {where}.")
+        return Finding(SOUND, f"Normalisation corrected a {change} {where} ({size(before)}).")
+    return Finding(SOUND, f"The {who} show no general {change} {where}.")
 
 
 def normalization_finding(current: Trial, best: Trial) -> Finding:

@@ -20,7 +20,7 @@ _FEWEST_ALIKE = 3
 _FEWEST_FEATURES = 10
 _TWOFOLD = np.log(2)
 # A sample has failed if it has under this share of its peers' signal, less the samples' own
-# scatter. Urines, which vary most, reach an eighth of their median, and get half this limit.
+# scatter. Urines, which vary most, reach an eighth of their median, and so get a lower limit.
 _TOO_DILUTE = 1 / 8
 _EMPTY = 0.02  # of its group's strongest; this holds where many runs fail, and none stands out
 _NO_SIGNAL = 1e-6
@@ -113,7 +113,8 @@ def _statuses(measures: pd.DataFrame, peers: pd.DataFrame) -> pd.DataFrame:
     signal, is_qc = apart["signal"], peers["type"] == "qc"
     weak = odd["signal"] & (signal < 0)
     studied = measures["signal"][~is_qc].dropna().map(_log_signal)
-    limit = np.log(_TOO_DILUTE) - spread((studied - studied.median()).to_numpy(float))
+    studied -= studied.groupby(peers["kind"]).transform("median")
+    limit = np.log(_TOO_DILUTE) - spread(studied.to_numpy(float))
     failed = empty | (weak & (is_qc | (signal < limit)))
     failed |= odd["correlation"] & (signal < -_TWOFOLD)
     # Fewer peaks are picked in a weaker run, and more in a stronger one.

@@ -122,10 +122,13 @@ def report_carry_over(found: Sequence[CarryOver], samples: Sequence[Sample], ign
             "may remove real compounds."
         )
     elif ignored:
-        message += " The blank filter judged these features by the other blanks."
+        message += " The blank filter used the other blanks there."
     else:
         message += " A filter on the blanks takes this for contamination."
-    (warn if len(ranked[0].rows) >= FEWEST_TO_WARN else note)(
+    if len(ranked[0].rows) < FEWEST_TO_WARN:
+        note(message)
+        return
+    warn(
         message,
         "Check these features in any sample that follows a standard or a strong sample, and next "
         "time wash or inject a blank after those.",

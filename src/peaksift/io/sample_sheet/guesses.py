@@ -7,8 +7,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
+from statistics import median_low
 
 from peaksift.core.samples import Sample
 from peaksift.io.cells import as_text
@@ -16,6 +18,8 @@ from peaksift.io.cells import as_text
 _BATCH = re.compile(r"(?:batch|plate)[ _-]?(\d+)", re.IGNORECASE)
 # Counters, wells, replicates and modes, which are not what a study compares.
 _NO_GROUP = re.compile(r"\d+|(?:rep|r|inj|run|batch|plate)\d*|\d+rep|pos|neg", re.IGNORECASE)
+# A pause starts a batch if the instrument stood idle overnight, and far longer than is usual.
+_SHORTEST_PAUSE, _USUAL_GAPS = timedelta(hours=12), 10
 
 
 def guess_design(
@@ -26,7 +30,11 @@ def guess_design(
     words = [[*path.parent.parts, *_words(s.name)] for path, s in zip(paths, samples, strict=True)]
     study = [i for i, sample in enumerate(samples) if sample.type == "sample"]
     groups = dict(zip(study, _groups([words[i] for i in study]), strict=True))
-    names, batches, orders = _distinct_names(samples, paths), _batches(paths), _orders(started)
+    names, batches, orders = (
+        _distinct_names(samples, paths),
+        _batches(paths, started),
+        _orders(started),
+    )
     guessed = [
         replace(s, name=names[i], group=groups.get(i), batch=batches[i], order=orders[i])
         for i, s in enumerate(samples)
@@ -38,12 +46,12 @@ def sheet_text(samples: Sequence[Sample], folder: Path) -> str:
     """A TSV sheet that is to lie in `folder`. Runs outside that get absolute paths."""
     text, home = io.StringIO(), os.path.abspath(folder)
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(("sample", "file", "type", "group", "batch", "order"))
+    writer.writerow(("sample", "file", "type", "group", "batch", "order", "subject"))
     for sample in samples:
         path = Path(sample.file or "")
         file = (path.relative_to(home) if path.is_relative_to(home) else path).as_posix()
         order = "" if sample.order is None else f"{sample.order:.0f}"
-        row = (sample.name, file, sample.type, sample.group or "", sample.batch, order)
+        row = (sample.name, file, sample.type, sample.group or "", sample.batch, order, "")
         writer.writerow(map(as_text, row))
     # Excel needs a byte-order mark to open anything but ASCII as UTF-8.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
@@ -83,9 +91,22 @@ def _groups(words: list[list[str]]) -> list[str | None]:
     return [None for _ in words]
 
 
-def _batches(paths: list[Path]) -> list[str]:
+def _batches(paths: list[Path], started: Sequence[datetime | None]) -> list[str]:
+    """From the paths if all name one, or else from the pauses between time stamps."""
     found = [match[1] for path in paths if (match := _BATCH.search(str(path)))]
-    return found if len(found) == len(paths) else ["1"] * len(paths)
+    if len(found) == len(paths):
+        return found
+    starts = [end for _, end in pauses(started)]
+    return [str(1 + sum(time >= start for start in starts if time)) for time in started]
+
+
+def pauses(started: Sequence[datetime | None]) -> list[tuple[datetime, datetime]]:
+    """The time stamps on either side of each pause between batches; none if a run lacks its own."""
+    gaps = list(pairwise(sorted({time for time in started if time is not None})))
+    if not gaps or None in started:
+        return []
+    longest = max(_SHORTEST_PAUSE, _USUAL_GAPS * median_low(end - start for start, end in gaps))
+    return [(start, end) for start, end in gaps if end - start > longest]
 
 
 def _orders(started: Sequence[datetime | None]) -> list[float | None]:

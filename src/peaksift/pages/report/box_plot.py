@@ -30,7 +30,7 @@ def box_plot(results: Results, row: int) -> Figure:
     )
     areas = areas.dropna().sort_values("place", kind="stable")
     x = alt.X("group:N", scale={"domain": results.groups})
-    y = alt.Y("area:Q", title=results.area_label, scale={"type": "log"})
+    y = alt.Y("area:Q", title=results.area_label, scale={"type": "log"}, axis=_ticks(areas["area"]))
     color = color_by(areas["group"], results.classes.colors, legend=None)
     sideways = alt.XOffset("spread:Q", scale={"domain": [-1.5, 1.5], "nice": False})
     seen, unseen = (alt.Chart(areas[areas["remark"].eq("") == has]) for has in (True, False))
@@ -50,3 +50,11 @@ def box_plot(results: Results, row: int) -> Figure:
     width = width if len(results.groups) <= FEW_GROUPS else 460
     title = alt.Title(feature["feature"], subtitle=name or place, limit=width)
     return alt.layer(*layers, title=title, width=width, height=180)
+
+
+def _ticks(areas: pd.Series) -> dict[str, list[float]]:
+    """At 1, 2 and 5 of each decade, if that gives a few; the axis chooses well in other ranges."""
+    low, high = areas.min(), areas.max()
+    ticks = np.outer(10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1), [1, 2, 5])
+    ticks = ticks[(ticks >= low) & (ticks <= high)]
+    return {"values": ticks.tolist()} if len(ticks) > 1 and high <= 100 * low else {}
