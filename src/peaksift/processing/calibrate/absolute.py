@@ -17,6 +17,9 @@ FEWEST_COMPOUNDS = 3
 GREATEST_CHANCE = 1e-4  # stricter than for one run, as every mass of the table would be wrong
 LEAST_PPM = 2.0  # a smaller error is within an instrument's specification, and a list's rounding
 LEAST_SIGMAS = 4.0  # standard errors
+# Weak background ions and strong peaks read a few ppm apart on a TOF, so the background is trusted
+# only for an error beyond this share of a weak point's tolerance, or beyond so many ppm.
+BACKGROUND_SHARE, BACKGROUND_PPM = 0.6, 7.5
 TIME_SLACK = 2.0  # times `compounds.known_seconds`, as the runs are not aligned yet
 
 
@@ -38,7 +41,8 @@ def error_from_background(
 ) -> AbsoluteError | None:
     """The error that common background ions show, if enough of them agree."""
     pairs = possible_pairs(landmarks.take(landmarks.is_background), common_background_mz(polarity))
-    return _error("common background ions", pairs, ppm)
+    least_ppm = min(BACKGROUND_SHARE * ppm, BACKGROUND_PPM)
+    return _error("common background ions", pairs, ppm, least_ppm)
 
 
 def error_from_known(
@@ -49,10 +53,10 @@ def error_from_known(
     mz, rt = entries[np.lexsort(entries.T[::-1])].T
     pairs = possible_pairs(landmarks, mz)
     elsewhere = np.abs(pairs.rt - rt[pairs.other]) > TIME_SLACK * seconds
-    return _error("known compounds", pairs.take(~elsewhere), ppm)
+    return _error("known compounds", pairs.take(~elsewhere), ppm, LEAST_PPM)
 
 
-def _error(source: str, pairs: Pairs, ppm: float) -> AbsoluteError | None:
+def _error(source: str, pairs: Pairs, ppm: float, least_ppm: float) -> AbsoluteError | None:
     _, distinct = np.unique(pairs.mz, return_inverse=True)
     _, first = np.unique(pairs.other * len(pairs) + distinct, return_index=True)
     fit = fit_error(pairs.take(first), ppm, in_time=False, chance=GREATEST_CHANCE)
@@ -60,6 +64,6 @@ def _error(source: str, pairs: Pairs, ppm: float) -> AbsoluteError | None:
         return None
     errors = fit.correction.error_ppm(fit.matches.mz, fit.matches.rt)
     size = float(np.sqrt(np.mean(errors**2)))
-    matters = size > max(LEAST_PPM, LEAST_SIGMAS * spread(fit.misses_ppm) / np.sqrt(fit.ions))
+    matters = size > max(least_ppm, LEAST_SIGMAS * spread(fit.misses_ppm) / np.sqrt(fit.ions))
     correction = fit.correction if matters else MassCorrection.none()
     return AbsoluteError(source, fit.ions, float(np.median(fit.matches.error_ppm)), correction)
