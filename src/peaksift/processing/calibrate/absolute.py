@@ -59,7 +59,7 @@ def error_from_known(
 def _error(source: str, pairs: Pairs, ppm: float, least_ppm: float) -> AbsoluteError | None:
     _, distinct = np.unique(pairs.mz, return_inverse=True)
     _, first = np.unique(pairs.other * len(pairs) + distinct, return_index=True)
-    fit = fit_error(pairs.take(first), ppm, in_time=False, chance=GREATEST_CHANCE)
+    fit = fit_error(pairs.take(first), ppm, of_run=False, chance=GREATEST_CHANCE)
     if fit is None or len(set(fit.matches.compound)) < FEWEST_COMPOUNDS:
         return None
     errors = fit.correction.error_ppm(fit.matches.mz, fit.matches.rt)

@@ -38,7 +38,10 @@ def find_consensus(runs: Sequence[MassLandmarks], ppm: float) -> Consensus:
     masses = np.concatenate([marks.corrected(fit).mz for (marks, _), fit in pairs])
     cell, cell_of_mark = np.unique((ion * len(fitted) + run)[ion >= 0], return_inverse=True)
     in_run = group_means(masses[ion >= 0], cell_of_mark, len(cell))
-    mz = group_medians(in_run, cell // len(fitted), count)
+    # Between two equal batches the first injection decides, as a mean would be neither's mass.
+    twice = (cell % len(fitted) == 0) & (len(fitted) % 2 == 0) & (len(fitted) > 2)
+    votes = np.append(np.arange(len(cell)), np.flatnonzero(twice))
+    mz = group_medians(in_run[votes], cell[votes] // len(fitted), count)
     recurs = np.bincount(cell // len(fitted), minlength=count) >= min(2, len(fitted))
     mz[recurs] *= 1 + 1e-6 * _typical_error(over_mass, mz[recurs])
     kept = np.append(recurs, False)[ion]

@@ -17,17 +17,18 @@ from peaksift.processing.calibrate.search import (
     vote_on_steps,
 )
 
-FEWEST_COMPOUNDS = 2
+FEWEST_COMPOUNDS = 2  # one may be another compound of nearly the same mass
 GREATEST_CHANCE = 1e-3  # that a run is corrected by ions that only happen to agree
 # Columns of `_mass_terms`: an error that grows with m/z, one that is constant in m/z units, a bend.
 MASS_MODELS = ((), (0,), (1,), (0, 1), (0, 1, 2))
-HIGHEST_POWER = 3  # of time
-IONS_PER_TERM = 4
+HIGHEST_POWER = 3  # of time; what is quicker shows within the run, from scan to scan
+IONS_PER_TERM = 4  # so that no term follows one or two ions
 # Times the Bayesian criterion's price of a term, as one compound's ions share their errors.
 STRICTNESS = 3.0
 FINEST_PPM = 0.1  # no error below this is worth a term
-KNOTS = 32
-ROUNDS = 3
+KNOTS = 32  # straight lines between so many follow any of the models within 0.1 ppm
+ROUNDS = 8  # at most; each may match ions further out along a bend
+BELOW, ABOVE = 1.5, 2.0  # factors in m/z by which a curve goes on beyond its ions; then it is level
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,12 @@ class Fit:
 
 
 def fit_error(
-    pairs: Pairs, ppm: float, *, in_time: bool = True, chance: float = GREATEST_CHANCE
+    pairs: Pairs, ppm: float, *, of_run: bool = True, chance: float = GREATEST_CHANCE
 ) -> Fit | None:
     """The error that the pairs agree on; None if they might by `chance`.
 
-    `ppm` is the tolerance of a weak point.
+    `ppm` is the tolerance of a weak point. Only the error `of_run`, which rests on many ions, may
+    change in time, and is continued beyond their range of m/z.
     """
     if not len(pairs):
         return None
@@ -62,16 +64,16 @@ def fit_error(
     agreeing, by_chance = chance_of_agreement(pairs, course, window)
     if agreeing < FEWEST_COMPOUNDS or by_chance > chance:
         return None
-    if in_time:
+    if of_run:
         steps, levels = vote_on_steps(pairs, pairs.error_ppm - course, window)
         course = course + levels[np.searchsorted(steps, pairs.rt)]
-    fit, misses = None, pairs.error_ppm - course
-    for _ in range(ROUNDS):
+    fit, misses, last_rows = None, pairs.error_ppm - course, np.empty(0, np.int64)
+    for done in range(ROUNDS):
         rows = nearest_rows(pairs, misses, ppm)
-        if not len(rows):
+        if not len(rows) or (done > 1 and len(rows) <= len(last_rows)):
             break
-        matches = pairs.take(rows)
-        fit = Fit(_simplest_curve(matches, misses[rows], steps, in_time), matches)
+        matches, last_rows = pairs.take(rows), rows
+        fit = Fit(_simplest_curve(matches, misses[rows], steps, of_run), matches)
         misses = _misses(pairs, fit.correction)
     return fit
 
@@ -88,18 +90,19 @@ def _misses(pairs: Pairs, correction: MassCorrection) -> Floats:
     return (pairs.error_ppm - error) / (1 + 1e-6 * error)
 
 
-def _simplest_curve(matches: Pairs, misses: Floats, steps: Floats, in_time: bool) -> MassCorrection:
+def _simplest_curve(matches: Pairs, misses: Floats, steps: Floats, of_run: bool) -> MassCorrection:
     """Weighted least squares. `misses` are those from the last estimate, and tell the outliers."""
     misses = misses - np.median(misses)
     scale = max(spread(misses), FINEST_PPM)
     weights = matches.share * cauchy_weights(misses, scale)
-    masses = np.geomspace(matches.mz.min(), matches.mz.max(), KNOTS)
+    below, above = (BELOW, ABOVE) if of_run else (1.0, 1.0)
+    masses = np.geomspace(matches.mz.min() / below, matches.mz.max() * above, KNOTS)
     times = np.linspace(matches.rt.min(), matches.rt.max(), KNOTS)
     times = np.array(sorted({*times, *steps, *np.nextafter(steps, np.inf)}))
     by_mass, by_time = _mass_terms(matches.mz), _time_terms(matches.rt, times, steps)
     design = np.column_stack([np.ones(len(matches)), by_mass, by_time])
     first_time = 1 + by_mass.shape[1]
-    models = _models(first_time, len(steps), in_time)
+    models = _models(first_time, len(steps), of_run)
     values = _best_model(design, matches.error_ppm, weights, models, len(set(matches.other)))
     if not values.any():
         return MassCorrection.none()

@@ -14,8 +14,8 @@ from peaksift.processing.calibrate.landmarks import MassLandmarks
 SEARCH_PPM = 220.0  # two runs may each be 100 ppm off, in opposite directions
 WINDOW = 0.4  # of a weak point's tolerance: how near the means of clear peaks agree
 COMPOUND_MZ = 5.0  # ions as near as this may be isotopes, which vouch for nothing but each other
-LEVELS_PER_WINDOW = 2
-FEWEST_FOR_SLOPE = 6  # compounds
+LEVELS_PER_WINDOW = 2  # the errors that are tried within one window
+FEWEST_FOR_SLOPE = 6  # compounds; a line can be laid through fewer by chance
 SLOPE_GAIN = 1.25  # a sloping line must gather this many times a level one's votes
 STRETCHES = 100  # of time, between which the error may step
 STEP_COST, STEP_SHARE = 4.0, 0.03  # votes for a step, and at least this share of all
@@ -63,19 +63,36 @@ def possible_pairs(landmarks: MassLandmarks, reference_mz: Floats) -> Pairs:
 
 
 def vote_on_line(pairs: Pairs, window_ppm: float) -> Floats:
-    """At each pair, the error of the line over m/z that gathers most votes."""
-    step, votes = window_ppm / LEVELS_PER_WINDOW, pairs.share
-    place = (pairs.mz - pairs.mz.min()) / max(float(np.ptp(pairs.mz)), 1.0) - 0.5
-    rises = np.zeros(1)
-    if len(set(pairs.compound)) >= FEWEST_FOR_SLOPE:
-        count = math.ceil(SEARCH_PPM / (2 * window_ppm))
-        rises = 2 * window_ppm * np.array(sorted(range(-count, count + 1), key=abs))
+    """At each pair, the error of the line that gathers most votes.
+
+    It is level, or straight over m/z, or straight over 1 / m/z, as an offset in m/z units is.
+    """
+    votes, course = _best_line(pairs, np.zeros(len(pairs)), np.zeros(1), window_ppm)
+    votes *= SLOPE_GAIN
+    agreeing = np.unique(pairs.own[np.abs(pairs.error_ppm - course) <= window_ppm])
+    nearly_all = SLOPE_GAIN * len(agreeing) >= len(np.unique(pairs.own))
+    if nearly_all or len(np.unique(pairs.compound)) < FEWEST_FOR_SLOPE:
+        return course
+    count = math.ceil(SEARCH_PPM / (2 * window_ppm))
+    rises = 2 * window_ppm * np.array(sorted(range(-count, count + 1), key=abs))
+    for along in (pairs.mz, 1 / pairs.mz):
+        place = (along - along.min()) / np.ptp(along) - 0.5
+        gathered, line = _best_line(pairs, place, rises, window_ppm)
+        if gathered > votes:
+            votes, course = gathered, line
+    return course
+
+
+def _best_line(
+    pairs: Pairs, place: Floats, rises: Floats, window_ppm: float
+) -> tuple[float, Floats]:
+    """The votes for the best of the lines that rise so much over `place`, and its errors."""
     row = np.repeat(np.arange(len(rises)), len(pairs))
     errors = (pairs.error_ppm - rises[:, None] * place).ravel()
-    tally, levels = _tally(row, errors, np.tile(votes, len(rises)), step)
-    tally[0] *= SLOPE_GAIN
+    votes = np.tile(pairs.share, len(rises))
+    tally, levels = _tally(row, errors, votes, window_ppm / LEVELS_PER_WINDOW)
     rise, level = np.unravel_index(tally.argmax(), tally.shape)
-    return levels[level] + rises[rise] * place
+    return float(tally[rise, level]), levels[level] + rises[rise] * place
 
 
 def vote_on_steps(pairs: Pairs, misses: Floats, window_ppm: float) -> tuple[Floats, Floats]:

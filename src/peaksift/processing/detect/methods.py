@@ -1,7 +1,8 @@
 """The detectors and EIC builders by name, and detection with `auto` settings resolved."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -18,6 +19,11 @@ from peaksift.settings.build import build
 
 # Name: the module with `build_eics(run, settings)`. Only the one in use is imported.
 EIC_BUILDERS = {"auto": "eic_auto", "roi": "eic_roi", "mzmine": "eic_mzmine", "adap": "eic_adap"}
+STEADYING_ROUNDS, TIGHTER = 3, 0.85  # at most so many, while each cuts the tolerance to this share
+WIDEST_OVER_WIDE = 3  # `peak_width` ends at so many times the wide peaks' width at half height
+PREFILTER_POINTS = 3  # the fewest that rise and fall
+# The papers' detectors are grouped by density, which does not weed out the weakest peaks.
+PAPERS_PREFILTER = 2  # times the top of the noise
 
 
 @dataclass(frozen=True)
@@ -30,8 +36,8 @@ class Detector:
 
 
 DETECTORS = {
-    "auto": Detector("auto", "auto", 4.0),
-    "centwave": Detector("centwave", "roi", 10.0),
+    "auto": Detector("auto", "auto", 4.0),  # low: the classifier, which sees all runs, is the judge
+    "centwave": Detector("centwave", "roi", 10.0),  # the usual limit of quantification
     "adap": Detector("adap", "adap", 10.0),
     "local-minimum": Detector("local_minimum", "mzmine", 0.0),  # it has no noise estimate
 }
@@ -54,11 +60,12 @@ def detect_peaks(run: Run, section: Mapping[str, Any], *, steady: bool = False) 
     the scan at its apex would read.
     """
     detector = DETECTORS[section["method"]]
-    measured = estimate(run, None if section["ppm"] == "auto" else float(section["ppm"]))
+    given_ppm = None if section["ppm"] == "auto" else float(section["ppm"])
+    measure = partial(estimate, ppm=given_ppm, bins=section["method"] == "auto")
+    measured, errors = _steadied(run, measure) if steady else (measure(run), ScanErrors.none())
     automatic = _automatic(measured, section["method"])
     estimates = {key: value for key, value in automatic.items() if section[key] == "auto"}
     settings = build(DetectSettings, {**section, **estimates})
-    errors = scan_errors(run, measured.ppm) if steady else ScanErrors.none()
     run = errors.correction.run(run)
     builder = EIC_BUILDERS[detector.eic if settings.eic == "auto" else settings.eic]
     eics = import_module(f"peaksift.processing.detect.{builder}").build_eics(run, settings)
@@ -70,15 +77,29 @@ def detect_peaks(run: Run, section: Mapping[str, Any], *, steady: bool = False) 
     return Detection(errors.correction.raw_peaks(peaks), estimates, measured, errors)
 
 
+def _steadied(run: Run, measure: Callable[[Run], Estimates]) -> tuple[Estimates, ScanErrors]:
+    """The errors of single scans, and the estimates without them.
+
+    Moving scans widen the estimated tolerance, which would join ions that the instrument resolves.
+    """
+    measured = measure(run)
+    errors = scan_errors(run, _rounded(measured.ppm))
+    for _ in range(STEADYING_ROUNDS if len(errors.times) else 0):
+        again = measure(errors.correction.run(run))
+        if again.ppm > TIGHTER * measured.ppm:
+            break
+        measured, errors = again, scan_errors(run, _rounded(again.ppm))
+    return measured, errors
+
+
 def _automatic(measured: Estimates, method: str) -> dict[str, Any]:
     """Values for the common settings, rounded so that a user can give them back exactly."""
     narrow, _, wide = measured.half_widths
-    # The papers' detectors are grouped by density, which does not weed out the weakest peaks.
-    least_intensity = measured.noise_ceiling * (1 if method == "auto" else 2)
+    least_intensity = measured.noise_ceiling * (1 if method == "auto" else PAPERS_PREFILTER)
     return {
         "ppm": _rounded(measured.ppm),
-        "peak_width": [_rounded(narrow), _rounded(3 * wide)],
-        "prefilter": [3, _rounded(least_intensity)],
+        "peak_width": [_rounded(narrow), _rounded(WIDEST_OVER_WIDE * wide)],
+        "prefilter": [PREFILTER_POINTS, _rounded(least_intensity)],
         "snr": DETECTORS[method].snr,
         "noise": 0.0,
     }
