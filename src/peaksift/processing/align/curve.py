@@ -98,11 +98,10 @@ def _cross_validated(basis: Floats, shifts: Floats, weights: Floats) -> tuple[Fl
     penalty = bend.T @ bend + _TENSION * slope.T @ slope
     weighted = basis.T * weights
     gram = weighted @ basis
-    fits = []
-    for stiffness in _STIFFNESSES:
-        smoother = np.linalg.inv(gram + stiffness * penalty) @ weighted
-        values = smoother @ shifts
-        leverage = np.einsum("ij,ji->i", basis, smoother)
-        fits.append((values, (shifts - basis @ values) / np.maximum(1 - leverage, 1e-6)))
-    errors = np.array([weights @ np.abs(left_out) for _, left_out in fits])
-    return fits[int(np.argmax(errors <= _NEARLY_BEST * errors.min() + 1e-12))]
+    smoothers = np.linalg.inv(gram + _STIFFNESSES[:, None, None] * penalty) @ weighted
+    values = smoothers @ shifts
+    leverage = (smoothers * basis.T).sum(axis=1)
+    left_out = (shifts - values @ basis.T) / np.maximum(1 - leverage, 1e-6)
+    errors = np.abs(left_out) @ weights
+    best = np.argmax(errors <= _NEARLY_BEST * errors.min() + 1e-12)
+    return values[best], left_out[best]

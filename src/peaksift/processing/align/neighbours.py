@@ -1,5 +1,6 @@
 """The drift of a run that cannot be aligned, from the injections beside it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,11 +8,12 @@ import numpy as np
 
 from peaksift.core.alignment import Warp
 from peaksift.core.arrays import Floats
-from peaksift.core.sequence import peers
+from peaksift.core.sequence import injected_beside, peers
 from peaksift.processing.align.curve import rising_warp
 from peaksift.processing.align.pairs import Landmarks, pick_landmarks, possible_pairs
 from peaksift.processing.align.runs import StudyRun
 
+MOST_PEERS = 40  # enough to show how drift changes from one injection to the next
 GRID_POINTS = 100  # times at which runs' drifts are compared
 # The uncertainty is this many times what nine in ten aligned runs would have been off by.
 SAFETY, USUAL_SHARE = 2.0, 0.9
@@ -33,6 +35,8 @@ def borrow_warp(
     if not len(run.times):
         return BorrowedWarp(Warp(run.times, run.times), 0.0)
     others = peers(run.sample, [other.sample for other in aligned])
+    others = injected_beside(run.sample, others, MOST_PEERS) or others
+    others = sorted(others, key=lambda one: one.name)[:: math.ceil(len(others) / MOST_PEERS)]
     ordered = sorted((one.order, one.name) for one in others if one.order is not None)
     grid = np.linspace(run.times[0], run.times[-1], GRID_POINTS)
 

@@ -41,7 +41,7 @@ class Fit:
     @property
     def ions(self) -> int:
         """The number of reference masses that were matched."""
-        return len(set(self.matches.other))
+        return len(np.unique(self.matches.other))
 
     @property
     def misses_ppm(self) -> Floats:
@@ -103,7 +103,7 @@ def _simplest_curve(matches: Pairs, misses: Floats, steps: Floats, of_run: bool)
     design = np.column_stack([np.ones(len(matches)), by_mass, by_time])
     first_time = 1 + by_mass.shape[1]
     models = _models(first_time, len(steps), of_run)
-    values = _best_model(design, matches.error_ppm, weights, models, len(set(matches.other)))
+    values = _best_model(design, matches.error_ppm, weights, models, len(np.unique(matches.other)))
     if not values.any():
         return MassCorrection.none()
     level = float(np.median(by_time @ values[first_time:]))
@@ -154,7 +154,7 @@ def _best_model(
     for columns in models:
         if len(columns) > max(1, ions // IONS_PER_TERM):
             continue
-        values = np.linalg.solve(gram[np.ix_(columns, columns)], moments[columns])
+        values = np.linalg.solve(gram[columns][:, columns], moments[columns])
         if (found := score(total - float(values @ moments[columns]), len(columns))) < least:
             best, least = np.zeros(design.shape[1]), found
             best[columns] = values

@@ -17,7 +17,7 @@ from peaksift.processing.calibrate.absolute import AbsoluteError
 from peaksift.processing.calibrate.fit import Fit
 
 QUANTILES = (0.05, 0.5, 0.95)
-FEWEST_FOR_SCATTER = 5
+FEWEST_FOR_SCATTER = 5  # ions; the spread of fewer says nothing
 NAMES_SHOWN = 6
 
 
@@ -45,7 +45,7 @@ class RunOutcome:
         """Join the error of single scans, that against the study, and the study's own."""
         relative = errors.correction.then(fit.correction)
         whole, mz, after = relative.then(truth), fit.matches.mz, fit.misses_ppm
-        extremes = [_extremes(part) for part in (relative.ppm_at_time, relative.ppm_at_mass)]
+        at_mass = relative.over_mass().error_ppm(mz if len(mz) else relative.masses, np.zeros(1))
         scatter = spread(after * mz / mass_scale(mz, 0))
         return cls(
             sample.name,
@@ -53,7 +53,7 @@ class RunOutcome:
             fit.ions,
             _quantiles(after + whole.error_ppm(mz, fit.matches.rt)),
             _quantiles(after),
-            float(max(extremes[0] + extremes[1], key=abs)),
+            float(max(_extremes(relative.ppm_at_time) + _extremes(at_mass), key=abs)),
             scatter if fit.ions >= FEWEST_FOR_SCATTER else np.nan,
         )
 

@@ -19,17 +19,20 @@ from peaksift.processing.detect.eic_points import without_noise
 from peaksift.processing.detect.ridges import SUPPORT, Ridge, Wavelets
 from peaksift.processing.detect.settings import DetectSettings
 
-SCALES = 10
-MIN_RIDGE_LENGTH = 7
-MAX_RIDGE_GAPS = 2
-MIN_POINTS = 4
+# Of ten scales, a ridgeline must have seven and may skip two, as in the paper.
+SCALES, MIN_RIDGE_LENGTH, MAX_RIDGE_GAPS = 10, 7, 2
+# The scales, as shares of the narrowest and the widest peak, so that either has seven of them.
+FINEST_SHARE, COARSEST_SHARE = 1 / 4, 1 / 2
+MIN_POINTS, POINTS_SHARE = 4, 1 / 2  # or this share of the narrowest peak: fewer make a spike
 _GAUSSIAN_RATIO = (5 / 6) ** 1.5  # coefficient x sqrt(scale) / area, at a Gaussian's best scale
 
 
 def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     """The peaks that pass the ridgeline, height, coefficient-over-area and noise checks."""
     narrowest, widest = sorted(width / run.scan_seconds for width in settings.peak_width)
-    wavelets = Wavelets(np.geomspace(max(narrowest / 4, 1), max(widest / 2, 2), SCALES))
+    finest, coarsest = max(FINEST_SHARE * narrowest, 1), max(COARSEST_SHARE * widest, 2)
+    wavelets = Wavelets(np.geomspace(finest, coarsest, SCALES))
+    fewest = max(MIN_POINTS, POINTS_SHARE * narrowest)
     adap = settings.adap
     min_height = settings.prefilter[1] if adap.min_height is None else adap.min_height
     run = without_noise(run, settings.noise)
@@ -43,7 +46,7 @@ def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
             right = _nearest_minimum(bridged, ridge.position, round(ridge.scale))
             inside = intensity[left : right + 1]
             height = inside.max()
-            if height < min_height or np.count_nonzero(inside) < max(MIN_POINTS, narrowest / 2):
+            if height < min_height or np.count_nonzero(inside) < fewest:
                 continue
             if coefficient_over_area(ridge, inside) < adap.coefficient_over_area:
                 continue

@@ -5,8 +5,7 @@ import numpy as np
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 
-WINDOW_WIDTHS = 2
-FARTHEST_WIDTHS = 8
+WINDOW_WIDTHS, FARTHEST_WIDTHS = 2, 8  # in widths of the peak, as in the paper
 
 
 def estimate_noise(intensity: Floats, left: int, right: int, method: str) -> float:
@@ -34,19 +33,21 @@ def estimate_noise(intensity: Floats, left: int, right: int, method: str) -> flo
 @kernel
 def _least_deviation(before: Floats, after: Floats, near: Ints, far: Ints, shortest: int) -> float:
     """Windows that the run's ends cut to less than one whole window are passed over."""
-    sums = np.zeros((far[-1] + 1, 3))  # count, sum and sum of squares, outward from the peak
+    # Running sums, outward from the peak.
+    counts, totals, squares = np.zeros(far[-1] + 1), np.zeros(far[-1] + 1), np.zeros(far[-1] + 1)
     for distance in range(far[-1]):
-        for power in range(3):
-            sums[distance + 1, power] = sums[distance, power]
+        for sums in (counts, totals, squares):
+            sums[distance + 1] = sums[distance]
         for side in (before, after):
             if distance < len(side):
-                sums[distance + 1, 0] += 1
-                sums[distance + 1, 1] += side[distance]
-                sums[distance + 1, 2] += side[distance] ** 2
+                counts[distance + 1] += 1
+                totals[distance + 1] += side[distance]
+                squares[distance + 1] += side[distance] ** 2
     least, fewest = np.inf, max(min(shortest, len(before) + len(after)), 2)
     for window in range(len(near)):
-        outer, inner = sums[far[window]], sums[near[window]]
-        count, total, squares = outer[0] - inner[0], outer[1] - inner[1], outer[2] - inner[2]
+        outer, inner = far[window], near[window]
+        count, total = counts[outer] - counts[inner], totals[outer] - totals[inner]
         if count >= fewest:
-            least = min(least, max(squares - total**2 / count, 0.0) / (count - 1))
+            about_mean = squares[outer] - squares[inner] - total**2 / count
+            least = min(least, max(about_mean, 0.0) / (count - 1))
     return least**0.5

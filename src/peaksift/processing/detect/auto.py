@@ -34,7 +34,7 @@ FURTHEST = 10  # a broad peak is followed down for this many times the widest us
 FOOT = 0.005  # a peak ends at this share of its height above the baseline
 LONGEST_TAIL = 6  # or at this many times the way from its apex to half its height
 SPIKE_WIDTH = 3.0  # scans; where peaks are narrower, one high scan may be a peak
-FEWEST_POINTS = 3
+FEWEST_POINTS = 3  # the fewest that rise and fall
 _COLUMNS = ("mz", "mz_min", "mz_max", "rt", "rt_min", "rt_max", "area", "height", "sn")
 _PEAK = np.dtype([(name, np.float64) for name in _COLUMNS])
 

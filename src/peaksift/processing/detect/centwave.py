@@ -18,8 +18,8 @@ from peaksift.processing.detect.eic_roi import centwave_scales, fewest_points
 from peaksift.processing.detect.ridges import Wavelets
 from peaksift.processing.detect.settings import DetectSettings
 
-MARGIN_SCALES = 3
-TRIMMED_SHARE = 0.05
+MARGIN_SCALES = 3  # largest scales either side of a region, in which its noise is measured
+TRIMMED_SHARE = 0.05  # at each end, of the points whose mean parts signal from noise (Myers 2017)
 _TOP_SCANS = 2  # a ridge wanders this far about its apex
 
 

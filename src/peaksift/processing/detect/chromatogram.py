@@ -1,7 +1,8 @@
 """One EIC with a value for every scan, and the table of the peaks found in such."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics, Peaks
 from peaksift.core.run import Run
 from peaksift.core.signal import first_at_least
+
+UNSEEN_NOISE = 0.1  # of the lowest point: small, so that it only keeps a ratio finite
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,20 @@ def noise_floor(run: Run) -> float:
 
     The instrument leaves out what is below its lowest point, so the noise is not zero there.
     """
-    return float(run.intensity.min()) / 10 if len(run.intensity) else 1.0
+    return float(run.intensity.min()) * UNSEEN_NOISE if len(run.intensity) else 1.0
+
+
+class _Measures(NamedTuple):
+    """The first columns of `Peaks`."""
+
+    mz: float
+    mz_min: float
+    mz_max: float
+    rt: float
+    rt_min: float
+    rt_max: float
+    area: float
+    height: float
 
 
 class PeakList:
@@ -97,13 +113,12 @@ class PeakList:
         """Add the peak at `left` to `right`, both included, less any empty scans at its ends."""
         times, seconds = self._times[trace.first_scan :], self._seconds[trace.first_scan :]
         measures = _measure(trace.intensity, trace.mz, times, seconds, left, apex, right)
-        _, _, _, _, rt_min, rt_max, _, _ = measures
-        if rt_max > rt_min:
+        if measures.rt_max > measures.rt_min:
             self._rows.append((*measures, sn, scale, region, left_index))
 
     def table(self) -> Peaks:
         """The peaks, in order of m/z."""
-        rows = np.array(self._rows).reshape(-1, 12)
+        rows = np.array(self._rows).reshape(-1, len(fields(Peaks)))
         peaks = Peaks(*rows.T)
         return peaks.take(np.lexsort((peaks.rt, peaks.mz)))
 
@@ -111,8 +126,7 @@ class PeakList:
 @kernel
 def _measure(
     intensity: Floats, mz: Floats, times: Floats, seconds: Floats, left: int, apex: int, right: int
-) -> tuple[float, float, float, float, float, float, float, float]:
-    """The first eight columns of `Peaks`."""
+) -> _Measures:
     while left < right and intensity[left] == 0:
         left += 1
     while right > left and intensity[right] == 0:
@@ -126,7 +140,16 @@ def _measure(
             area += intensity[scan] * seconds[scan]
             height = max(height, intensity[scan])
     centre, time = min(max(moment / total, low), high), times[min(max(apex, left), right)]
-    return centre, low, high, time, times[left], times[right], area, height
+    return _Measures(centre, low, high, time, times[left], times[right], area, height)
+
+
+class _Boxes(NamedTuple):
+    mz: Floats
+    mz_min: Floats
+    mz_max: Floats
+    rt: Floats
+    rt_min: Floats
+    rt_max: Floats
 
 
 def without_overlaps(peaks: Peaks, mz_diff: float) -> Peaks:
@@ -139,13 +162,13 @@ def without_overlaps(peaks: Peaks, mz_diff: float) -> Peaks:
     start = np.searchsorted(peaks.mz, peaks.mz - reach)
     stop = np.searchsorted(peaks.mz, peaks.mz + reach, "right")
     order = np.argsort(-peaks.area, kind="stable")
-    boxes = np.array([peaks.mz, peaks.mz_min, peaks.mz_max, peaks.rt, peaks.rt_min, peaks.rt_max])
+    boxes = _Boxes(*(np.ascontiguousarray(getattr(peaks, name)) for name in _Boxes._fields))
     return peaks.take(_largest_first(order, start, stop, boxes, float(mz_diff)))
 
 
 @kernel
-def _largest_first(order: Ints, start: Ints, stop: Ints, boxes: Floats, mz_diff: float) -> Flags:
-    mz, low, high, rt, begin, end = boxes[0], boxes[1], boxes[2], boxes[3], boxes[4], boxes[5]
+def _largest_first(order: Ints, start: Ints, stop: Ints, boxes: _Boxes, mz_diff: float) -> Flags:
+    mz, low, high, rt, begin, end = boxes
     kept = np.zeros(len(order), np.bool_)
     for peak in order:
         free = True

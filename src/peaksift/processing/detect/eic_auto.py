@@ -20,7 +20,7 @@ from peaksift.processing.detect.leaps import COLLAPSE, STRONG_FLOORS, leap
 from peaksift.processing.detect.settings import DetectSettings
 
 MEMORY = 0.8  # the share of its weight that a point keeps in the expected m/z, a scan later
-FEWEST_POINTS = 4
+FEWEST_POINTS = 4  # noise often makes three in a row
 GAP_WIDTHS = 1 / 3  # of the narrowest peak: a longer gap ends a trace
 SHORTEST_GAP = 2  # scans that any trace may miss
 AHEAD = 6  # scans whose points are fetched from memory in advance

@@ -16,6 +16,7 @@ from peaksift.processing.detect.eic_points import (
 from peaksift.processing.detect.settings import DetectSettings
 
 _MOST_CELLS = 200_000  # bounds the look-up table
+SPAN_SHARE = 1 / 2  # of the narrowest peak: a weak peak shows only its top
 
 
 def build_eics(run: Run, settings: DetectSettings) -> Eics:
@@ -34,7 +35,7 @@ def build_eics(run: Run, settings: DetectSettings) -> Eics:
         cell,
         np.full(cell.max(initial=0) + 2, -1),
         reach,
-        min(settings.peak_width) / 2,
+        SPAN_SHARE * min(settings.peak_width),
     )
     eics = gather_eics(run, number, add_up=False)
     count, intensity = settings.prefilter

@@ -15,6 +15,9 @@ from peaksift.processing.detect.eic_points import (
 )
 from peaksift.processing.detect.settings import DetectSettings
 
+# A region has at least four points, and at most two fewer than the smallest scale (Myers 2017).
+FEWEST_POINTS, SHORT_OF_SCALE = 4, 2
+
 
 def centwave_scales(peak_width: tuple[float, float], scan_seconds: float) -> Floats:
     """Half the peak widths in scans, in steps of two."""
@@ -24,7 +27,7 @@ def centwave_scales(peak_width: tuple[float, float], scan_seconds: float) -> Flo
 
 def fewest_points(scales: Floats) -> int:
     """The length of the shortest region."""
-    return max(4, int(scales[0]) - 2)
+    return max(FEWEST_POINTS, int(scales[0]) - SHORT_OF_SCALE)
 
 
 def build_eics(run: Run, settings: DetectSettings) -> Eics:

@@ -1,8 +1,11 @@
 """Mass tolerance, detection floor and peak widths, estimated from one run."""
 
+import math
+
 import numpy as np
 
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.kernel import kernel
 from peaksift.core.mass import tolerance_mz
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
@@ -16,7 +19,7 @@ MZ_QUANTILES, LEAST_MZ_RANGE = (0.05, 0.95), 100.0  # the range over which noise
 HIGHEST_CEILING = 3  # times the median intensity: in a crowded run, most points are real ions
 MEASURED_PEAKS = 150  # the highest ones; lower ones' widths are cut short by the floor
 WIDTH_QUANTILES = (0.25, 0.5, 0.9)
-APEX_SMOOTHER = (0.125, 0.75, 0.125)  # light, as a peak may be only three scans wide
+NEIGHBOUR_WEIGHT = 0.125  # in smoothing the apex: light, as a peak may be only three scans wide
 LONGEST_FOOT = 4  # times the way to half height: a slower fall to a quarter is a background's
 FALLBACK_SCANS = 8  # the width at half height assumed for a run with no clear peak
 
@@ -49,29 +52,48 @@ def _noise_ceiling(run: Run, ppm: float, floor: float) -> float:
 
 
 def _half_widths(run: Run, pilot: Eics) -> tuple[float, float, float]:
-    traces = map(slice, pilot.offsets[:-1], pilot.offsets[1:])
-    found = [_half_width(run.times[pilot.scan[t]], pilot.intensity[t]) for t in traces]
-    widths = np.array([width for width in found if width > 0][:MEASURED_PEAKS])
+    found = _main_peaks_widths(pilot.offsets, run.times[pilot.scan], pilot.intensity)
+    widths = found[found > 0][:MEASURED_PEAKS]
     if not len(widths):
         widths = np.array([FALLBACK_SCANS * run.scan_seconds])
     narrow, usual, wide = np.quantile(widths, WIDTH_QUANTILES)
     return float(narrow), float(usual), float(wide)
 
 
-def _half_width(times: Floats, heights: np.ndarray) -> float:
-    """The width of a trace's main peak; 0 unless it falls to a quarter on both sides."""
-    level = np.convolve(heights, APEX_SMOOTHER, "same")
-    apex = int(level.argmax())
-    edges = []
-    for side in (slice(apex, None, -1), slice(apex, None)):
-        share = heights[side] / level[apex]
+@kernel
+def _main_peaks_widths(offsets: Ints, times: Floats, heights: Singles) -> Floats:
+    """The width of each trace's main peak; NaN unless it falls to a quarter on both sides."""
+    widths = np.empty(len(offsets) - 1)
+    for trace in range(len(widths)):
+        first, last = offsets[trace], offsets[trace + 1] - 1
+        apex, top = first, 0.0
+        for i in range(first, last + 1):
+            level = (1 - 2 * NEIGHBOUR_WEIGHT) * heights[i]
+            level += NEIGHBOUR_WEIGHT * heights[i - 1] if i > first else 0.0
+            level += NEIGHBOUR_WEIGHT * heights[i + 1] if i < last else 0.0
+            if level > top:
+                apex, top = i, level
+        before = _half_height_time(times, heights, apex, top, first, -1)
+        widths[trace] = _half_height_time(times, heights, apex, top, last, 1) - before
+    return widths
+
+
+@kernel
+def _half_height_time(
+    times: Floats, heights: Singles, apex: int, top: float, end: int, step: int
+) -> float:
+    """When one side of a peak passes half its height; NaN for a spike or ripple on a background."""
+    half = -1
+    for i in range(apex, end + step, step):
         # Two low points in a row, so that one poor scan does not end the peak.
-        low = np.maximum(share, np.append(share[1:], share[-1]))
-        if not (low < 0.25).any():
-            return 0.0
-        half, quarter = int(np.argmax(low < 0.5)), int(np.argmax(low < 0.25))
-        if quarter > LONGEST_FOOT * half + 2:  # a spike or a ripple on a background ion
-            return 0.0
-        crossing = [half, max(half - 1, 0)]
-        edges.append(np.interp(0.5, share[crossing], times[side][crossing]))
-    return float(edges[1] - edges[0])
+        share = max(heights[i], heights[i if i == end else i + step]) / top
+        if half < 0 and share < 1 / 2:
+            half = i
+        if share < 1 / 4:
+            if abs(i - apex) > LONGEST_FOOT * abs(half - apex) + 2:
+                break
+            if half == apex:
+                return times[apex]
+            low, high = np.float64(heights[half]), np.float64(heights[half - step])
+            return times[half] + (times[half - step] - times[half]) * (top / 2 - low) / (high - low)
+    return math.nan

@@ -4,7 +4,7 @@ import numpy as np
 
 from peaksift.core.run import Run
 
-FLOOR_QUANTILE = 0.02
+FLOOR_QUANTILE = 0.02  # not the least, as an Orbitrap's floor varies from scan to scan
 CLEAR_FLOORS = 10.0  # a point so many times the floor is no noise, and has a good m/z
 SAMPLING_STRIDE = 7  # for each million points
 

@@ -10,7 +10,7 @@ from peaksift.core.kernel import kernel
 from peaksift.core.lookup import Points
 from peaksift.core.signal import first_at_least
 
-LONGEST_LEAP_PPM = 120.0
+LONGEST_LEAP_PPM = 120.0  # an overloaded centroid stays within its peak's width in m/z
 STRONG_FLOORS = 30.0  # weaker ions come and go at the floor, and overload nothing
 COLLAPSE = 0.25  # a trace that falls to this share in one scan may have moved
 STEEPEST = 30.0  # the most that a narrow peak's flank rises or falls in a scan, as a factor

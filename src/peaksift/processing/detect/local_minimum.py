@@ -1,5 +1,7 @@
 """The local-minimum search, which Kantz 2019 used."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
@@ -9,23 +11,32 @@ from peaksift.core.run import Run
 from peaksift.processing.detect.chromatogram import PeakList, chromatograms
 from peaksift.processing.detect.settings import DetectSettings
 
-_FEWEST_SCANS = 4
+# An `auto` duration runs from half the narrowest peak, or so many scans, to four times the widest:
+# a piece between minima is a whole peak with its tails, or only the part above a neighbour.
+_BRIEFEST_SHARE, _FEWEST_SCANS, _LONGEST_FACTOR = 1 / 2, 4, 4
+
+
+class _Pieces(NamedTuple):
+    """The first and last point of each piece of an EIC."""
+
+    first: Ints
+    last: Ints
 
 
 def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     """The pieces between an EIC's local minima that are long, high and steep enough."""
     own = settings.local_minimum
     narrowest, widest = sorted(settings.peak_width)
-    briefest = max(narrowest / 2, _FEWEST_SCANS * run.scan_seconds)
+    briefest = max(_BRIEFEST_SHARE * narrowest, _FEWEST_SCANS * run.scan_seconds)
     search_seconds = float(own.search_seconds or briefest)
-    shortest, longest = sorted(own.duration or (briefest, 4 * widest))
+    shortest, longest = sorted(own.duration or (briefest, _LONGEST_FACTOR * widest))
     min_height = settings.prefilter[1] if own.min_height is None else own.min_height
     peaks = PeakList(run)
     for trace in chromatograms(run, eics, margin_scans=0):
         raw, times = trace.intensity, run.times[trace.first_scan :]
         kept = np.where(raw >= _quantile(raw, len(run.times), own.quantile), raw, 0.0)
         least = max(min_height, own.min_relative_height * raw.max())
-        for left, right in _pieces(kept, times, search_seconds).tolist():
+        for left, right in zip(*_pieces(kept, times, search_seconds), strict=True):
             if not shortest <= times[right] - times[left] <= longest:
                 continue
             apex = left + int(kept[left : right + 1].argmax())
@@ -41,9 +52,9 @@ def _quantile(intensity: Floats, scans: int, share: float) -> float:
 
 
 @kernel
-def _pieces(intensity: Floats, times: Floats, search_seconds: float) -> Ints:
-    """The first and last point of each piece. Neighbours share the minimum between them."""
-    pieces = np.zeros((len(intensity), 2), np.int64)
+def _pieces(intensity: Floats, times: Floats, search_seconds: float) -> _Pieces:
+    """Neighbouring pieces share the minimum between them."""
+    first, last = np.zeros(len(intensity), np.int64), np.zeros(len(intensity), np.int64)
     count, left = 0, -1
     for scan in range(len(intensity)):
         if intensity[scan] == 0:
@@ -52,11 +63,11 @@ def _pieces(intensity: Floats, times: Floats, search_seconds: float) -> Ints:
         if left < 0:
             left = scan
         elif ends or _is_lowest(intensity, times, scan, search_seconds):
-            pieces[count, 0], pieces[count, 1] = left, scan
+            first[count], last[count] = left, scan
             count, left = count + 1, scan
         if ends:
             left = -1
-    return pieces[:count]
+    return _Pieces(first[:count], last[:count])
 
 
 @kernel

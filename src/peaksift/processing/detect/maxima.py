@@ -16,7 +16,7 @@ NOISE_SCANS = 3  # noise is measured over a width and this many scans either sid
 UNKNOWN_NOISE = 0.25  # for a stretch with too few successive points to measure it
 LEAST_NOISE = 0.01  # no real trace is steadier
 ON_BACKGROUND = 0.4  # the share by which the least sn rises for a maximum on a high background
-HIGHEST_SN = 1e4
+HIGHEST_SN = 1e4  # for a peak on nothing, whose ratio would be infinite
 # The lowest trough lies below the baseline: by this many sigmas and share, up to the last share.
 BASE_SIGMAS, LEAST_LIFT, MOST_LIFT = 3, 0.05, 0.5
 

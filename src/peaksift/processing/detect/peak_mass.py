@@ -51,12 +51,15 @@ def peak_mass(raw: Floats, masses: Floats, clear: float, reach: float) -> PeakMa
 
 @kernel
 def _flank_mz(raw: Floats, masses: Floats, end: int, top: int, step: int, clear: float) -> float:
-    """The mean m/z of the first clear points from a peak's `end` inward; NaN if it has none."""
-    total, count = 0.0, 0
+    """The median m/z of the first clear points from a peak's `end` inward; NaN if it has none."""
+    total, count, low, high = 0.0, 0, math.inf, -math.inf
     for i in range(end, top, step):
         if raw[i] > FLANK_TOP * raw[top] or count == FLANK_POINTS:
             break
         if raw[i] >= clear and raw[i] > 0:
             total += masses[i]
+            low, high = min(low, masses[i]), max(high, masses[i])
             count += 1
+    if count > 2:  # of three or four, the median is the mean without the extremes
+        return (total - low - high) / (count - 2)
     return total / count if count else math.nan

@@ -7,7 +7,7 @@ import numpy as np
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 
-SUPPORT = 5  # scales either side of the wavelet's centre
+SUPPORT = 5  # scales either side of the wavelet's centre, beyond which it is all but zero
 
 
 class Ridge(NamedTuple):
@@ -18,6 +18,15 @@ class Ridge(NamedTuple):
     coefficient: float
     length: int
     gaps: int
+
+
+class _Ridges(NamedTuple):
+    """Ridgelines as columns. `level` is the number of the scale."""
+
+    position: Ints
+    level: Ints
+    length: Ints
+    gaps: Ints
 
 
 class Wavelets:
@@ -36,10 +45,12 @@ class Wavelets:
     def ridges(self, intensity: Floats, clearance: float) -> list[Ridge]:
         """The ridgelines. At each scale a maximum removes lesser ones within `clearance` scales."""
         coefficients = self.transform(intensity)
-        rows = _link(coefficients, _maxima(coefficients, self.scales * clearance), self.scales)
+        found = _link(coefficients, _maxima(coefficients, self.scales * clearance), self.scales)
         return [
             Ridge(position, self.scales[level], coefficients[level, position], length, gaps)
-            for position, level, length, gaps in rows.tolist()
+            for position, level, length, gaps in zip(
+                *(column.tolist() for column in found), strict=True
+            )
         ]
 
 
@@ -86,13 +97,11 @@ def _maxima(coefficients: Floats, distances: Floats) -> Ints:
 
 
 @kernel
-def _link(coefficients: Floats, maxima: Ints, scales: Floats) -> Ints:
-    """From the largest scale down, a maximum joins the nearest ridge within one scale of it.
-
-    A row a ridge: the position and level of its largest coefficient, its length and its gaps.
-    """
+def _link(coefficients: Floats, maxima: Ints, scales: Floats) -> _Ridges:
+    """From the largest scale down, a maximum joins the nearest ridge within one scale of it."""
     size = coefficients.shape[1]
-    ridges = np.zeros((size, 4), np.int64)
+    positions, levels = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    lengths, gaps = np.zeros(size, np.int64), np.zeros(size, np.int64)
     last_level = np.zeros(size, np.int64)
     ends_at = np.zeros(size, np.int64) - 1
     count = 0
@@ -109,10 +118,10 @@ def _link(coefficients: Floats, maxima: Ints, scales: Floats) -> Ints:
                 ridge, count = count, count + 1
             else:
                 ridge, ends_at[end] = ends_at[end], -1
-                ridges[ridge, 3] += last_level[ridge] - level - 1
-            best = coefficients[ridges[ridge, 1], ridges[ridge, 0]]
+                gaps[ridge] += last_level[ridge] - level - 1
+            best = coefficients[levels[ridge], positions[ridge]]
             if end < 0 or coefficients[level, scan] > best:
-                ridges[ridge, 0], ridges[ridge, 1] = scan, level
-            ridges[ridge, 2] += 1
+                positions[ridge], levels[ridge] = scan, level
+            lengths[ridge] += 1
             ends_at[scan], last_level[ridge] = ridge, level
-    return ridges[:count]
+    return _Ridges(positions[:count], levels[:count], lengths[:count], gaps[:count])

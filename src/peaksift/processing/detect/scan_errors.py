@@ -17,7 +17,8 @@ from peaksift.core.mass import UNIT_RESOLUTION_PPM
 from peaksift.core.run import Run
 
 STRONGEST = 120  # points of a scan: enough for an error ten times finer than one point's
-LARGEST_JUMP_PPM = 130.0
+LARGEST_JUMP_PPM = 130.0  # a lost lock mass moves less; a wider search meets more strangers
+ROUNDS = 3  # of weighting a scan's ions; more change nothing
 FEWEST_IONS = 3  # of two ions that disagree, either may be the one that moves by itself
 AGREEING_SHARE = 1 / 3  # of the ions with a match, for a jump; chance matches scatter
 SETTLED_SCANS = 3  # a point that has recurred so often is no noise
@@ -125,7 +126,7 @@ def _common_step(misses: Floats, ppm: float) -> tuple[float, float]:
     if agreeing < FEWEST_IONS:
         return 0.0, math.inf
     total = squares = 0.0
-    for _ in range(3):
+    for _ in range(ROUNDS):
         total = moment = squares = 0.0
         for miss in misses:
             weight = max(1 - ((miss - step) / ppm) ** 2, 0.0) ** 2  # Tukey's biweight

@@ -124,8 +124,12 @@ def _strong_steps(run: Run) -> _Steps:
     usable = np.flatnonzero((sizes[:-1] > 0) & (sizes[1:] > 0))
     if not len(usable):
         return _Steps(np.empty(0), np.empty(0))
-    scans = [_steps(run, scan) for scan in usable[:: max(1, len(usable) // SAMPLED_SCANS)]]
-    points, steps, own = (np.concatenate(part) for part in zip(*scans, strict=True))
+    scans = usable[:: max(1, len(usable) // SAMPLED_SCANS)]
+    points = _strongest_points(run, scans)
+    mz = np.where(points >= 0, run.mz[points], np.nan)
+    steps = _steps_to_next(run, scans, mz[:, :, None] + SHIFTS)
+    own = _less_shared(steps[:, :, 0], mz)
+    points, steps, own = points[points >= 0], np.abs(steps[points >= 0]), np.abs(own[points >= 0])
     strength, near = run.intensity[points], steps[:, 0] < SAME_NOMINAL_MZ
     to_ppm = 1e6 / mass_scale(run.mz[points], 0)
     steps *= to_ppm[:, None]
@@ -139,21 +143,33 @@ def _strong_steps(run: Run) -> _Steps:
     return _Steps(np.empty(0), np.empty(0))
 
 
-def _steps(run: Run, scan: int) -> tuple[Ints, Floats, Floats]:
-    """A scan's strongest points, how far each shift of them is from the next scan's points, and
-    how far they are themselves once the step that they share is taken off.
-    """
-    start, middle, stop = run.offsets[scan : scan + 3]
-    heights = run.intensity[start:middle]
-    top = start + np.flatnonzero(heights >= np.sort(heights)[-POINTS_A_SCAN:][0])[-POINTS_A_SCAN:]
-    sought, following = run.mz[top, None] + SHIFTS, run.mz[middle:stop]
-    after = np.searchsorted(following, sought)
-    below, above = following[np.clip([after - 1, after], 0, len(following) - 1)] - sought
-    steps, mz = np.where(np.abs(below) < np.abs(above), below, above), sought[:, 0]
-    relative = steps[:, 0] / mz
-    sharing = (np.abs(relative[:, None] - relative) < 1e-6 * SAME_BIN_PPM).sum(axis=1)
-    common = relative[sharing.argmax()] if sharing.max() >= FEWEST_FOR_COMMON_STEP else 0.0
-    return top, np.abs(steps), np.abs(steps[:, 0] - common * mz)
+def _strongest_points(run: Run, scans: Ints) -> Ints:
+    """A row of points for each scan, rising, with -1 first in a scan that has too few."""
+    points = np.full((len(scans), POINTS_A_SCAN), -1)
+    for row, start, stop in zip(points, run.offsets[scans], run.offsets[scans + 1], strict=True):
+        heights, rank = run.intensity[start:stop], max(stop - start - POINTS_A_SCAN, 0)
+        top = (heights >= np.partition(heights, rank)[rank]).nonzero()[0][-POINTS_A_SCAN:]
+        row[-len(top) :] = start + top
+    return points
+
+
+def _steps_to_next(run: Run, scans: Ints, sought: Floats) -> Floats:
+    """The step from each m/z that is sought in a scan to the nearest point of the next scan."""
+    starts, stops = run.offsets[scans + 1], run.offsets[scans + 2]
+    after = np.array(
+        [a + run.mz[a:b].searchsorted(mz) for a, b, mz in zip(starts, stops, sought, strict=True)]
+    )
+    either_side = np.clip([after - 1, after], starts[:, None, None], stops[:, None, None] - 1)
+    below, above = run.mz[either_side] - sought
+    return np.where(np.abs(below) < np.abs(above), below, above)
+
+
+def _less_shared(steps: Floats, mz: Floats) -> Floats:
+    """Each scan's steps, less the one in ppm that most of them share exactly."""
+    relative = steps / mz
+    sharing = (np.abs(relative[:, :, None] - relative[:, None]) < 1e-6 * SAME_BIN_PPM).sum(axis=2)
+    common = relative[np.arange(len(mz)), sharing.argmax(axis=1)]
+    return steps - mz * np.where(sharing.max(axis=1) >= FEWEST_FOR_COMMON_STEP, common, 0)[:, None]
 
 
 def _weak_scatter_ppm(pilot: Eics, window_ppm: float) -> float:
