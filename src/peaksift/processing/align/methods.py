@@ -9,6 +9,7 @@ import numpy as np
 
 from peaksift.core.alignment import Alignment, Warp
 from peaksift.core.notes import note, warn
+from peaksift.core.progress import counted
 from peaksift.processing.align.curve import NO_DRIFT, Drift, rising_warp
 from peaksift.processing.align.neighbours import borrow_warp
 from peaksift.processing.align.pairs import pick_landmarks
@@ -84,7 +85,8 @@ def _drifts(runs: Sequence[StudyRun], reference: StudyRun, module: str) -> dict[
     """The drift from the reference of each run that can be aligned."""
     drift_of = import_module(module).aligner(reference)
     others = [run for run in runs if run is not reference and len(run.times) >= _MIN_SCANS]
-    found = {run.name: drift for run in others if (drift := drift_of(run)) is not None}
+    tried = {run.name: drift_of(run) for run in counted(others, "runs")}
+    found = {name: drift for name, drift in tried.items() if drift is not None}
     return found | {reference.name: NO_DRIFT}
 
 

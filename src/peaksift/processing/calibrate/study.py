@@ -11,6 +11,7 @@ from peaksift.core.calibration import MassCalibration, MassCorrection, ScanError
 from peaksift.core.known import Known
 from peaksift.core.mass import UNIT_RESOLUTION_PPM
 from peaksift.core.peaks import Peaks
+from peaksift.core.progress import counted
 from peaksift.core.samples import Sample
 from peaksift.core.sequence import in_injection_order, injected_beside, peers
 from peaksift.processing.calibrate.absolute import (
@@ -27,7 +28,7 @@ from peaksift.processing.detect.estimates import Estimates
 
 CONSENSUS_RUNS = 48  # more would not make its masses noticeably better
 ENOUGH_IONS = 20  # a run with fewer takes its error's course over m/z from a neighbour
-NEIGHBOURS = 2
+NEIGHBOURS = 2  # whose corrections it tries, as a batch may have begun just before it
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def _outcomes(
 ) -> list[RunOutcome]:
     outcomes: dict[str, RunOutcome] = {}
     curves: dict[str, MassCorrection] = {}
-    for run in runs:
+    for run in counted(runs, "runs"):
         fit = fit_error(possible_pairs(run.landmarks(), consensus.mz), ppm)
         if fit and fit.ions >= min(ENOUGH_IONS, len(consensus.mz) / 2):
             outcomes[run.sample.name] = RunOutcome.of(run.sample, run.scan_errors(), fit, truth)
