@@ -25,11 +25,12 @@ with Job(snakemake) as job:
             warn(f"{path} is too short to hold a peak.", "Check that the whole run was converted.")
         steady = params.settings["calibrate"]["method"] == "auto"
         found = detect_peaks(run, params.settings["detect"], steady=steady)
-        estimates = replace(found.measured, polarity=run.polarity)
+        estimates = replace(found.measured, polarity=run.polarity, from_profile=run.from_profile)
         records = run, fragments, found.peaks, estimates, found.scan_errors
         for file, record in zip(files, records, strict=True):
             save_record(file, record)
         facts[polarity] = about | {"polarity": run.polarity, "estimates": found.estimates}
         facts[polarity]["measured"] = asdict(found.measured)
         del facts[polarity]["measured"]["polarity"]
+        facts[polarity]["from_profile"] = facts[polarity]["measured"].pop("from_profile")
     job.facts = facts if len(params.of_study) > 1 else facts[params.of_study[0]]

@@ -8,7 +8,7 @@ from peaksift.core.features import FeatureBounds
 from peaksift.io.peak_table import peak_writer
 from peaksift.io.records import load_record, save_record
 from peaksift.io.results import write_areas, write_parquet
-from peaksift.processing.detect.estimates import Estimates, polarity_of_runs
+from peaksift.processing.detect.estimates import Estimates, check_same_mode, polarity_of_runs
 from peaksift.processing.group.grouping import Members
 from peaksift.processing.quantify.rows import Measured
 from peaksift.processing.quantify.summary import Runs, summarize
@@ -24,7 +24,9 @@ with Job(snakemake):
     with peak_writer(outputs.peaks, names, boxes.ids) as emit:
         summary = summarize(chunks, boxes, runs, half_width, emit)
     write_areas(outputs.areas_csv, summary.areas)
-    polarity = polarity_of_runs(load_record(path, Estimates) for path in inputs.estimates)
+    estimates = [load_record(path, Estimates) for path in inputs.estimates]
+    check_same_mode(names, estimates)
+    polarity = polarity_of_runs(estimates)
     write_parquet(outputs.metrics, pd.DataFrame(summary.metrics).assign(polarity=polarity))
     save_record(outputs.areas, summary.areas)
     save_record(outputs.traces, summary.traces)

@@ -13,6 +13,7 @@ from support.run_files import read_with_pyteomics
 from peaksift.cli import inspect
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
+from peaksift.io.raw.centroid.picking import centroids
 from peaksift.io.raw.formats import read_spectra
 from peaksift.io.raw.header import check_runs
 from peaksift.io.raw.load import load_run
@@ -20,6 +21,11 @@ from peaksift.processing.detect.methods import detect_peaks
 from peaksift.settings.schema import defaults
 
 COUNTS = ("ms1_scans", "ms2_scans", "positive_scans", "negative_scans", "points")
+OTHER_KINDS = {
+    "numpress_pic_no_data_type.mzML": 1,
+    "waters_no_polarity.mzML": 1,
+    "zlib_64bit_lowercase.mzxml": 125,
+}
 
 
 @pytest.fixture(scope="module")
@@ -52,11 +58,15 @@ def refusal_of(row):
         return "no MS1 spectra"
     if "ion mobility" in row["shows"]:
         return "ion-mobility frames.*msconvert"
+    return None
+
+
+def is_profile(row):
     profile = row["mode"] == "profile" or "profile data" in row["shows"]
-    return "profile data.*msconvert" if profile and "holds centroids" not in row["shows"] else None
+    return profile and "holds centroids" not in row["shows"]
 
 
-def test_centroided_runs_are_analysed_and_the_others_refused(rows):
+def test_runs_are_analysed_or_refused(rows):
     for path, row in rows:
         polarity = "positive" if int(row["positive_scans"]) else "auto"
         if cause := refusal_of(row):
@@ -67,16 +77,17 @@ def test_centroided_runs_are_analysed_and_the_others_refused(rows):
         with warnings.catch_warnings(action="ignore"):
             run, _ = load_run(path, polarity)
             peaks = detect_peaks(run, defaults()["detect"]).peaks
-        others = {"waters_no_polarity.mzML": 1, "zlib_64bit_lowercase.mzxml": 125}.get(path.name, 0)
-        assert len(run.times) == (int(row["positive_scans"]) or int(row["ms1_scans"])) - others
+        scans = int(row["positive_scans"]) or int(row["ms1_scans"])
+        assert len(run.times) == scans - OTHER_KINDS.get(path.name, 0), path
+        assert run.from_profile == is_profile(row), path
         assert np.isfinite(peaks.area).all()
         assert not len(peaks) or float(row["rt_last"]) - float(row["rt_first"]) > 5
 
 
 def test_inspect_tells_a_person_what_to_do(data, capsys):
-    inspect.main(argparse.Namespace(file=data / "formats/sciex_mode_unstated.mzML", json=False))
+    inspect.main(argparse.Namespace(file=data / "formats/bruker_tims_tiny.mzML", json=False))
     shown = capsys.readouterr().out
-    assert "262" in shown and "msconvert sciex_mode_unstated.mzML" in shown
+    assert "ion-mobility" in shown and "msconvert bruker_tims_tiny.mzML" in shown
 
 
 @pytest.mark.parametrize(
@@ -113,3 +124,29 @@ def test_unmarked_high_energy_scans_are_left_out_alike_in_every_run(data):
         with pytest.warns(StudyWarning, match=f"{path.name}.*high-energy"):
             run, _ = load_run(path, "auto")
         assert run.times.tolist() == [*times[0:179:2], *times[181::2]]
+
+
+def test_profile_run_gives_each_of_its_nucleosides_once(data):
+    folder = data / "instruments/orbitrap-profile"
+    with pytest.warns(StudyWarning, match="centroided 380 MS1"):
+        run, _ = load_run(folder / "nucleosides.mzML.gz", "auto")
+    peaks = detect_peaks(run, defaults()["detect"]).peaks
+    for mz, rt in np.loadtxt(folder / "compounds.csv", delimiter=",", skiprows=1, usecols=(1, 2)):
+        near = (np.abs(peaks.mz / mz - 1) < 30e-6) & (np.abs(peaks.rt - rt) < 6)
+        assert peaks.mz[near] == pytest.approx([mz], rel=3e-6)
+
+
+def test_centroids_agree_with_those_stored_for_the_same_scans(data):
+    stored = read_spectra(data / "instruments/waters-plasma/NZ_20200227_039.mzML.gz")
+    theirs = {round(spectrum.scan.seconds, 2): spectrum for spectrum in stored}
+    alike = []
+    for scan, *points in read_spectra(
+        data / "instruments/waters-profile/NZ_20200227_039_profile.mzML.gz"
+    ):
+        if scan.level == 1:
+            (mz, height), (_, wanted, high) = centroids(*points), theirs[round(scan.seconds, 2)]
+            wanted, high = wanted[high > 1000], high[high > 1000]
+            nearest = np.abs(mz[:, None] - wanted).argmin(axis=0)
+            same_mz = np.abs(mz[nearest] / wanted - 1) < 15e-6
+            alike += list(same_mz & (np.abs(height[nearest] / high - 1) < 0.15))
+    assert len(alike) > 150 and np.mean(alike) > 0.95

@@ -45,8 +45,6 @@ def _text(path: Path, summary: RunSummary) -> str:
 def _obstacles(path: Path, summary: RunSummary) -> list[str]:
     if summary.ion_mobility:
         return [f"To be prepared: it {refusals.ion_mobility(path)}"]
-    if summary.judged_mode == "profile":
-        return [f"To be prepared: it {refusals.profile_data(path)}"]
     if summary.positive_scans and summary.negative_scans:
         return ["It switches polarity: both are analysed, unless the setting `polarity` names one."]
     return []

@@ -22,7 +22,8 @@ class Run:
     Scan `i` was taken at `times[i]` seconds and holds the points `offsets[i]:offsets[i + 1]`.
     Times rise strictly, as does m/z within a scan; intensities are finite and above zero.
     `polarity` is `positive`, `negative` or `unknown`. `mz_low` and `mz_high` are the m/z range
-    that was scanned, or NaN where the file declares none.
+    that was scanned, or NaN where the file declares none. `from_profile` says that peaksift
+    did the centroiding.
     """
 
     times: Floats
@@ -32,6 +33,7 @@ class Run:
     polarity: str = "unknown"
     mz_low: float = math.nan
     mz_high: float = math.nan
+    from_profile: bool = False
 
     @property
     def scan_of_point(self) -> Ints:

@@ -8,7 +8,6 @@ from support.clean import PEAKS, TEST_PEAK, TIMES, Peak, assert_same_run, clean_
 from support.run_files import mzxml_bytes, write, write_andi
 
 from peaksift.core.errors import InputError
-from peaksift.core.notes import StudyWarning
 from peaksift.io.raw.load import load_run
 from peaksift.processing.detect.methods import detect_peaks
 from peaksift.settings.schema import defaults
@@ -258,27 +257,10 @@ def test_second_view_of_the_same_ions_is_left_out(load, survey, other):
     assert_same_run(load(spectra, warning="600 MS1 scan(s)"))
 
 
-@pytest.mark.parametrize("centroided", [True, False])
-@pytest.mark.parametrize("step", [0.0005, 0.1])
-def test_profile_data_are_refused_whatever_they_are_called(load, centroided, step):
-    across = np.arange(-4, 5)
-    spectra = [
-        replace(
-            one,
-            mz=(one.mz[:, None] + step * across).ravel(),
-            intensity=(one.intensity[:, None] * np.exp(-(across**2) / 3)).ravel(),
-            centroided=centroided,
-        )
-        for one in SPECTRA
-    ]
-    with pytest.raises(InputError, match=r"awkward.mzML holds profile.*Centroid.*msconvert"):
-        load(spectra)
-
-
 def test_satellites_and_dense_noise_are_not_profile_data(load):
     satellites = [Peak(300 + gap, 100, 3e6) for gap in (-0.01, -0.005, 0.005, 0.01)]
-    assert len(load(clean_spectra([Peak(300, 100, 1e9), *satellites])).times) == 600
-    assert len(load(clean_spectra([], TIMES[:20], noise=10_000)).times) == 20
+    assert not load(clean_spectra([Peak(300, 100, 1e9), *satellites])).from_profile
+    assert not load(clean_spectra([], TIMES[:20], noise=10_000)).from_profile
 
 
 @pytest.mark.parametrize("name", ["cut.mzML", "cut.mzML.gz", "cut.mzXML", "cut.cdf"])
@@ -299,10 +281,3 @@ def test_file_with_a_hole_of_zeros_is_refused(tmp_path):
     write(tmp_path / "a.mzML", content[:300_000] + bytes(4096) + content[304_096:])
     with pytest.raises(InputError, match=r"a.mzML is damaged"):
         load_run(tmp_path / "a.mzML", "auto")
-
-
-def test_profile_fragments_are_noted(tmp_path):
-    shape = np.array([1, 5, 9, 5, 1.0])
-    fragment = SimulatedSpectrum(0.1, 90 + 0.001 * np.arange(5), shape, level=2, precursor_mz=200.1)
-    with pytest.warns(StudyWarning, match="MS2 spectra are profile"):
-        load_run(write_mzml(tmp_path / "a.mzML", [*SPECTRA, fragment]), "auto")

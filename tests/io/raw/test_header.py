@@ -1,7 +1,6 @@
 from dataclasses import replace
 from datetime import UTC, datetime
 
-import numpy as np
 import pytest
 from support.clean import TIMES, clean_run, clean_spectra
 from support.run_files import Spelling, mzml_bytes, mzxml_bytes, write, write_andi
@@ -10,7 +9,7 @@ from peaksift.core.errors import InputError
 from peaksift.io.raw.header import check_runs, read_header, survey_runs
 from peaksift.io.raw.load import load_run
 from peaksift.io.raw.names import is_run, is_vendor, run_name
-from peaksift.tools.simulate.mzml import SimulatedSpectrum, write_mzml
+from peaksift.tools.simulate.mzml import write_mzml
 
 SPECTRA = clean_spectra(times=TIMES[180:220])
 NEGATIVE = [replace(one, polarity="negative") for one in SPECTRA]
@@ -41,11 +40,6 @@ def test_good_runs_have_no_problems(tmp_path):
 
 
 def test_all_problems_are_reported_together(tmp_path):
-    shape = np.array([1, 5, 9, 5, 1.0])
-    profile = [
-        SimulatedSpectrum(float(scan), 90 + 0.001 * np.arange(5), shape) for scan in range(20, 29)
-    ]
-    silent = clean_spectra((), TIMES[:20])
     mobility = b'<cvParam accession="MS:1002476" name="drift time" value="3.2"/></scan>'
     whole_gzip = write_mzml(tmp_path / "whole.mzML.gz", SPECTRA).read_bytes()
     files = {
@@ -53,8 +47,6 @@ def test_all_problems_are_reported_together(tmp_path):
         "cut.mzXML": (mzxml_bytes(SPECTRA)[:-2000], "incomplete"),
         "cut.mzML.gz": (whole_gzip[:-200], "incomplete"),
         "empty.mzML": (b"", "empty"),
-        "profile.mzML": (mzml_bytes(profile), "peakPicking"),
-        "late_profile.mzML": (mzml_bytes([*silent, *profile]), "peakPicking"),
         "frames.mzML": (mzml_bytes(SPECTRA).replace(b"</scan>", mobility), "scanSumming"),
         "ms2.mzML": (mzml_bytes([replace(one, level=2) for one in SPECTRA]), "no MS1"),
         "unitless.mzML": (mzml_bytes(SPECTRA).replace(b" unit", b" other"), "no unit"),

@@ -35,11 +35,11 @@ def array_too_long() -> RunFault:
     return too_large(f"an array has over {limits.ARRAY_VALUES:,} values")
 
 
-def msconvert(path: PathLike, *options: str, picker: str = "vendor") -> str:
+def msconvert(path: PathLike, *options: str) -> str:
     """The ProteoWizard command that turns a file into centroided mzML."""
     name = Path(path).name
     quoted = shlex.quote(f"./{name}" if name.startswith("-") else name)
-    centroid = f'--filter "peakPicking {picker} msLevel=1-"'
+    centroid = '--filter "peakPicking vendor msLevel=1-"'
     return " ".join(["msconvert", quoted, "--mzML --zlib", centroid, *options, "-o converted"])
 
 

@@ -16,7 +16,6 @@ from peaksift.io.raw import refusals
 from peaksift.io.raw.faults import incomplete, naming
 from peaksift.io.raw.formats import ANDI, file_format, read_spectra
 from peaksift.io.raw.mzml_layout import Unusual
-from peaksift.io.raw.profile import drawn_ions
 from peaksift.io.raw.spectrum import Spectrum
 from peaksift.io.raw.stream import first_block, last_bytes, read_blocks
 
@@ -34,15 +33,13 @@ _END_TAG = re.compile(rb"</(?:\w+:)?(?:indexedmzML|mzML|mzXML|msRun)\s*>\s*(?:<[
 class Header:
     """A run's format and start, and what its first MS1 scans show.
 
-    `start_time` is in UTC where the file names no zone. `profile` is true only where those scans
-    leave no doubt. `levels` are the MS levels of the whole file, or None if it was not read to
-    its end.
+    `start_time` is in UTC where the file names no zone. `levels` are the MS levels of the whole
+    file, or None if it was not read to its end.
     """
 
     format: str
     start_time: datetime | None
     polarities: frozenset[str]
-    profile: bool
     mobility: bool
     levels: frozenset[int] | None
 
@@ -55,7 +52,6 @@ def read_header(path: PathLike) -> Header:
         if end is not None and not _END_TAG.search(end.replace(b"\0", b"")):
             raise incomplete()
         ms1, levels = _first_scans(path)
-        drawn = drawn_ions(ms1)
         stated = {spectrum.scan.polarity for spectrum in ms1} - {"unknown"}
         if not ms1 and levels is None:  # it is left to the general reader
             stated = {polarity for polarity in POLARITIES if _mentions(path, polarity)}
@@ -63,7 +59,6 @@ def read_header(path: PathLike) -> Header:
             kind,
             _start_time(first_block(path), kind),
             frozenset(stated),
-            len(drawn) >= 5 and bool(drawn.mean() >= 0.8),
             any(spectrum.scan.mobility for spectrum in ms1),
             levels,
         )
@@ -105,8 +100,6 @@ def _checked(path: PathLike, polarity: str) -> Header:
             raise refusals.no_ms1(header.levels)
         if header.mobility:
             raise refusals.ion_mobility(path)
-        if header.profile:
-            raise refusals.profile_data(path)
         found = set(header.polarities)
         if polarity in POLARITIES and found and polarity not in found:
             refusals.check_polarity(found | _polarities_until(path, polarity), polarity)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,15 +10,15 @@ from peaksift.core.notes import note, warn
 from peaksift.core.run import Fragments, Run
 from peaksift.io.atomic import PathLike
 from peaksift.io.raw import refusals, timing
+from peaksift.io.raw.centroid.collector import CentroidCollector
 from peaksift.io.raw.cycles import one_scan_a_cycle
 from peaksift.io.raw.energies import without_high_energy
 from peaksift.io.raw.faults import naming
 from peaksift.io.raw.formats import declared_spectra, read_spectra
 from peaksift.io.raw.isolation import data_independent
 from peaksift.io.raw.points import count_unusable, tidy_scans
-from peaksift.io.raw.profile import is_profile
 from peaksift.io.raw.scan_kinds import scanned_range
-from peaksift.io.raw.scans import ScanCollector, Scans
+from peaksift.io.raw.scans import Scans
 
 
 def load_run(path: PathLike, polarity: str) -> tuple[Run, Fragments]:
@@ -31,14 +32,20 @@ def load_polarities(path: PathLike, wanted: Sequence[str]) -> dict[str, tuple[Ru
         collected, loaded = _read(path, wanted), {}
         for polarity in wanted:
             name = os.fspath(path) + (f" ({polarity} scans)" if len(wanted) > 1 else "")
-            run = _run(collected.pop((polarity, 1)).scans(), polarity, name)
-            ms2 = collected.pop((polarity, 2)).scans()
-            loaded[polarity] = run, _fragments(ms2, run.polarity, name)
+            ms1, ms2 = collected.pop((polarity, 1)), collected.pop((polarity, 2))
+            run = _run(ms1.scans(), polarity, name)
+            fragments = _fragments(ms2.scans(), run.polarity)
+            loaded[polarity] = replace(run, from_profile=ms1.centroided > 0), fragments
+            if ms1.centroided or ms2.centroided:
+                note(
+                    f"{name}: centroided {ms1.centroided:,} MS1 and {ms2.centroided:,} MS2 "
+                    "spectra that are profile data."
+                )
         return loaded
 
 
-def _read(path: PathLike, wanted: Sequence[str]) -> dict[tuple[str, int], ScanCollector]:
-    collectors = {(polarity, level): ScanCollector() for polarity in wanted for level in (1, 2)}
+def _read(path: PathLike, wanted: Sequence[str]) -> dict[tuple[str, int], CentroidCollector]:
+    collectors = {(polarity, level): CentroidCollector() for polarity in wanted for level in (1, 2)}
     levels, polarities, last = set(), set(), wanted[0]
     count = 0
     for spectrum in read_spectra(path):
@@ -67,8 +74,6 @@ def _read(path: PathLike, wanted: Sequence[str]) -> dict[tuple[str, int], ScanCo
 
 
 def _run(ms1: Scans, polarity: str, name: str) -> Run:
-    if is_profile(ms1):
-        raise refusals.profile_data(name)
     ms1 = _tidy(ms1, name)
     ms1 = timing.in_time_order(ms1, name)
     ms1 = timing.without_repeats(ms1, name)
@@ -92,13 +97,8 @@ def _tidy(scans: Scans, name: str) -> Scans:
     return scans
 
 
-def _fragments(scans: Scans, polarity: str, name: str) -> Fragments:
+def _fragments(scans: Scans, polarity: str) -> Fragments:
     """The MS2 spectra that can belong to a feature: they have a time, a precursor and points."""
-    if is_profile(scans):
-        note(
-            f"{name}: its MS2 spectra are profile data, and are kept as stored.",
-            "Centroid all MS levels before exporting spectra for GNPS or SIRIUS.",
-        )
     scans = tidy_scans(scans)
     times = scans.times
     precursors = np.array([header.precursor_mz for header in scans.headers], np.float64)

@@ -6,14 +6,6 @@ from peaksift.io.atomic import PathLike
 from peaksift.io.raw.faults import RunFault, msconvert
 
 
-def profile_data(path: PathLike) -> RunFault:
-    """The MS1 scans are not centroided."""
-    return RunFault(
-        f"holds profile data. Centroid it with ProteoWizard: {msconvert(path, picker='cwt')} "
-        "(better still, start from the instrument's own file, with `vendor` in place of `cwt`)."
-    )
-
-
 def ion_mobility(path: PathLike) -> RunFault:
     """The MS1 scans have a mobility dimension."""
     summed = '--combineIonMobilitySpectra --filter "scanSumming sumMs1=1"'

@@ -51,6 +51,11 @@ class ScanCollector:
         self._offsets = [0]
         self._mz, self._intensity = np.empty(0, np.float64), np.empty(0, np.float32)
 
+    @property
+    def points(self) -> int:
+        """How many points were added."""
+        return self._offsets[-1]
+
     def add(self, spectrum: Spectrum) -> None:
         """Append a spectrum."""
         start, stop = self._offsets[-1], self._offsets[-1] + len(spectrum.mz)

@@ -8,9 +8,9 @@ from heapq import heappush, heappushpop
 import numpy as np
 
 from peaksift.io.atomic import PathLike
+from peaksift.io.raw.centroid.judging import PROFILE_SHARE, SCANS_JUDGED, drawn_ions
 from peaksift.io.raw.faults import naming
 from peaksift.io.raw.formats import file_format, read_spectra
-from peaksift.io.raw.profile import PROFILE_SHARE, SCANS_JUDGED, drawn_ions
 from peaksift.io.raw.spectrum import Scan, Spectrum
 
 

@@ -13,7 +13,8 @@ WIDTH_SLACK = 2.0  # how many times a given range of widths may miss the usual o
 class Estimates:
     """`floor` is the lowest intensity that the instrument records. `half_widths` are the lower
     quartile, the median and the ninth decile of clear peaks' widths at half height, in seconds.
-    Points above `noise_ceiling` seldom share an EIC by chance. `polarity` is the run's.
+    Points above `noise_ceiling` seldom share an EIC by chance. `polarity` and `from_profile` are
+    the run's.
     """
 
     ppm: float
@@ -21,11 +22,25 @@ class Estimates:
     half_widths: tuple[float, float, float]
     noise_ceiling: float
     polarity: str = "unknown"
+    from_profile: bool = False
 
 
 def polarity_of_runs(runs: Iterable[Estimates]) -> str:
     """The polarity of runs that are analysed together; empty if none states it."""
     return min({run.polarity for run in runs} - {"unknown"}, default="")
+
+
+def check_same_mode(names: Sequence[str], runs: Sequence[Estimates]) -> None:
+    """Warn if only some of the runs that are analysed together were stored as profile data."""
+    profile = [name for name, run in zip(names, runs, strict=True) if run.from_profile]
+    others = [name for name in names if name not in profile]
+    if profile and others:
+        warn(
+            f"The study mixes {len(profile)} profile run(s), such as {profile[0]}, with "
+            f"{len(others)} centroided, such as {others[0]}. "
+            "Their intensities may differ in scale.",
+            "Convert all runs the same way.",
+        )
 
 
 def check_peak_width(given: Sequence[float] | str, measured: Sequence[Estimates]) -> None:

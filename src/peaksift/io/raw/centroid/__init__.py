@@ -1,0 +1,1 @@
+"""Profile spectra: telling them from centroided ones, and centroiding them."""
