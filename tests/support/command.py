@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 CHECKOUT = Path(__file__).parents[2]
@@ -30,6 +31,17 @@ def command(*words, cwd=None, status=0, **options):
 
 def peaksift(*words, **options):
     return command("peaksift", *words, **options)
+
+
+@contextmanager
+def serving(name, folder):
+    """The process of `peaksift label` or `peaksift review`, and its page's address."""
+    words = ["peaksift", name, folder, "--no-browser"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, env=ENVIRONMENT) as server:
+        try:
+            yield server, server.stdout.readline().split()[-1]
+        finally:
+            server.kill()
 
 
 def tables(results, names=TABLES):

@@ -43,7 +43,10 @@ def measure_targets(
         _copy_traces(targets, entries, traces, places, np.arange(len(traces.samples)))
         _from_peaks(targets, rows, study)
         missing = {entry: one for entry, one in enumerate(known) if entry not in rows}
-        _from_scans(targets, find_in_scans(study, missing, ppm, seconds), study)
+        found = find_in_scans(study, missing, ppm, seconds)
+        _from_scans(targets, found, study)
+        stated = dict(enumerate(targets.polarities)) | {e: f.polarity for e, f in found.items()}
+        targets = replace(targets, polarities=tuple(stated.values()))
     for entry, areas in enumerate(targets.areas):
         if entry not in rows and not (areas > 0).any():
             flags[entry].append(NOT_MEASURED if np.isnan(areas).all() else NO_SIGNAL)
@@ -58,6 +61,7 @@ def _empty(known: Sequence[Known], samples: tuple[str, ...]) -> Targets:
     count, slots = len(known), min(len(samples), TRACES_PER_FEATURE)
     return Targets(
         tuple(entry.name for entry in known),
+        tuple(entry.polarity for entry in known),
         samples,
         np.array([entry.is_internal_standard for entry in known]),
         np.full((count, len(_PLACE)), np.nan),

@@ -21,6 +21,7 @@ COMMANDS = {
     "demo": "simulate a small study, run it, and score it against its truth",
     "init": "write a sample sheet and a config for a folder of runs",
     "inspect": "show what a run holds",
+    "review": "check and correct features in the browser",
     "label": "label features in the browser",
     "train": "fit and evaluate a model on labelled features",
     "compare": "show the overlap of the peaks of two or three results",

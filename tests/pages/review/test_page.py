@@ -2,30 +2,17 @@
 
 import http.client
 import json
-import subprocess
-import sys
-from contextlib import contextmanager
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pandas as pd
 from support.browser import open_page
+from support.command import serving
 from support.labelled import write_results
-
-
-@contextmanager
-def serving(folder):
-    command = [Path(sys.executable).with_name("peaksift"), "label", folder, "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield server, server.stdout.readline().split()[-1]
-        finally:
-            server.kill()
 
 
 def test_labelling_in_the_browser(tmp_path):
     write_results(tmp_path)
-    with serving(tmp_path) as (server, url), open_page(url) as visit:
+    with serving("label", tmp_path) as (server, url), open_page(url) as visit:
         page, names = visit.page, []
 
         def press(key, labelled):
@@ -41,6 +28,7 @@ def test_labelling_in_the_browser(tmp_path):
             "QC",
             "Blank",
         ]
+        assert page.is_visible("text=Ambiguous") and not page.is_visible("text=Standards only")
         for key, labelled in zip("gbaubs", (1, 2, 3, 2, 3, 4), strict=True):
             press(key, labelled)
         assert names[4] == names[2]
@@ -60,7 +48,7 @@ def test_labelling_in_the_browser(tmp_path):
 
 def test_only_its_own_page_is_answered(tmp_path):
     write_results(tmp_path)
-    with serving(tmp_path) as (_, url):
+    with serving("label", tmp_path) as (_, url):
         address = urlsplit(url)
 
         def ask(path, body=None, **headers):
@@ -82,3 +70,13 @@ def test_only_its_own_page_is_answered(tmp_path):
         assert not (tmp_path / "labels.csv").exists()
         assert ask(label, body, Origin=f"http://{address.netloc}")[0] == 200
         assert pd.read_csv(tmp_path / "labels.csv")["label"].tolist() == ["Good"]
+
+
+def test_standards_only_is_offered_where_there_are_standards(tmp_path):
+    write_results(tmp_path)
+    sheet = tmp_path / "samples.csv"
+    sheet.write_text(sheet.read_text().replace("qc", "standard"))
+    with serving("label", tmp_path) as (_, url), open_page(url) as visit:
+        visit.page.click("button:has-text('Standards only')")
+        visit.page.wait_for_selector("#count:text-matches('^1 of 40')")
+    assert pd.read_csv(tmp_path / "labels.csv")["label"].tolist() == ["Stans only"]

@@ -1,1 +1,1 @@
-"""The labelling page."""
+"""The page on which features are reviewed and corrected, or labelled."""

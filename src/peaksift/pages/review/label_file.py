@@ -1,6 +1,5 @@
 """`labels.csv`, kept in step with the page. No row or column that it held is lost."""
 
-import os
 from collections import deque
 from pathlib import Path
 
@@ -8,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from peaksift.core.arrays import Ints
-from peaksift.core.errors import InputError
-from peaksift.io.atomic import atomic
 from peaksift.io.results import write_csv
 from peaksift.pages.review.order import Ask
+from peaksift.pages.review.saving import UNDO_STEPS, bytes_of, save
 from peaksift.quality import labels as labelling
 from peaksift.quality.labels import PLACE_COLUMNS, RANDOM, UNMATCHED
 
 COLUMNS = ("feature", *PLACE_COLUMNS, "label", "chosen")
-UNDO_STEPS = 200
 
 
 class LabelFile:
@@ -41,12 +38,12 @@ class LabelFile:
 
     @property
     def can_undo(self) -> bool:
-        """Whether a label of this sitting is left to take back."""
+        """Whether a label given on the page is left to take back."""
         return bool(self._history)
 
     def refresh(self) -> None:
         """Read the file again if something else has changed it."""
-        if self._bytes() != self._seen:
+        if bytes_of(self._path) != self._seen:
             self._history.clear()
             self._read()
 
@@ -68,11 +65,8 @@ class LabelFile:
         self._history.pop()
         return ask
 
-    def _bytes(self) -> bytes | None:
-        return self._path.read_bytes() if self._path.exists() else None
-
     def _read(self) -> None:
-        seen = self._bytes()
+        seen = bytes_of(self._path)
         table = pd.DataFrame(columns=COLUMNS).astype(dict.fromkeys(PLACE_COLUMNS, float))
         if seen and seen.strip():
             table = labelling.read_label_rows(self._path)
@@ -83,12 +77,5 @@ class LabelFile:
         self._table, self._rows, self._seen = table, rows, seen
 
     def _write(self, table: pd.DataFrame, rows: Ints) -> None:
-        try:
-            with atomic(self._path) as scratch:
-                write_csv(scratch, table)
-                with open(scratch, "rb+") as file:
-                    os.fsync(file.fileno())
-                    written = file.read()
-        except OSError as error:
-            raise InputError(f"{self._path} cannot be written: {error.strerror}.") from error
+        written = save(self._path, lambda scratch: write_csv(scratch, table))
         self._table, self._rows, self._seen = table, rows, written

@@ -1,4 +1,4 @@
-"""One sitting of labelling: what the page is shown, and what it may do."""
+"""One round of labelling: what the page is shown, and what it may do."""
 
 from pathlib import Path
 from typing import Any
@@ -29,18 +29,20 @@ class LabellingRound:
         self.is_comparison = not (folder / "features.csv").exists()
         self._features = _read_features(folder, self.is_comparison)
         self._traces = load_traces(folder, self._features)
-        self._classes = run_classes(read_samples(folder / "samples.csv"), "group")
+        samples = read_samples(folder / "samples.csv")
+        self._classes = run_classes(samples, "group")
+        self._has_standards = any(sample.type == "standard" for sample in samples)
         if absent := [name for name in self._traces.samples if name not in self._classes.of_sample]:
             raise InputError(f"{folder / 'samples.csv'} lacks the samples {listed(absent)}.")
         self._order = Order(self._features, seed, only_random=self.is_comparison)
-        self._book = LabelFile(
+        self._file = LabelFile(
             folder / "labels.csv", self._features, lasting_names=self.is_comparison
         )
         self._upcoming: list[Ask] = []
 
     def progress(self) -> dict[str, Any]:
         """The counts of labels, the number to aim for, and the classes too `scarce` to train on."""
-        labels, total = self._book.labels, len(self._features)
+        labels, total = self._file.labels, len(self._features)
         counts = {label: int((labels == label).sum()) for label in LABELS}
         wanted = () if self.is_comparison else (GOOD, BAD)
         return {
@@ -49,36 +51,37 @@ class LabellingRound:
             "labelled": int((labels != "").sum()),
             "total": total,
             "goal": total if self.is_comparison else min(total, ENOUGH_LABELS),
-            "unmatched": self._book.unmatched,
-            "can_undo": self._book.can_undo,
+            "unmatched": self._file.unmatched,
+            "can_undo": self._file.can_undo,
         }
 
     def state(self) -> dict[str, Any]:
         """The progress, and the plots of the next few features."""
-        self._book.refresh()
-        self._upcoming = self._order.extended(self._upcoming, self._book.labels)
+        self._file.refresh()
+        self._upcoming = self._order.extended(self._upcoming, self._file.labels)
         plots = [self._plot(ask.row) for ask in self._upcoming]
         colors = list(self._classes.colors.items())
-        return {"progress": self.progress(), "colors": colors, "plots": plots}
+        study = {"has_standards": self._has_standards, "is_comparison": self.is_comparison}
+        return {"progress": self.progress(), "colors": colors, "plots": plots} | study
 
     def label(self, row: int, label: str) -> dict[str, Any]:
         """Store the label of a feature that was offered. It is on disk when this returns."""
-        self._book.refresh()
+        self._file.refresh()
         ask = next((ask for ask in self._upcoming if ask.row == row), None)
         if label not in LABELS:
             raise InputError(f"A label is one of {', '.join(LABELS)}.")
-        if ask is None or self._book.labels[row]:
+        if ask is None or self._file.labels[row]:
             raise InputError("This feature was labelled elsewhere, perhaps in another tab.")
-        self._book.add(ask, label, self._order.drawn_before(ask))
+        self._file.add(ask, label, self._order.drawn_before(ask))
         self._upcoming.remove(ask)
         return {"progress": self.progress()}
 
     def undo(self) -> dict[str, Any]:
         """Take back the last label, and offer its feature again."""
-        self._book.refresh()
-        if not self._book.can_undo:
-            raise InputError("There is no label of this sitting left to take back.")
-        self._upcoming.insert(0, self._book.undo())
+        self._file.refresh()
+        if not self._file.can_undo:
+            raise InputError("There is no label of this round left to take back.")
+        self._upcoming.insert(0, self._file.undo())
         return self.state()
 
     def _plot(self, row: int) -> dict[str, Any]:

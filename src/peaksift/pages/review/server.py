@@ -1,43 +1,37 @@
-"""The labelling page's server, which answers only its own page on this computer.
+"""The page's server, which answers only its own page on this computer.
 
 It listens on the loopback address. Every path starts with a secret, which keeps other users of
 the computer out; the checks of Host and Origin keep other sites out, even by DNS rebinding.
 """
 
 import json
+import math
 import secrets
 import socketserver
 import threading
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from typing import Any
 
 from peaksift.core.errors import InputError
-from peaksift.pages.review.labelling_round import LabellingRound
+from peaksift.pages.review.routes import FILES, GET, POST, Modes, Request
 
 LOOPBACK = "127.0.0.1"
-_STATIC = Path(__file__).parent / "static"
-_FILES = {
-    "": ("index.html", "text/html"),
-    "label.css": ("label.css", "text/css"),
-    "label.js": ("label.js", "text/javascript"),
-    "plot.js": ("plot.js", "text/javascript"),
-}
+_KINDS = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-_LARGEST_BODY = 1024
+_LARGEST_BODY = 8192
 
 
 class Server(ThreadingHTTPServer):
-    """Serves one sitting at `url`. Port 0 takes any free one."""
+    """Serves one folder at `url`. Port 0 takes any free one."""
 
-    def __init__(self, labelling_round: LabellingRound, port: int) -> None:
-        self.labelling_round, self.lock = labelling_round, threading.Lock()
+    def __init__(self, modes: Modes, port: int) -> None:
+        self.modes, self.lock = modes, threading.Lock()
         self.token = secrets.token_urlsafe(18)
         super().__init__((LOOPBACK, port), _Handler)
         self.url = f"http://{LOOPBACK}:{self.server_address[1]}/{self.token}/"
@@ -46,33 +40,40 @@ class Server(ThreadingHTTPServer):
         socketserver.TCPServer.server_bind(self)  # without HTTPServer's look-up of its own name
 
 
+def _with_nulls(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, dict):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_with_nulls, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
 class _Handler(BaseHTTPRequestHandler):
     server: Server
     timeout = 30
 
     def do_GET(self) -> None:
-        route = self._route()
-        if route in _FILES:
-            name, kind = _FILES[route]
-            self._send(HTTPStatus.OK, (_STATIC / name).read_bytes(), kind)
-        elif route == "state":
-            self._answer(self.server.labelling_round.state)
-        elif route is not None:
+        if (route := self._route()) is None:
+            return
+        if path := FILES.get(route or self.server.modes.home):
+            self._send(HTTPStatus.OK, path.read_bytes(), _KINDS[path.suffix])
+        elif route in GET:
+            self._answer(GET[route], {})
+        else:
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
 
     def do_POST(self) -> None:
         route = self._route()
-        if route == "undo":
-            self._answer(self.server.labelling_round.undo)
-        elif route == "label":
+        if route in POST:
             try:
-                length = min(abs(int(self.headers["Content-Length"])), _LARGEST_BODY)
-                body = json.loads(self.rfile.read(length))
-                row, label = int(body["row"]), str(body["label"])
+                length = min(abs(int(self.headers.get("Content-Length", 0))), _LARGEST_BODY)
+                arguments = POST[route].arguments(json.loads(self.rfile.read(length) or "{}"))
             except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
-                self._refuse(HTTPStatus.BAD_REQUEST, "A label needs a row and a label, as JSON.")
+                needed = " and ".join(POST[route].needed) or "nothing"
+                self._refuse(HTTPStatus.BAD_REQUEST, f"This request needs {needed}, as JSON.")
             else:
-                self._answer(self.server.labelling_round.label, row, label)
+                self._answer(POST[route], arguments)
         elif route is not None:
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such action.")
 
@@ -88,17 +89,18 @@ class _Handler(BaseHTTPRequestHandler):
             and slash
         ):
             return route
-        self._refuse(HTTPStatus.FORBIDDEN, "Open the whole address that `peaksift label` printed.")
+        self._refuse(HTTPStatus.FORBIDDEN, "Open the whole address that peaksift printed.")
         return None
 
-    def _answer(self, action: Any, *arguments: Any) -> None:
+    def _answer(self, request: Request, arguments: dict[str, Any]) -> None:
         try:
             with self.server.lock:
-                result = action(*arguments)
-        except InputError as error:
+                mode = getattr(self.server.modes, request.mode)
+                result = getattr(mode, request.method)(**arguments)
+        except (InputError, OSError) as error:
             self._refuse(HTTPStatus.CONFLICT, str(error))
         else:
-            self._send(HTTPStatus.OK, json.dumps(result).encode(), "application/json")
+            self._send(HTTPStatus.OK, json.dumps(_with_nulls(result)).encode(), "application/json")
 
     def _refuse(self, status: HTTPStatus, message: str) -> None:
         self._send(status, message.encode(), "text/plain")

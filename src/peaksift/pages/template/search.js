@@ -56,12 +56,17 @@ export function search(typed, value, text, secondsInUnit) {
   const isNamed = (row) => value("feature", row).toLowerCase() === query;
   const isWords = /[a-z]/.test(query);
   const time = limits.find(({ key }) => key === "rt")?.centre;
+  const isOneMass = limits.some(({ key, centre }) => key === "mz" && centre);
   return {
     match: (row) =>
       isNamed(row) ||
       (limits.every(meets(row)) && words.every((word) => text(row).includes(word))) ||
       (isWords && text(row).includes(query)),
-    distance: (row) => (isNamed(row) ? -1 : time === undefined ? 0 : Math.abs(value("rt", row) - time)),
+    distance: (row) => {
+      if (isNamed(row)) return -Infinity;
+      if (time !== undefined) return Math.abs(value("rt", row) - time);
+      return isOneMass ? -value("probability", row) : 0;
+    },
   };
 }
 

@@ -1,25 +1,12 @@
 // The page moves on only once the server has a label on disk, to a plot that it already holds.
 
+import { ask, element, pressButton, say } from "./common.js";
 import { draw } from "./plot.js";
+import { drawLegend } from "./plots.js";
 
-const element = (id) => document.getElementById(id);
 const labelButtons = [...document.querySelectorAll("[data-label]")];
 const view = { plots: [], colors: [], progress: null, sameHeight: false, busy: false };
 let refilled = Promise.resolve();
-
-async function ask(route, body) {
-  const options = body && { method: "POST", body: JSON.stringify(body) };
-  const response = await fetch(route, options).catch(() => {
-    throw new Error("peaksift does not answer. Earlier labels are safe: start `peaksift label` again and open its new address.");
-  });
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
-}
-
-function say(id, text) {
-  element(id).textContent = text;
-  element(id).hidden = !text;
-}
 
 function showProgress({ counts, scarce, labelled, total, goal, unmatched, can_undo }) {
   const verdict = scarce.length ? `; too few are ${scarce.join(" or ")} to train on` : "; enough to train on";
@@ -30,21 +17,18 @@ function showProgress({ counts, scarce, labelled, total, goal, unmatched, can_un
     button.querySelector("output").textContent = counts[button.dataset.label];
     button.disabled = !view.plots.length;
   }
+  for (const part of document.querySelectorAll(".standards")) part.hidden = !view.has_standards;
+  element("review").hidden = view.is_comparison;
   element("undo").disabled = !can_undo;
   element("done").hidden = labelled < total;
   say("unmatched", unmatched ? `Earlier labels that match no feature of this run: ${unmatched}. They stay in labels.csv.` : "");
 }
 
 function showLegend(plot) {
-  const entries = view.colors.map(([name, color]) => {
-    const [entry, swatch] = [document.createElement("span"), document.createElement("i")];
-    swatch.style.background = color;
-    entry.append(swatch, name);
-    return entry;
-  });
   const partial = plot && plot.lines.length < plot.runs;
   const shown = partial ? `(${plot.lines.length} of ${plot.runs} runs; the others have less signal here, or none)` : "";
-  element("legend").replaceChildren(...(plot ? [...entries, shown] : []));
+  drawLegend(element("legend"), plot ? view.colors : []);
+  element("legend").append(shown);
 }
 
 function show() {
@@ -89,7 +73,7 @@ function give(label) {
   change(async () => {
     Object.assign(view, await ask("label", { row, label }));
     view.plots = view.plots.filter((plot) => plot.row !== row);
-    return `The last one was saved as ${label}`;
+    return `The last one was saved as ${label.replace("Stans", "Standards")}`;
   });
 }
 
@@ -104,10 +88,6 @@ element("scale").onclick = () => {
   element("scale").setAttribute("aria-pressed", view.sameHeight);
   show();
 };
-document.addEventListener("keydown", (event) => {
-  if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
-  const key = event.key === "Backspace" ? "u" : event.key.toLowerCase();
-  [...document.querySelectorAll("button")].find((button) => button.dataset.key === key)?.click();
-});
+document.addEventListener("keydown", pressButton);
 new ResizeObserver(show).observe(document.querySelector("main"));
 refilled = refill();
