@@ -63,6 +63,7 @@ include: "workflow/rules/stats.smk"
 include: "workflow/rules/assess.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/workbook.smk"
 
 
 rule all:

@@ -95,5 +95,6 @@ dependencies:
       - urllib3==2.8.1
       - vl-convert-python==1.9.0.post1
       - wrapt==2.5.2
+      - xlsxwriter==3.3.6
       - yte==1.9.4
       - zstandard==0.26.0

@@ -1,3 +1,4 @@
+import inspect
 import math
 import subprocess
 import sys
@@ -5,7 +6,8 @@ import sys
 import numpy as np
 import pytest
 from scipy import special, stats
-from support.clean import TEST_PEAK, clean_run
+from support.clean import PEAKS, TEST_PEAK, clean_run
+from support.reviewed import CAFFEINE, FACTORS, SCALES
 
 import peaksift
 
@@ -73,3 +75,43 @@ def test_a_damaged_result_is_named(tmp_path, name, text, cause):
         (tmp_path / file).write_text(content)
     with pytest.raises(peaksift.InputError, match=f"{name} {cause}"):
         peaksift.load_results(tmp_path)
+
+
+def test_the_peaks_of_a_run_are_its_gaussians():
+    peaks = peaksift.find_peaks(clean_run()).sort_values("mz")
+    truth = sorted(PEAKS, key=lambda peak: peak.mz)
+    assert peaks["rt"].tolist() == pytest.approx([peak.apex for peak in truth], abs=0.1)
+    assert peaks["area"].tolist() == pytest.approx([peak.area for peak in truth], rel=0.02)
+    high = peaksift.find_peaks(clean_run(), {"detect.prefilter": np.array([3, 2_100_000])})
+    assert len(high) == sum(peak.at(peak.apex + 0.5) > 2.1e6 for peak in PEAKS)
+    assert "prefilter" in peaks.attrs["estimates"].keys() - high.attrs["estimates"].keys()
+    with pytest.raises(peaksift.InputError, match=r"Did you mean detect\.ppm"):
+        peaksift.find_peaks(clean_run(), {"ppm": 5})
+
+
+def test_a_study_that_is_refused_raises_the_cause(tmp_path):
+    settings = {"compounds.known": tmp_path / "é's list.csv", "seed": None}
+    with pytest.raises(peaksift.InputError, match=r"é's list\.csv, which does not exist"):
+        peaksift.run_study(tmp_path, tmp_path / "out", settings)
+
+
+def test_anndata_has_samples_by_features_and_can_be_stored(analysed, tmp_path):
+    import anndata
+
+    results = peaksift.load_results(analysed)
+    results.features.iloc[0, results.features.columns.get_loc("keep")] = False
+    results.to_anndata().write_h5ad(tmp_path / "study.h5ad")
+    stored = anndata.read_h5ad(tmp_path / "study.h5ad")
+    assert stored.obs_names.tolist() == list(FACTORS)
+    assert stored.var_names.tolist() == results.features.index[results.features["keep"]].tolist()
+    caffeine = stored[:, stored.var["name"] == "caffeine"]
+    assert caffeine.X.ravel() == pytest.approx(CAFFEINE.area * SCALES, rel=0.01)
+    assert stored.obs["group"].tolist()[2:4] == ["A", "B"]
+    assert results.to_anndata(kept_only=False).shape == results.areas.shape[::-1]
+
+
+@pytest.mark.parametrize("name", sorted(set(peaksift.__all__) - {"InputError"}))
+def test_a_public_function_documents_each_parameter(name):
+    function = getattr(peaksift, name)
+    for word in [*inspect.signature(function).parameters, "Example"]:
+        assert f" {word}:" in function.__doc__

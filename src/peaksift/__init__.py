@@ -3,10 +3,26 @@
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "extract_trace", "load_results", "read_run", "score_trace"]
+__all__ = [
+    "InputError",
+    "extract_trace",
+    "find_peaks",
+    "load_results",
+    "read_run",
+    "run_study",
+    "score_trace",
+]
 
 if TYPE_CHECKING:
-    from peaksift.api import InputError, extract_trace, load_results, read_run, score_trace
+    from peaksift.api import (
+        InputError,
+        extract_trace,
+        find_peaks,
+        load_results,
+        read_run,
+        run_study,
+        score_trace,
+    )
 
 
 def __getattr__(name: str) -> Any:

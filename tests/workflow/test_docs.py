@@ -1,5 +1,6 @@
 """The docs' commands and code are run, and their reference is the schema's."""
 
+import doctest
 import re
 import runpy
 
@@ -8,6 +9,7 @@ import pytest
 from support.clean import write_study
 from support.command import CHECKOUT, code_blocks, command, documented, tables
 
+from peaksift import api
 from peaksift.cli.main import COMMANDS, main
 from peaksift.pages.report.captions import CAPTIONS
 from peaksift.workflow.prepare import make_plan
@@ -28,6 +30,8 @@ def test_the_tutorial_and_the_report_and_python_pages(tmp_path, monkeypatch):
     exec("".join(code_blocks("docs/reference/python.md", "python")), names)
     assert names["intensities"].max() == pytest.approx(1e6) and names["score"].probability > 0.9
     assert names["kept"].shape == (30, 13)
+    examples = doctest.testmod(api, extraglobs={"peaksift": names["peaksift"]})
+    assert examples.attempted and not examples.failed
 
 
 def test_the_runs_of_the_comparison_and_the_paper_are_accepted(tmp_path, monkeypatch):

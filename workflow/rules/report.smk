@@ -24,6 +24,8 @@ rule report:
         probability="intermediate/probability.parquet",
         traces=[] if FROM_TABLE else "traces.npz",
         quality=[] if FROM_TABLE else "intermediate/run_quality.npz",
+        targets="targets.csv" if KNOWN_COMPOUNDS else [],
+        target_traces="intermediate/targets.npz" if KNOWN_COMPOUNDS else [],
     output:
         page=report("report.html", caption="../report/page.rst", category="Report"),
         figures=report(

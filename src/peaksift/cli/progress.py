@@ -34,6 +34,7 @@ STEPS = {
     "normalize": "Normalising",
     "statistics": "Testing groups",
     "assess": "Checking quality",
+    "workbook": "Writing the table",
     "report": "Writing the report",
 }
 

@@ -18,8 +18,10 @@ from peaksift.workflow.provenance import by_polarity, read_notes
 _WIDTH = 100
 RESULTS = {
     "report.html": "open this first",
+    "results.xlsx": "the kept features in one table, to hand on",
     "features.csv": "every feature, and why it was or was not kept",
     "areas.csv": "areas, a column a sample",
+    "targets.csv": "the known compounds",
     "normalized.csv": "the areas that the statistics used",
     "stats": "tests and ordination",
     "provenance.json": "works as --config, to repeat this analysis",

@@ -15,7 +15,7 @@ from peaksift.io.cells import as_text, unguarded
 
 TEXT_COLUMNS = (
     *("feature", "sample", "subset", "reason", "pattern", "test", "group_order", "contrast"),
-    *("compound", "ion", "name", "label", "polarity"),
+    *("compound", "ion", "name", "label", "polarity", "flag", "review"),
     *("formula", "annotation", "adduct", "inchikey", "smiles", "library", "record", "evidence"),
 )
 
@@ -69,6 +69,16 @@ def read_csv(path: PathLike, text_columns: Iterable[str] = TEXT_COLUMNS) -> pd.D
     for name in text:
         table[name] = table[name].map(unguarded)
     return table.rename(columns=unguarded)
+
+
+def read_sheet_table(path: PathLike) -> pd.DataFrame:
+    """`samples.csv` as a table: all text, but for the orders and volumes."""
+    return read_csv(path, read_csv(path).columns.difference(["order", "negative_order", "volume"]))
+
+
+def read_targets(path: PathLike) -> pd.DataFrame:
+    """`targets.csv`. A sample may have the name of another column, so take them by place."""
+    return read_csv(path, ("name", "feature", "flag"))
 
 
 def read_json(path: PathLike) -> dict[str, Any]:

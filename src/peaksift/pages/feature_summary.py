@@ -1,6 +1,5 @@
 """What a reader wants to know of each feature, gathered from the result tables."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from peaksift.core.arrays import Floats
 from peaksift.core.design import of_type
+from peaksift.core.nanstats import row_rsds
 from peaksift.core.samples import Sample
 from peaksift.io.results import read_csv
 
@@ -35,14 +35,6 @@ def flags(features: pd.DataFrame) -> pd.Series:
     saturated = features.get("saturated", pd.Series(False, features.index)).isin([True])
     joined = texts(features, "flag") + np.where(saturated, ";saturated", "")
     return joined.map(lambda cell: ", ".join(dict.fromkeys(filter(None, cell.split(";")))))
-
-
-def qc_rsd_percent(areas: Floats, samples: Sequence[Sample]) -> Floats:
-    """Each feature's relative standard deviation in the pooled QCs; NaN with fewer than two."""
-    pooled = areas[:, of_type(samples, "qc")]
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # of no values
-        return 100 * np.nanstd(pooled, axis=1, ddof=1) / np.nanmean(pooled, axis=1)
 
 
 def read_tests(path: Path) -> pd.DataFrame:
@@ -73,7 +65,7 @@ def feature_summary(
     table = features[["feature", *(name for name in copied if name in features)]].assign(
         name=best_names(features),
         flag=flags(features),
-        rsd=qc_rsd_percent(areas, samples),
+        rsd=100 * row_rsds(areas[:, of_type(samples, "qc")]),
         fold=2 ** model["log2fc"].to_numpy(np.float64),
         contrast=texts(model, "contrast").str.replace("_vs_", " / ").to_numpy(),
         q_model=model["q"].to_numpy(np.float64),

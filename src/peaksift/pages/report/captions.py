@@ -20,6 +20,12 @@ CAPTIONS = {
         "Each run's typical signal: the median, over kept features, of its area relative to the "
         "feature's median.",
     ),
+    "internal_standards": (
+        RUNS,
+        "The internal standards in each run, before any normalisation, calibration or alignment. "
+        "A dip that all share is the injection's; one standard's own is ion suppression or its "
+        "integration.",
+    ),
     "qc_rsd": (
         RUNS,
         "Relative standard deviation (RSD) of the kept features over the pooled QCs, all batches "

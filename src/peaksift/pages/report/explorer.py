@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.stats.patterns import pattern_in_words
 from peaksift.core.design import of_type
 from peaksift.core.nanstats import row_means
-from peaksift.pages.feature_summary import feature_summary, read_tests, texts
+from peaksift.pages.feature_summary import feature_summary
 from peaksift.pages.report.packing import (
     AREA_BYTES,
     TRACE_BYTES,
@@ -91,7 +92,7 @@ def _legend(results: Results) -> str:
 def _table(results: Results) -> pd.DataFrame:
     features, study = results.features, of_type(results.samples, "sample") or slice(None)
     reason = features["reason"].str.replace(";", ", ")
-    tests = results.statistics["univariate"], read_tests(results.inputs.linear)
+    tests = results.statistics["univariate"], results.statistics["linear"]
     table = feature_summary(features, results.normalized, results.samples, *tests).assign(
         status=("rejected: " + reason).mask(reason == "", "kept"),
         area=row_means(results.normalized[:, study]),
@@ -100,8 +101,8 @@ def _table(results: Results) -> pd.DataFrame:
     if results.traces is not None and len(results.samples) > 1:
         table["runs"] = results.areas.detected.sum(axis=1)
     if results.groups:
-        ranks = tests[0].set_index("feature").reindex(table["feature"])
-        table["pattern"] = texts(ranks, "pattern").to_numpy()
+        patterns = pattern_in_words(tests[0]).set_axis(tests[0]["feature"])
+        table["pattern"] = table["feature"].map(patterns).fillna("")
     return table
 
 

@@ -10,6 +10,7 @@ from peaksift.core.sampling import evenly
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.explorer import add_explorer
 from peaksift.pages.report.filter_plots import QUALITY_SOURCES, filter_figures
+from peaksift.pages.report.known import add_known
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.words import counted
 
@@ -23,6 +24,7 @@ def add_features(page: Document, results: Results) -> None:
     page.section("3. Which features are real?", "Features")
     if results.features.empty:
         page.note("No feature was found.", "The warnings in part 1 may say why.")
+        add_known(page, results)
         return
     fate = np.select([results.kept, results.unlikely], [KEPT, UNLIKELY], FILTERED)
     table = results.features.assign(fate=fate).sort_values(
@@ -37,6 +39,7 @@ def add_features(page: Document, results: Results) -> None:
     _add_scatters(page, results, table)
     page.heading("Every feature")
     add_explorer(page, results)
+    add_known(page, results)
     figures = filter_figures(results.folder / "filters", results.facts("filter"))
     if not figures or len(results.samples) == 1:
         return

@@ -26,6 +26,8 @@ _MODELS = {
     "two-parameter": "the logistic model of peak shape and signal-to-noise ratio of Kumler et al. "
     "2023",
 }
+_EDITS = {"keep": "acceptance", "reject": "rejection", "bounds": "adjusted integration"}
+_EDITS |= {"merge": "merger", "split": "split"}
 _LEARNT_FROM = {
     "labels": "the features labelled Good and Bad",
     "classifier": "the features of highest and lowest probability",
@@ -61,8 +63,19 @@ def methods_paragraph(results: Results) -> str:
         f"{software['peaksift']}{f' (preset {preset})' if preset else ''}, run by Snakemake "
         f"{software['snakemake']} (Mölder et al. 2021)."
     )
-    steps = feature_sentences, _scoring, _filtering, _normalizing, statistics_sentences
+    steps = feature_sentences, _correcting, _scoring, _filtering, _normalizing, statistics_sentences
     return " ".join([opening, *(sentence for step in steps for sentence in step(results))])
+
+
+def _correcting(results: Results) -> Iterator[str]:
+    facts = results.facts("correct") or results.facts("correct_table")
+    if not facts or not facts["features"]:
+        return
+    edits = [counted(n, _EDITS[action]) for action, n in facts["applied"].items() if n]
+    were = "was" if facts["features"] == 1 else "were"
+    yield f"{counted(facts['features'], 'feature')} {were} corrected in a review ({joined(edits)})."
+    if facts["applied"]["keep"]:
+        yield "Features accepted there count below as passing every filter."
 
 
 def _scoring(results: Results) -> Iterator[str]:
@@ -104,7 +117,7 @@ def _model(results: Results) -> str:
 def _filtering(results: Results) -> Iterator[str]:
     steps, rules = filter_steps(results), filter_rules(results)
     for name, removed in zip(steps["Filter"], steps["Removed"], strict=True):
-        if name != "probability":
+        if name in FILTERS:
             cited = f" (after {FILTERS[name].citation})" if FILTERS[name].citation else ""
             yield (
                 f"The {name} filter{cited}, which passed features {rules[name]}, removed "

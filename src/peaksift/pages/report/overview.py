@@ -6,6 +6,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from peaksift.analysis.stats.settings import SIGNIFICANCE
+from peaksift.core.corrections import KEEP, REVIEW
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.verdict import add_verdict
 from peaksift.pages.report.words import counted, joined
@@ -93,6 +94,9 @@ def filter_steps(results: Results) -> pd.DataFrame:
     failed = Counter(name for names in reasons for name in names)
     first = Counter(names[0] for names in reasons)
     rules = filter_rules(results)
+    if results.has(REVIEW):
+        accepted = (results.features[REVIEW] == KEEP).sum()
+        rules[REVIEW] = f"not rejected by you; the {accepted:,} that you kept pass every filter"
     names = list(rules)
     removed = pd.Series([first[name] for name in names], dtype=int)
     return pd.DataFrame(

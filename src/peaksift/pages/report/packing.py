@@ -34,7 +34,8 @@ def budget_share(features: int) -> float:
     return float(np.clip(1 - taken, 0.2, 1))
 
 
-def _encoded(values: np.ndarray, dtype: str) -> str:
+def encoded(values: np.ndarray, dtype: str) -> str:
+    """An array as base64, for a typed array in the page."""
     return base64.b64encode(values.astype(dtype).tobytes()).decode()
 
 
@@ -56,12 +57,12 @@ def pack_traces(results: Results, budget: int = TRACE_BYTES) -> Packed:
     chosen = turn < counts[:, None]
     data = {
         "points": traces.levels.shape[-1],
-        "first": _encoded(np.r_[0, counts.cumsum()], "<u4"),
-        "start": _encoded(traces.start, "<f4"),
-        "stop": _encoded(traces.stop, "<f4"),
-        "run": _encoded(runs[chosen], "<u2"),
-        "top": _encoded(traces.top[chosen], "<f4"),
-        "levels": _encoded(traces.levels[chosen], "u1"),
+        "first": encoded(np.r_[0, counts.cumsum()], "<u4"),
+        "start": encoded(traces.start, "<f4"),
+        "stop": encoded(traces.stop, "<f4"),
+        "run": encoded(runs[chosen], "<u2"),
+        "top": encoded(traces.top[chosen], "<f4"),
+        "levels": encoded(traces.levels[chosen], "u1"),
     }
     return Packed(data, _trace_remark(results, counts, traces.levels.shape[1]))
 
@@ -125,8 +126,8 @@ def pack_areas(results: Results, budget: int = AREA_BYTES) -> Packed:
     """Every run's area if that fits, or else five quantiles a class for the features that fit."""
     values = results.normalized
     if 4 * values.size <= budget:
-        picked = _encoded(np.packbits(results.areas.detected, axis=None), "u1")
-        return Packed({"values": _encoded(values, "<f4"), "picked": picked})
+        picked = encoded(np.packbits(results.areas.detected, axis=None), "u1")
+        return Packed({"values": encoded(values, "<f4"), "picked": picked})
     classes = results.classes
     room = budget // (4 * len(_QUANTILES) * len(classes.colors))
     rows = np.sort(_by_merit(results)[:room])
@@ -134,7 +135,7 @@ def pack_areas(results: Results, budget: int = AREA_BYTES) -> Packed:
     remark = "Areas are shown as each group's quartiles and range, not run by run"
     if len(rows) < len(values):
         remark += f", and only for the {len(rows):,} best features"
-    data = {"rows": _encoded(rows, "<u4"), "quantiles": _encoded(np.stack(boxes, axis=1), "<f4")}
+    data = {"rows": encoded(rows, "<u4"), "quantiles": encoded(np.stack(boxes, axis=1), "<f4")}
     return Packed(data, f"{remark}; normalized.csv has them all.")
 
 

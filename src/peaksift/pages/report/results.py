@@ -47,6 +47,8 @@ class ReportInputs:
     probability: Path
     traces: Path | None = None
     quality: Path | None = None
+    targets: Path | None = None
+    target_traces: Path | None = None
 
 
 @dataclass(frozen=True)

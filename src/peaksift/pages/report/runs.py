@@ -11,6 +11,7 @@ from peaksift.core.quality import RunQuality
 from peaksift.core.sampling import evenly
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.estimates import estimates_table
+from peaksift.pages.report.known import add_internal_standards
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.sequence import WIDTH, add_drift, add_peaks
 from peaksift.pages.report.verdict import add_normalizations
@@ -62,6 +63,7 @@ def _add_comparison(
         _add_curves(page, results, results.quality, outliers)
         add_peaks(page, results, results.quality, outliers)
     add_drift(page, results, outliers)
+    add_internal_standards(page, results)
     add_normalizations(page, results)
     with page.folded("The numbers for each run"):
         page.table(

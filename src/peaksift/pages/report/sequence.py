@@ -32,7 +32,7 @@ def add_peaks(
         page.note("No peak was picked in any run, so there are no peak counts or mass errors.")
         return
     limits = {"domain": [0, float(quality.peaks.max()) * 1.08]}
-    runs, x = _along_sequence(results, quality.peaks)
+    runs, x = along_sequence(results, quality.peaks)
     y = alt.Y("value:Q", title="Peaks", scale=limits)
     chart = _points(results, runs, outliers, x, y).properties(title="Peaks in each run")
     page.show("peaks_per_run", chart, _ring_remark(outliers))
@@ -48,7 +48,7 @@ def add_peaks(
     page.show("mass_error", chart.properties(title="Mass error", width=WIDTH))
 
 
-def _along_sequence(results: Results, values: np.ndarray) -> tuple[pd.DataFrame, alt.X]:
+def along_sequence(results: Results, values: np.ndarray) -> tuple[pd.DataFrame, alt.X]:
     """Each `run`, its `kind`, `order` and `value`; and an axis of names if they are few."""
     order, label = _injection_order(results)
     names = np.array([sample.name for sample in results.samples])
@@ -148,7 +148,7 @@ def _drift_remark(qcs: list[int]) -> str:
 def _drift(
     results: Results, signal: Floats, y: alt.Y, title: str, outliers: Collection[str]
 ) -> Figure:
-    runs, x = _along_sequence(results, signal)
+    runs, x = along_sequence(results, signal)
     qcs = of_type(results.samples, "qc")
     batches = [f"QCs of batch {results.samples[run].batch}" for run in qcs]
     joined = runs.iloc[qcs].assign(batch=batches).dropna().sort_values("order")

@@ -17,7 +17,7 @@ from peaksift.core.targets import Targets
 from peaksift.io.corrections import APPLIED, read_corrections
 from peaksift.io.feature_spectra import read_ms2
 from peaksift.io.records import load_record
-from peaksift.io.results import read_csv
+from peaksift.io.results import read_csv, read_targets
 from peaksift.io.sample_table import read_samples
 from peaksift.io.stored_runs import StoredRun, stored_runs
 from peaksift.pages.feature_summary import feature_summary, read_tests, texts
@@ -81,8 +81,7 @@ class ReviewedResults:
         path = self.folder / "intermediate/targets.npz"
         if not path.is_file():
             return []
-        # Samples may be called anything, so the columns are taken by their place.
-        listed = read_csv(self.folder / "targets.csv").iloc[:, :4].to_numpy(object)
+        listed = read_targets(self.folder / "targets.csv").iloc[:, :4].to_numpy(object)
         found = load_record(path, Targets)
         return [
             dict(zip(("name", "mz", "rt", "feature"), cells, strict=True))
