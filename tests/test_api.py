@@ -86,7 +86,7 @@ def test_the_peaks_of_a_run_are_its_gaussians():
     assert len(high) == sum(peak.at(peak.apex + 0.5) > 2.1e6 for peak in PEAKS)
     assert "prefilter" in peaks.attrs["estimates"].keys() - high.attrs["estimates"].keys()
     with pytest.raises(peaksift.InputError, match=r"Did you mean detect\.ppm"):
-        peaksift.find_peaks(clean_run(), {"ppm": 5})
+        peaksift.find_peaks(clean_run(), {"detect.pmm": 5})
 
 
 def test_a_study_that_is_refused_raises_the_cause(tmp_path):

@@ -1,4 +1,4 @@
-"""`peaksift review` in Chromium: every action, through to the areas that the workflow then gives."""
+"""`peaksift review` in Chromium: every action, through to the areas that the workflow gives."""
 
 import shlex
 import shutil
