@@ -51,7 +51,9 @@ def held_out(path: Path) -> tuple[str, ...]:
     names = [name for name in sorted(set(path.read_text().split())) if is_held_out(name)]
     simulated = [name for name in names if set(filter(str.isalpha, name)) <= set("CHNOPSFl")]
     atoms = {name: parse_formula(name) for name in simulated}
-    return tuple(n for n, a in atoms.items() if set(a) <= SIMULATED_ELEMENTS and 90 < atoms_mass(a) < 900)
+    return tuple(
+        n for n, a in atoms.items() if set(a) <= SIMULATED_ELEMENTS and 90 < atoms_mass(a) < 900
+    )
 
 
 def main() -> None:
@@ -63,7 +65,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     design = SimulationDesign(
-        args.seed, args.instrument, args.polarity, replicates=2, qcs=1, formulas=held_out(args.formulas)
+        args.seed,
+        args.instrument,
+        args.polarity,
+        replicates=2,
+        qcs=1,
+        formulas=held_out(args.formulas),
     )
     with warnings.catch_warnings(action="ignore"):
         table = first_formulas(design)

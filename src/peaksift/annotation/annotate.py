@@ -39,11 +39,11 @@ def annotate(study: StudyIons, libraries: Libraries) -> Annotations:
     """Rank formulas, search the libraries, and give each feature the surest result."""
     if not np.isfinite(study.ions.mz + study.ions.rt).any() and len(study):
         return Annotations({}, [], _matched(study, {}), {})
-    formulas = find_formulas(study) if len(study) else Formulas({}, None)
+    formulas = find_formulas(study) if len(study) else Formulas({}, {})
     names: dict[int, list[Name]] = {}
     facts: dict[str, Any] = {}
     if len(study) and (libraries.others or libraries.standards):
-        names, facts = find_names(study, libraries, formulas.mass_error)
+        names, facts = find_names(study, libraries, formulas.mass_errors)
     found = identify(study, names, formulas.candidates)
     names = {row: _as_given(own, row, found) for row, own in names.items()}
     candidates = []
@@ -51,9 +51,10 @@ def annotate(study: StudyIons, libraries: Libraries) -> Annotations:
         rows = [*_name_rows(names.get(row, []))]
         rows += _formula_rows(row, formulas.candidates.get(row, []), found.get(row))
         candidates += [{"feature": study.features[row]} | one for one in rows]
-    if error := formulas.mass_error:
-        facts["mass_offset_ppm"] = round(error.offset_ppm, 2)
-        facts["mass_scatter_ppm"] = round(error.sigma_ppm, 2)
+    facts["mass_error_ppm"] = {
+        polarity: {"offset": round(error.offset_ppm, 2), "scatter": round(error.sigma_ppm, 2)}
+        for polarity, error in formulas.mass_errors.items()
+    }
     levels = Counter(one.level for row, one in found.items() if one.source == row)
     facts["levels"] = {str(level): levels[level] for level in sorted(levels)}
     columns = _columns(study, found, names)

@@ -11,12 +11,14 @@ from functools import cache
 import numpy as np
 
 from peaksift.annotation.ion_groups.adducts import STRONGER_THAN_BASE
-from peaksift.annotation.ion_groups.chemistry import ADDUCTS, FRAGMENT, Adduct
+from peaksift.annotation.ion_groups.chemistry import ADDUCTS, FRAGMENT, LOSSES, Adduct
 from peaksift.annotation.study_ions import StudyIons
 
 # The ions were grouped already, so this need only tell one adduct from another.
 _REACH_MZ, _REACH_PPM = 0.003, 20.0
 _UNEXPLAINED_PRIOR = 1e-4  # of an ion that was joined by chance
+_UNLISTED_LOSS_PRIOR = 0.005  # of a lighter ion, as any may be a fragment
+_AMMONIUM_WITHOUT_SODIUM = 0.3  # what mainly takes up ammonium mostly takes up sodium too
 _WITHOUT_PROTONATED = 0.3  # an adduct's `base_prior` is for one that has other adducts beside it
 _UNLIKELY_LOG_ODDS = 7.0  # no formula makes up for more
 
@@ -46,11 +48,16 @@ def explain(study: StudyIons, row: int) -> list[Explanation]:
             adducts = adducts_for_mass(study, others, float(base.mass(mz[base_row])))
             alone = 1.0 if base.base_prior == 1 or adducts else _WITHOUT_PROTONATED
             log_prior = math.log(base.base_prior * alone)
-            log_prior += (len(others) - len(adducts)) * math.log(_UNEXPLAINED_PRIOR)
+            for other in (other for other in others if other not in adducts):
+                is_loss = study.form[other] in LOSSES and mz[other] < mz[base_row]
+                log_prior += math.log(_UNLISTED_LOSS_PRIOR if is_loss else _UNEXPLAINED_PRIOR)
             for other, adduct in adducts.items():
                 excess = math.log(max(area[other] / area[base_row], 1))
                 log_prior += math.log(adduct.prior) - STRONGER_THAN_BASE * excess
             adducts[base_row] = base
+            names = [adducts[r].name for r in sorted(adducts, key=lambda r: -area[r])]
+            if names[0] == "[M+NH4]+" and len(names) > 1 and "[M+Na]+" not in names:
+                log_prior += math.log(_AMMONIUM_WITHOUT_SODIUM)
             key = tuple(adducts[r].name if r in adducts else "" for r in rows)
             if row in adducts and (key not in found or found[key].log_prior < log_prior):
                 found[key] = Explanation(float(adducts[row].mass(mz[row])), log_prior, adducts)

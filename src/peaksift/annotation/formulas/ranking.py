@@ -50,10 +50,10 @@ class FormulaCandidate:
 
 @dataclass(frozen=True)
 class Formulas:
-    """The ranked candidates, by the row of each compound's main ion."""
+    """The ranked candidates, by the row of each compound's main ion; and each polarity's error."""
 
     candidates: dict[int, list[FormulaCandidate]]
-    mass_error: MassError | None
+    mass_errors: dict[str, MassError]
 
 
 def find_formulas(study: StudyIons) -> Formulas:
@@ -66,9 +66,21 @@ def find_formulas(study: StudyIons) -> Formulas:
         if any(study.wanted[r] for r in study.relatives(row))
         and (explanations := explain(study, row))
     }
+    found = Formulas({}, {})
     if not explained or study.calibration.unit_resolution:
-        return Formulas({}, None)
-    rows = np.array(list(explained))
+        return found
+    for polarity in sorted({study.polarity[row] for row in explained}):
+        own = {row: some for row, some in explained.items() if study.polarity[row] == polarity}
+        ranked, found.mass_errors[polarity] = _rank(study, own)
+        found.candidates.update(ranked)
+    return found
+
+
+def _rank(
+    study: StudyIons, explained: dict[int, list[Explanation]]
+) -> tuple[dict[int, list[FormulaCandidate]], MassError]:
+    """The candidates of one polarity's main ions, and the error of its masses."""
+    ions, rows = study.ions, np.array(list(explained))
     mz, finder = ions.mz[rows], CandidateFinder(rows, ions.mz[rows], list(explained.values()))
     peaks, pair_error = measure_isotopes(study, rows), study.calibration.mass_error
     precision = float(pair_error.value.min())
@@ -103,7 +115,7 @@ def find_formulas(study: StudyIons) -> Formulas:
             for k in best
             if k == best[0] or probability[k] >= _LEAST_LISTED_PROBABILITY
         ]
-    return Formulas(ranked, error)
+    return ranked, error
 
 
 def _mass_error(

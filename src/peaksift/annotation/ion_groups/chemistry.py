@@ -97,7 +97,11 @@ ADDUCTS = {
         Adduct("[M+NH4]+", PROTON + _AMMONIA, 0.08, base_prior=0.05),
         Adduct("[M+K]+", PROTON + _K_FOR_H, 0.06),
         Adduct("[M+H-H2O]+", PROTON - _WATER, 0.1),
-        Adduct("[M+H-NH3]+", PROTON - _AMMONIA, 0.02),
+        Adduct("[M+H-NH3]+", PROTON - _AMMONIA, 0.04),
+        # Without these, an amino acid would seem the ammonium adduct of its own fragment.
+        Adduct("[M+H-NH3-H2O]+", PROTON - _AMMONIA - _WATER, 0.04),
+        Adduct("[M+H-NH3-HCOOH]+", PROTON - _AMMONIA - _FORMIC_ACID, 0.01),
+        Adduct("[M+H-NH3-CO2]+", PROTON - _AMMONIA - _CO2, 0.005),
         Adduct("[M+H-2H2O]+", PROTON - 2 * _WATER, 0.01),
         Adduct("[M+H-HCOOH]+", PROTON - _FORMIC_ACID, 0.01),
         Adduct("[M+H-CO2]+", PROTON - _CO2, 0.005),

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -64,11 +64,11 @@ class Name:
 
 
 def find_names(
-    study: StudyIons, libraries: Libraries, error: MassError | None
+    study: StudyIons, libraries: Libraries, errors: Mapping[str, MassError]
 ) -> tuple[dict[int, list[Name]], dict[str, Any]]:
     """The candidates of each feature that has any, those given first; and facts."""
     every = [*libraries.standards, *libraries.others]
-    queries = _queries(study, error)
+    queries = _queries(study, errors)
     search = search_libraries(every, queries)
     seconds = np.maximum(USUAL_SECONDS, study.ions.width)
     if libraries.standards_seconds is not None:
@@ -78,6 +78,7 @@ def find_names(
     names = {}
     for row, matches in search.matches.items():
         standards = [times.get((row, rank)) for rank in range(len(matches))]
+        error = errors.get(study.polarity[row])
         judged = [
             _judge(study, row, _from_standard(match, standard, every), standard, error)
             for match, standard in zip(matches, standards, strict=True)
@@ -93,10 +94,10 @@ def find_names(
     return _with_repeats(study, names), facts
 
 
-def _queries(study: StudyIons, error: MassError | None) -> dict[int, Query]:
+def _queries(study: StudyIons, errors: Mapping[str, MassError]) -> dict[int, Query]:
     """Isotopes are left out, as their fragments are not the compound's."""
     queries, mz, tolerance_mz = {}, study.ions.mz, study.fragment_tolerance_mz
-    bias = np.abs(error.bias_ppm(mz)) if error else 0
+    bias = max((abs(error.offset_ppm) for error in errors.values()), default=0)
     reach = np.maximum(_REACH_MZ, 1e-6 * (_REACH_PPM + bias) * mz)
     if study.calibration.unit_resolution:
         reach = np.full(len(mz), _UNIT_REACH_MZ)
