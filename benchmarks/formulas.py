@@ -27,7 +27,7 @@ MZ_EDGES = (0, 400, 600, 1000)
 
 
 def first_formulas(design: SimulationDesign) -> pd.DataFrame:
-    """For each true compound that was found: its m/z, and whether the formula is right or stated."""
+    """For each true compound found: its m/z, and whether its formula is right, and stated."""
     study = plan_study(design)
     runs = {sample.name: study.run(index) for index, sample in enumerate(study.samples)}
     found = process(runs, {sample.name: sample.type for sample in study.samples})
