@@ -16,7 +16,7 @@ from peaksift.processing.align.runs import StudyRun
 from peaksift.processing.calibrate.study import CalibrationRun, calibrate_runs
 from peaksift.processing.detect.methods import Detection, detect_peaks
 from peaksift.processing.group.aligned_peaks import pool_peaks
-from peaksift.processing.group.grouping import Grouping, no_imported_peaks
+from peaksift.processing.group.grouping import Grouping, StudyScans, no_imported_peaks
 from peaksift.processing.group.imported import adopt_features
 from peaksift.processing.group.methods import group_peaks
 from peaksift.processing.group.settings import GroupSettings, grouping_method
@@ -64,21 +64,33 @@ def process(
     alignment = align_runs(study, settings["align"]["method"], borrow=borrow).alignment
     pool = pool_peaks((detection.peaks for detection in found), alignment, measured)
     given = (table and table[1]) or no_imported_peaks()
+    fill_ppm = None if settings["fill"]["ppm"] == "auto" else settings["fill"]["ppm"]
     if table:
         grouping = adopt_features(table[0], pool, measured, len(given) > 0)
     else:
         chosen = build(GroupSettings, settings["group"] | {"method": grouping_method(settings)})
-        grouping = group_peaks(pool, kinds, measured, chosen, settings["rt_range"])
+        floors = np.array([one.floor for one in measured])
+        scans = StudyScans(lambda index: runs[names[index]], alignment, floors, fill_ppm)
+        grouping = group_peaks(pool, kinds, measured, chosen, settings["rt_range"], scans)
 
     boxes, members, parts = grouping.boxes, grouping.members, []
-    fill_ppm = None if settings["fill"]["ppm"] == "auto" else settings["fill"]["ppm"]
+    integration = grouping.integration
     for index, name in enumerate(names):
         warp = alignment.warp(index)
         picked = picked_in_run(found[index].peaks, given, index, boxes, members, warp)
-        parts.append(measure_run(runs[name], index, picked, warp, boxes, members, fill_ppm))
+        parts.append(
+            measure_run(
+                runs[name], index, picked, warp, boxes, members, fill_ppm, None, integration
+            )
+        )
     chunk, blocks = joined(parts), []
     summary = summarize(
-        [lambda: chunk], boxes, Runs(names, kinds, tuple(runs)), members.half_width, blocks.append
+        [lambda: chunk],
+        boxes,
+        Runs(names, kinds, tuple(runs)),
+        members.half_width,
+        blocks.append,
+        integration.flags,
     )
     peaks = pd.DataFrame({name: np.concatenate([b[name] for b in blocks]) for name in blocks[0]})
     areas = pd.DataFrame(summary.areas.values, columns=list(runs))

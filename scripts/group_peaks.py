@@ -7,16 +7,19 @@ from peaksift.processing.group.methods import group_peaks
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.settings.build import build
 from peaksift.workflow.job import Job
-from peaksift.workflow.pooling import load_pool
+from peaksift.workflow.pooling import load_pool, load_scans
 
 with Job(snakemake) as job:
     params = snakemake.params
-    pool, measured, _ = load_pool(snakemake.input)
+    pool, measured, alignment = load_pool(snakemake.input)
     check_peak_width(params.settings["detect"]["peak_width"], measured)
     settings = build(GroupSettings, params.grouping)
-    grouping = group_peaks(pool, params.classes, measured, settings, params.settings["rt_range"])
+    scans = load_scans(snakemake.input, alignment, measured, params.settings["fill.ppm"])
+    rt_range = params.settings["rt_range"]
+    grouping = group_peaks(pool, params.classes, measured, settings, rt_range, scans)
     save_record(snakemake.output.boxes, grouping.boxes)
     save_record(snakemake.output.members, grouping.members)
+    save_record(snakemake.output.integration, grouping.integration)
     save_record(snakemake.output.imported, no_imported_peaks())
     job.facts = {
         "method": settings.method,

@@ -19,5 +19,6 @@ with Job(snakemake) as job:
     grouping = adopt_features(boxes, pool, measured, len(peaks) > 0)
     save_record(snakemake.output.boxes, grouping.boxes)
     save_record(snakemake.output.members, grouping.members)
+    save_record(snakemake.output.integration, grouping.integration)
     save_record(snakemake.output.imported, peaks)
     job.facts = {"method": "imported", "peaks": len(peaks) or len(pool), "features": len(boxes)}

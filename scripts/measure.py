@@ -8,6 +8,7 @@ from peaksift.core.run import Run
 from peaksift.io.feature_tables.imported import ImportedPeaks
 from peaksift.io.records import load_record, save_record
 from peaksift.processing.group.grouping import Members
+from peaksift.processing.group.integration import Integration
 from peaksift.processing.quantify.imported_peaks import picked_in_run
 from peaksift.processing.quantify.one_run import measure_run
 from peaksift.processing.quantify.rows import joined
@@ -19,6 +20,7 @@ with Job(snakemake):
     alignment = load_record(inputs.alignment, Alignment, mapped=True)
     calibration = load_record(inputs.calibration, MassCalibration, mapped=True)
     members = load_record(inputs.members, Members, mapped=True)
+    integration = load_record(inputs.integration, Integration, mapped=True)
     imported = load_record(inputs.imported, ImportedPeaks, mapped=True)
     boxes, parts = load_record(inputs.boxes, FeatureBounds), []
     for index, scans, peaks in zip(snakemake.params.runs, inputs.scans, inputs.peaks, strict=True):
@@ -26,5 +28,7 @@ with Job(snakemake):
         run = correction.run(load_record(scans, Run, mapped=True))
         own = correction.peaks(load_record(peaks, Peaks))
         picked = picked_in_run(own, imported, index, boxes, members, warp)
-        parts.append(measure_run(run, index, picked, warp, boxes, members, fill_ppm))
+        parts.append(
+            measure_run(run, index, picked, warp, boxes, members, fill_ppm, None, integration)
+        )
     save_record(snakemake.output.measured, joined(parts))

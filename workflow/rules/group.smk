@@ -1,10 +1,12 @@
 from peaksift.processing.group.settings import grouping_method, run_classes
 
 GROUPING = SETTINGS["group"] | {"method": grouping_method(SETTINGS)}
+READS_TRACES = GROUPING["method"] == "consensus" and not FEATURE_TABLE
 
 
 rule group:
     input:
+        scans=run_files("scans") if READS_TRACES else [],
         peaks=run_files("peaks"),
         estimates=run_files("estimates"),
         calibration=apart("intermediate/calibration.npz"),
@@ -13,6 +15,7 @@ rule group:
     output:
         boxes=apart("intermediate/boxes.npz"),
         members=apart("intermediate/members.npz"),
+        integration=apart("intermediate/integration.npz"),
         imported=apart("intermediate/imported_peaks.npz"),
         notes=apart("intermediate/notes/group.json"),
     log:
@@ -22,7 +25,9 @@ rule group:
     container:
         IMAGE
     resources:
-        mem_mb=memory(600, per_input_mb=4),
+        mem_mb=lambda wildcards, input, attempt: memory(1000, per_input_mb=6)(
+            wildcards, input.peaks, attempt
+        ),
         runtime=minutes(5, per_input_gb=10),
     params:
         grouping=constant(GROUPING),
@@ -30,7 +35,7 @@ rule group:
         table=constant(FEATURE_TABLE),
         stamp=stamp(FEATURE_TABLE),
         samples=sample_fields("name", "file") if FEATURE_TABLE else [],
-        settings=settings("detect", "rt_range", "table"),
+        settings=settings("detect", "fill.ppm", "rt_range", "table"),
         code=code("processing.group", "io"),
     script:
         "../../scripts/import_features.py" if FEATURE_TABLE else "../../scripts/group_peaks.py"

@@ -6,6 +6,7 @@ rule measure:
         alignment=apart("intermediate/alignment.npz"),
         boxes=apart("intermediate/boxes.npz"),
         members=apart("intermediate/members.npz"),
+        integration=apart("intermediate/integration.npz"),
         imported=apart("intermediate/imported_peaks.npz"),
     output:
         measured=apart("intermediate/measured/{chunk}.npz"),
@@ -33,6 +34,7 @@ rule summarize:
         estimates=run_files("estimates"),
         boxes=apart("intermediate/boxes.npz"),
         members=apart("intermediate/members.npz"),
+        integration=apart("intermediate/integration.npz"),
     output:
         areas_csv=uncorrected(apart("areas.csv")),
         peaks=uncorrected(apart("peaks.parquet")),
@@ -51,7 +53,7 @@ rule summarize:
         mem_mb=memory(1200, per_input_mb=0.7),
         runtime=minutes(5, per_input_gb=5),
     params:
-        runs=sample_fields("name", "type"),
+        runs=sample_fields("name", "type", "batch"),
         sheet=sheet_names,
         code=code("processing.quantify"),
     script:

@@ -164,9 +164,10 @@ def test_a_broad_peak_among_narrow_ones_keeps_its_area(sigma):
     assert outcome.features["probability"][row] > 0.5
 
 
-def test_close_isomers_of_different_groups_are_two_features():
-    later = (replace(TEST_PEAK, apex=108), *OTHER_PEAKS)
-    outcome = scored(three() | {name: clean_run(later) for name in "xyz"})
+def test_close_isomers_of_different_groups_are_two_features_if_a_run_holds_both():
+    later = (replace(TEST_PEAK, apex=110), *OTHER_PEAKS)
+    pool = clean_run((TEST_PEAK, *later))
+    outcome = scored(three(pool=pool) | {name: clean_run(later) for name in "xyz"})
     first, second = sorted(near(outcome, TEST_PEAK.mz), key=outcome.features["rt"].get)
     assert outcome.areas["a"][first] > 5 * outcome.areas["x"][first]
     assert outcome.areas["x"][second] > 5 * outcome.areas["a"][second]

@@ -10,7 +10,8 @@ from peaksift.core.mass import tolerance_mz
 from peaksift.core.robust import group_medians, group_quantiles
 from peaksift.processing.group.aligned_peaks import AlignedPeaks
 from peaksift.processing.group.density import group_by_density
-from peaksift.processing.group.grouping import Candidates
+from peaksift.processing.group.grouping import Candidates, StudyScans
+from peaksift.processing.group.integration import Integration
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances
 
@@ -18,7 +19,11 @@ TYPICAL_MZ = 400.0
 
 
 def group(
-    pool: AlignedPeaks, class_of_run: Ints, tolerances: Tolerances, settings: GroupSettings
+    pool: AlignedPeaks,
+    class_of_run: Ints,
+    tolerances: Tolerances,
+    settings: GroupSettings,
+    _: StudyScans,
 ) -> Candidates:
     """A feature lies at its peaks' medians; its box reaches to the outer quartiles of theirs."""
     ppm = tolerances.peak_ppm + float(np.abs(tolerances.offset_ppm).max())
@@ -42,6 +47,5 @@ def group(
         )
 
     masses = span(peaks.mz, peaks.mz_min, peaks.mz_max)
-    return Candidates(
-        FeatureBounds((), *masses, *span(peaks.rt, peaks.rt_min, peaks.rt_max)), feature, estimates
-    )
+    boxes = FeatureBounds((), *masses, *span(peaks.rt, peaks.rt_min, peaks.rt_max))
+    return Candidates(boxes, feature, estimates, Integration.none(len(class_of_run)))

@@ -1,13 +1,27 @@
 """What grouping hands to measurement."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from peaksift.core.alignment import Alignment
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.features import FeatureBounds
+from peaksift.core.run import Run
 from peaksift.io.feature_tables.imported import ImportedPeaks
+from peaksift.processing.group.integration import Integration
+
+
+@dataclass(frozen=True)
+class StudyScans:
+    """The runs' calibrated scans, loaded by number when they are needed, and how to read them."""
+
+    load: Callable[[int], Run]
+    alignment: Alignment
+    floors: Floats
+    fill_ppm: float | None
 
 
 @dataclass(frozen=True)
@@ -41,6 +55,7 @@ class Grouping:
     boxes: FeatureBounds
     members: Members
     estimates: dict[str, Any]
+    integration: Integration
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,7 @@ class Candidates:
     boxes: FeatureBounds
     feature: Ints
     estimates: dict[str, Any]
+    integration: Integration
 
 
 def no_imported_peaks() -> ImportedPeaks:

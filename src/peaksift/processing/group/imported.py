@@ -11,11 +11,11 @@ from peaksift.core.robust import group_medians
 from peaksift.io.feature_tables.imported import ImportedPeaks
 from peaksift.processing.detect.estimates import Estimates
 from peaksift.processing.group.aligned_peaks import AlignedPeaks
-from peaksift.processing.group.consensus import recalibrated
 from peaksift.processing.group.extents import extents_of
 from peaksift.processing.group.grouping import Grouping, no_imported_peaks
+from peaksift.processing.group.integration import Integration
 from peaksift.processing.group.methods import members_of
-from peaksift.processing.group.tolerances import Tolerances, estimate_tolerances
+from peaksift.processing.group.tolerances import Tolerances, estimate_tolerances, recalibrated
 
 # Bounds for a feature that no run has a peak for, in usual widths at half height.
 WIDTHS_BEFORE, WIDTHS_AFTER = 1.25, 1.75
@@ -56,7 +56,8 @@ def adopt_features(
         ),
     )
     fixed = ~np.isnan(imported.rt_min)
-    return Grouping(boxes, members_of(pool, feature, boxes, tolerances, not has_peaks, fixed), {})
+    members = members_of(pool, feature, boxes, tolerances, not has_peaks, fixed)
+    return Grouping(boxes, members, {}, Integration.none(len(measured)))
 
 
 def _rounding(mz: Floats) -> float:

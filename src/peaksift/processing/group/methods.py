@@ -12,13 +12,13 @@ from peaksift.core.mass import mass_scale
 from peaksift.core.notes import warn
 from peaksift.processing.detect.estimates import Estimates
 from peaksift.processing.group.aligned_peaks import AlignedPeaks
-from peaksift.processing.group.grouping import Grouping, Members
+from peaksift.processing.group.grouping import Grouping, Members, StudyScans
 from peaksift.processing.group.neighbours import touching
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances, estimate_tolerances
 
-# Name: the module with `group(pool, class_of_run, tolerances, settings)`.
-GROUPERS = {"consensus": "consensus", "density": "by_density"}
+# Name: the module with `group(pool, class_of_run, tolerances, settings, study)`.
+GROUPERS = {"consensus": "consensus.method", "density": "by_density"}
 
 
 def group_peaks(
@@ -27,12 +27,13 @@ def group_peaks(
     measured: Sequence[Estimates],
     settings: GroupSettings,
     rt_range: Sequence[float] | None,
+    study: StudyScans,
 ) -> Grouping:
     """Features within `rt_range`, named in order of m/z. `classes` has a name for each run."""
     tolerances = estimate_tolerances(pool, measured)
     class_of_run = np.unique(classes, return_inverse=True)[1]
     method = import_module(f"peaksift.processing.group.{GROUPERS[settings.method]}")
-    found = method.group(pool, class_of_run, tolerances, settings)
+    found = method.group(pool, class_of_run, tolerances, settings, study)
 
     all_boxes = found.boxes
     order = np.lexsort((all_boxes.rt, all_boxes.mz))
@@ -53,7 +54,8 @@ def group_peaks(
     consensus = settings.method == "consensus"
     members = members_of(pool, number[found.feature], boxes, tolerances, consensus, movable)
     estimates = {key: float(f"{value:.3g}") for key, value in found.estimates.items()}
-    return Grouping(boxes, members, estimates)
+    integration = found.integration.take(order) if consensus else found.integration
+    return Grouping(boxes, members, estimates, integration)
 
 
 def members_of(

@@ -1,7 +1,5 @@
 """What features near each other mean for each other's bounds, and for being features at all."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from peaksift.core.arrays import Flags, Floats, Ints
@@ -67,34 +65,18 @@ def touching(
     return before, after
 
 
-def parted(extents: Extents, reach: Floats) -> Extents:
-    """Bounds that do not overlap.
+def mass_windows(extents: Extents, reach: Floats, ion: Ints) -> tuple[Floats, Floats]:
+    """Each one's m/z range, ending half-way to any other `ion` that elutes with it.
 
-    Where two do, the runs that found only one feature gave it the other's share too. So the
-    valley is the bound of the feature found in fewer runs, kept away from both apexes.
+    A far weaker neighbour narrows nothing: it may be this ion's own stray points.
     """
-    rt, start, stop = extents.rt, extents.rt_min.copy(), extents.rt_max.copy()
-    before, after = touching(extents.mz, reach, rt, start, stop)
-    early = np.concatenate([np.flatnonzero(after >= 0), before[before >= 0]])
-    late = np.concatenate([after[after >= 0], np.flatnonzero(before >= 0)])
-    overlap = stop[early] > start[late]
-    early, late = early[overlap], late[overlap]
-    weight = (extents.support[late] / (extents.support[early] + extents.support[late])) ** 2
-    weight /= weight + (1 - np.sqrt(weight)) ** 2
-    gap = rt[late] - rt[early]
-    ends = [np.clip(end, rt[early], rt[late]) for end in (stop[early], start[late])]
-    valley = weight * ends[0] + (1 - weight) * ends[1]
-    valley = np.clip(valley, rt[early] + 0.15 * gap, rt[late] - 0.15 * gap)
-    np.minimum.at(stop, early, valley)
-    np.maximum.at(start, late, valley)
-    return replace(extents, rt_min=start, rt_max=stop)
-
-
-def mass_windows(mz: Floats, reach: Floats, start: Floats, stop: Floats) -> tuple[Floats, Floats]:
-    """Each feature's m/z range, ending half-way to any other ion that elutes with it."""
+    mz, start, stop = extents.mz, extents.rt_min, extents.rt_max
     low, high = mz - reach, mz + reach
     slack = 0.15 * (stop - start)
     one, other = close_pairs(mz, 2 * reach, start + slack, stop - slack)
+    counts = extents.strength[other] >= SATELLITE_SHARE * extents.strength[one]
+    counts &= (ion[one] != ion[other]) & (2 * extents.support[other] >= extents.support[one] ** 0.5)
+    one, other = one[counts], other[counts]
     middle = (mz[one] + mz[other]) / 2
     apart = (mz[other] - mz[one]) / reach[one]
     np.maximum.at(low, one[apart < -0.25], middle[apart < -0.25])

@@ -20,14 +20,12 @@ SIGMAS = 4.0
 @dataclass(frozen=True)
 class Tolerances:
     """`point_ppm` holds a weak point, and `peak_ppm` a peak's mean once its run's `offset_ppm` is
-    taken off. `seconds` holds an apex, and `stray_seconds` that of a compound that drifts on its
-    own. `half_width` is the usual width at half height, in seconds.
+    taken off. `seconds` holds an apex. `half_width` is the usual width at half height, in seconds.
     """
 
     point_ppm: float
     peak_ppm: float
     seconds: float
-    stray_seconds: float
     half_width: float
     offset_ppm: Floats
 
@@ -61,5 +59,10 @@ def estimate_tolerances(pool: AlignedPeaks, measured: Sequence[Estimates]) -> To
     inflation = SIGMAS * (1 + 2 / runs)
     peak_ppm = max(0.6 * point_ppm, inflation * spread(error - offset[strong.run]))
     seconds = max(0.75 * half_width, inflation * spread(late))
-    stray = 2 * inflation * float(np.quantile(np.abs(late), 0.9)) if len(late) else np.inf
-    return Tolerances(point_ppm, min(peak_ppm, loose_ppm), seconds, stray, half_width, offset)
+    return Tolerances(point_ppm, min(peak_ppm, loose_ppm), seconds, half_width, offset)
+
+
+def recalibrated(pool: AlignedPeaks, tolerances: Tolerances) -> Floats:
+    """Each peak's m/z without its run's offset from the others."""
+    shift = tolerances.offset_ppm[pool.run] * 1e-6
+    return pool.mz - mass_scale(pool.mz, tolerances.point_ppm) * shift

@@ -12,11 +12,18 @@ from peaksift.core.peaks import Peaks
 from peaksift.core.quality import CURVE_POINTS
 from peaksift.core.robust import spread
 from peaksift.core.run import Run
+from peaksift.core.scan_range import scanned_range
 from peaksift.processing.detect.estimator import detection_floor
 from peaksift.processing.group.grouping import Members
+from peaksift.processing.group.integration import Integration
 from peaksift.processing.quantify.box_metrics import box_metrics
 from peaksift.processing.quantify.rows import EXACT, ROUGH, Measured
-from peaksift.processing.quantify.targets import covered, main_peaks, targets_in_run
+from peaksift.processing.quantify.targets import (
+    covered,
+    decided_targets,
+    main_peaks,
+    targets_in_run,
+)
 from peaksift.processing.quantify.trace_features import Traced, trace_features
 
 
@@ -55,27 +62,44 @@ def measure_run(
     members: Members,
     fill_ppm: float | None,
     floor: float | None = None,
+    integration: Integration | None = None,
 ) -> Measured:
     """Measure the run that is number `index` of the study.
 
-    A caller that passes only some of a run's points gives the whole run's detection `floor`.
+    A caller that passes only some of a run's points gives the whole run's detection `floor`. The
+    bounds and areas are those of `integration`, if it has any.
     """
     floor = detection_floor(run) if floor is None else floor
     picked_aligned = warp.to_aligned(picked.peaks.rt)
     main = main_peaks(picked.feature, picked_aligned, boxes)
-    targets = targets_in_run(boxes, members, index, warp, np.append(picked_aligned, np.nan)[main])
+    if integration:
+        targets = decided_targets(
+            boxes, members, integration, index, warp, picked.peaks, main, floor
+        )
+    else:
+        apexes = np.append(picked_aligned, np.nan)[main]
+        targets = targets_in_run(boxes, members, index, warp, apexes)
     if members.consensus and fill_ppm is not None:
         wider = np.where(main < 0, boxes.mz * fill_ppm * 1e-6, 0.0)
         targets = replace(targets, mz_min=targets.mz_min - wider, mz_max=targets.mz_max + wider)
     traced = trace_features(run, targets, floor, members.half_width)
-    seen = covered(boxes, warp) | (main >= 0)
+    if integration:
+        traced = replace(traced, area=np.array(integration.area[index]))
+        seen, found = ~np.isnan(traced.area), np.array(integration.found[index])
+    else:
+        lowest, highest = scanned_range(run)
+        found = main >= 0
+        seen = found | (covered(boxes, warp) & (boxes.mz >= lowest) & (boxes.mz <= highest))
     if members.consensus:
-        integrated = _integrated(traced, boxes, picked.peaks, main)
+        integrated = replace(_integrated(traced, boxes, picked.peaks, main), filled=~found)
         listed = picked.take(picked.feature < 0) + integrated.take(seen)
     else:
         gaps = _gaps(boxes, warp, members.point_ppm, fill_ppm)
         listed = picked + gaps.take(seen & (main < 0))
     columns = _columns(run, listed, warp, boxes)
+    if members.consensus:
+        overloaded = np.append(traced.overloaded, 0.0)[listed.feature]
+        columns["flat"] = np.maximum(columns["flat"], overloaded)
     if picked.filled.any():  # another tool did its own filling: our fills give only areas
         columns["shape"][len(picked.feature) :] = columns["snr"][len(picked.feature) :] = np.nan
     main = main_peaks(listed.feature, columns["rt_aligned"], boxes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from peaksift.core.arrays import Bytes, Flags, Floats, Ints, Singles
 from peaksift.core.features import TRACES_PER_FEATURE, Areas, FeatureBounds, Traces
+from peaksift.core.flags import Flag, flag_words
 from peaksift.core.quality import RunQuality
 from peaksift.processing.quantify.agreement import trace_agreement
 from peaksift.processing.quantify.metrics import RATIOS, bounded_ratio, feature_metrics
@@ -62,8 +63,11 @@ def summarize(
     runs: Runs,
     half_width: float,
     emit: Callable[[Columns], None],
+    flags: Ints | None = None,
 ) -> Summary:
-    """`emit` is handed the peaks in blocks, those of no feature last."""
+    """`emit` is handed the peaks in blocks, those of no feature last. `flags` are those that
+    grouping raised, if any.
+    """
     blocks = []
     for start, stop in _ranges(len(boxes), len(runs.names)):
         peaks = _peaks(chunks, start, stop)
@@ -80,6 +84,10 @@ def summarize(
     place = {
         name: getattr(boxes, name) for name in ("mz", "rt", "mz_min", "mz_max", "rt_min", "rt_max")
     }
+    doubts = Flag.SATURATED.value * metrics["saturated"]
+    if flags is not None and len(flags):
+        doubts |= flags
+    metrics["flag"] = np.array(flag_words(doubts), object)
     order = runs.sheet_order
     start_times, stop_times = trace_windows(boxes, half_width)
     sample = np.argsort(order)[whole("run")]

@@ -6,7 +6,9 @@ from peaksift.core.alignment import Warp
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.features import TRACE_POINTS, FeatureBounds
 from peaksift.core.mass import mass_scale, tolerance_mz
+from peaksift.core.peaks import Peaks
 from peaksift.processing.group.grouping import Members
+from peaksift.processing.group.integration import CURVES, FOLLOWED_FLOORS, Integration
 from peaksift.processing.quantify.trace_features import Targets
 
 TRACE_CONTEXT = 0.75  # either side of the bounds, in their widths
@@ -55,12 +57,11 @@ def targets_in_run(
     shift = np.where(members.fixed, 0.0, shift)
     apex = np.append(warp.to_raw(boxes.rt + shift), np.nan)
 
-    offset = mass_scale(boxes.mz, members.point_ppm) * members.offset_ppm[index] * 1e-6
+    offset = _mass_offset(boxes, members, index)
     low, high = boxes.mz_min, boxes.mz_max
     if not members.consensus:  # other methods' boxes hug their points, and would cut the context
         window = tolerance_mz(boxes.mz, members.point_ppm)
         low, high = np.minimum(low, boxes.mz - window), np.maximum(high, boxes.mz + window)
-    grid = np.linspace(*trace_windows(boxes, members.half_width), TRACE_POINTS, axis=1)
     return Targets(
         low + offset,
         high + offset,
@@ -70,5 +71,46 @@ def targets_in_run(
         apex[members.before],
         apex[members.after],
         np.asarray(members.fixed) | (not members.consensus),
-        np.ascontiguousarray(warp.to_raw(grid)),
+        _short_trace_times(boxes, members, warp),
+        np.full(len(boxes), -1),
+        np.empty((0, *CURVES)),
     )
+
+
+def decided_targets(
+    boxes: FeatureBounds,
+    members: Members,
+    integration: Integration,
+    index: int,
+    warp: Warp,
+    picked: Peaks,
+    main: Ints,
+    floor: float,
+) -> Targets:
+    """Where the `consensus` method put each feature. `main` is its picked peak, or -1.
+
+    As in that method, the range of m/z holds all points of a strong peak.
+    """
+    offset = _mass_offset(boxes, members, index)
+    low, high = boxes.mz_min + offset, boxes.mz_max + offset
+    strong = np.append(picked.height, 0.0)[main] >= FOLLOWED_FLOORS * floor
+    rows = np.flatnonzero(strong & ~integration.crowded)
+    low[rows] = np.minimum(low[rows], picked.mz_min[main[rows]])
+    high[rows] = np.maximum(high[rows], picked.mz_max[main[rows]])
+    shared = np.full(len(boxes), -1)
+    shared[integration.overlapping] = np.arange(len(integration.overlapping))
+    curves = integration.curves[index].astype(np.float64)
+    curves[..., 1] = warp.to_raw(curves[..., 1])
+    apex, start, stop = warp.to_raw(integration.times[index].astype(np.float64)).T
+    none, fixed = np.full(len(boxes), np.nan), np.ones(len(boxes), bool)
+    grid = _short_trace_times(boxes, members, warp)
+    return Targets(low, high, apex, start, stop, none, none, fixed, grid, shared, curves)
+
+
+def _mass_offset(boxes: FeatureBounds, members: Members, index: int) -> Floats:
+    return mass_scale(boxes.mz, members.point_ppm) * members.offset_ppm[index] * 1e-6
+
+
+def _short_trace_times(boxes: FeatureBounds, members: Members, warp: Warp) -> Floats:
+    grid = np.linspace(*trace_windows(boxes, members.half_width), TRACE_POINTS, axis=1)
+    return np.ascontiguousarray(warp.to_raw(grid))

@@ -12,9 +12,11 @@ from peaksift.core.kernel import kernel
 from peaksift.core.lookup import Points
 from peaksift.core.run import Run
 from peaksift.core.signal import apex_time, bridge_gaps, highest_between, scan_span, smoothed
+from peaksift.processing.group.consensus.shapes import share_left
 from peaksift.processing.quantify.extract import strongest_in_scans
 from peaksift.processing.quantify.integrate import baseline, settle_bound
 from peaksift.processing.quantify.peak_descriptors import SIZE, describe
+from peaksift.processing.quantify.saturation import mass_follows_height
 
 CONTEXT = 2  # either side of the bounds, in their widths
 SMOOTHING = 0.15  # the smoother's sigma, in usual widths at half height
@@ -26,7 +28,8 @@ class Targets:
     """Where to look for each feature, in the run's own seconds.
 
     `before` and `after` are the apexes of the neighbours that it shares a valley with, or NaN.
-    `grid` has the times of its short trace's points.
+    `grid` has the times of its short trace's points. A feature that overlaps others is described
+    by its share of the trace: `curves[shared[f]]` are as in `Integration`, and -1 is for none.
     """
 
     mz_min: Floats
@@ -38,6 +41,8 @@ class Targets:
     after: Floats
     fixed: Flags
     grid: Floats
+    shared: Ints
+    curves: Floats
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,7 @@ class Traced:
     height: Floats
     top: Floats
     weight: Floats
+    overloaded: Floats
     descriptors: Floats
     levels: Bytes
 
@@ -61,7 +67,7 @@ class Traced:
 def trace_features(run: Run, targets: Targets, floor: float, half_width: float) -> Traced:
     """Trace all features. `half_width` is the study's usual width at half height, in seconds."""
     count = len(targets.rt)
-    rows, descriptors = np.zeros((count, 10)), np.zeros((count, SIZE))
+    rows, descriptors = np.zeros((count, 11)), np.zeros((count, SIZE))
     levels = np.zeros((count, TRACE_POINTS), np.uint8)
     if len(run.times):
         places = (targets.rt, targets.rt_min, targets.rt_max, targets.before, targets.after)
@@ -69,6 +75,7 @@ def trace_features(run: Run, targets: Targets, floor: float, half_width: float) 
         _trace_all(
             run.times, run.points,
             targets.mz_min, targets.mz_max, scans, targets.fixed, targets.grid,
+            targets.shared, targets.curves,
             BRIDGED_FLOORS * floor, half_width / run.scan_seconds,
             rows, descriptors, levels,
         )  # fmt: skip
@@ -91,6 +98,8 @@ def _trace_all(
     scans: Ints,
     fixed: Flags,
     grid: Floats,
+    shared: Ints,
+    curves: Floats,
     bridged: float,
     usual_scans: float,
     rows: Floats,
@@ -112,8 +121,13 @@ def _trace_all(
             after = min(scans[f, 4] - start, len(raw) - 1) if scans[f, 4] > start + apex else -1
             first = min(settle_bound(smooth, apex, first, before), apex)
             last = max(settle_bound(smooth, apex, last, after), apex)
-        _fill_peak(rows[f], when, raw, masses, trace, smooth, first, last)
         rows[f, 8] = _resample(when, trace, grid[f], levels[f])
+        rows[f, 10] = mass_follows_height(raw[first : last + 1], masses[first : last + 1], bridged)
+        if shared[f] >= 0:
+            for i in range(len(raw)):
+                share = share_left(when[i], smooth[i], curves[shared[f]])
+                raw[i], smooth[i] = raw[i] * share, smooth[i] * share
+        _fill_peak(rows[f], when, raw, masses, trace, smooth, first, last)
         rows[f, 9] = describe(raw, first, last, usual_scans, descriptors[f])
 
 

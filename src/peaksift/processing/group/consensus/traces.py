@@ -1,0 +1,293 @@
+"""All runs' traces of a block of regions, on one grid of aligned time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from peaksift.core.alignment import Alignment
+from peaksift.core.arrays import Flags, Floats, Ints, Singles
+from peaksift.core.kernel import kernel
+from peaksift.core.mass import mass_scale, tolerance_mz
+from peaksift.core.run import Run
+from peaksift.core.scan_range import scanned_range
+from peaksift.core.signal import bridge_gaps, first_at_least
+from peaksift.processing.group.aligned_peaks import AlignedPeaks
+from peaksift.processing.group.consensus.clusters import Clusters
+from peaksift.processing.group.consensus.regions import Regions
+from peaksift.processing.group.grouping import StudyScans
+from peaksift.processing.group.integration import FOLLOWED_FLOORS
+from peaksift.processing.group.neighbours import mass_windows
+from peaksift.processing.group.tolerances import Tolerances
+
+CELLS_A_WIDTH = 6  # of a usual peak at half height; but a cell is at least half a scan
+CELLS_A_BLOCK = 60_000_000  # 240 MB
+BRIDGED_FLOORS = 3.0  # a gap between points this strong is a dropout, not a dip under the floor
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cell `g` is centred on the aligned time `start + g * step`.
+
+    `seconds[r, g]` is how much of run `r`'s own time it holds: 0 before and after the run.
+    `scan` is the usual time between scans, in cells.
+    """
+
+    start: float
+    step: float
+    seconds: Floats
+    scan: float
+
+    @classmethod
+    def of(cls, alignment: Alignment, usual_width: float) -> "Grid":
+        """A grid over all runs, fine enough for peaks of this width."""
+        warps = [alignment.warp(run) for run in range(len(alignment.offsets) - 1)]
+        scans = [np.ptp(w.raw) / (len(w.raw) - 1) for w in warps if len(w.raw) > 1]
+        scan = float(np.median(scans))
+        step, start = max(usual_width / CELLS_A_WIDTH, scan / 2), float(alignment.aligned.min())
+        edges = start + step * (np.arange(int(np.ptp(alignment.aligned) / step) + 3) - 0.5)
+        seconds = np.zeros((len(warps), len(edges) - 1))
+        for row, warp in zip(seconds, warps, strict=True):
+            if len(warp.raw):
+                row[:] = np.diff(np.clip(warp.to_raw(edges), warp.raw[0], warp.raw[-1]))
+        return cls(start, step, seconds, scan / step)
+
+    def cell(self, times: Floats) -> Floats:
+        """Aligned times as positions on the grid."""
+        return (times - self.start) / self.step
+
+    def spans(self, start: Floats, stop: Floats) -> tuple[Ints, Ints]:
+        """The first cell of each stretch of time, and the one after its last."""
+        size = self.seconds.shape[1]
+        first = np.clip(self.cell(start), 0, size - 1).astype(np.int64)
+        return first, np.clip(self.cell(stop).astype(np.int64) + 2, first + 1, size)
+
+
+class Windows(NamedTuple):
+    """Each cluster's range of m/z, and whether another ion that elutes with it narrows that."""
+
+    low: Floats
+    high: Floats
+    crowded: Flags
+
+
+def windows_of(clusters: Clusters, regions: Regions, tolerances: Tolerances) -> Windows:
+    """A window holds a weak point, but ends half-way to an ion of another region."""
+    extents = clusters.extents
+    reach = np.maximum(tolerance_mz(extents.mz, tolerances.point_ppm), clusters.reach)
+    region = np.full(len(clusters), -1)
+    region[regions.clusters] = np.repeat(np.arange(len(regions)), np.diff(regions.offsets))
+    rows = np.flatnonzero((region >= 0) & (clusters.common | clusters.sure))
+    low, high = extents.mz - reach, extents.mz + reach
+    low[rows], high[rows] = mass_windows(extents.take(rows), reach[rows], region[rows])
+    return Windows(low, high, (low > extents.mz - reach) | (high < extents.mz + reach))
+
+
+class Traces(NamedTuple):
+    """A region's mean intensity in each cell from `first` on, a row a run; `scanned` says which
+    runs scanned its m/z. Beyond its ends a run's trace stays level.
+    """
+
+    region: int
+    first: int
+    values: Singles
+    scanned: Flags
+
+
+class _Boxes(NamedTuple):
+    """Ranges of m/z in stretches of cells, for the regions `region`."""
+
+    region: Ints
+    first: Ints
+    stop: Ints
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class TraceReader:
+    """Reads the runs once for each block of regions, so that memory does not grow with a study."""
+
+    study: StudyScans
+    grid: Grid
+    pool: AlignedPeaks
+    clusters: Clusters
+    regions: Regions
+    windows: Windows
+    tolerances: Tolerances
+
+    def __len__(self) -> int:
+        return len(self.regions)
+
+    def __iter__(self) -> Iterator[Traces]:
+        first, stop = self.grid.spans(self.regions.start, self.regions.stop)
+        runs = len(self.grid.seconds)
+        block = np.cumsum(stop - first) * runs // CELLS_A_BLOCK
+        for rows in np.split(np.arange(len(first)), np.flatnonzero(np.diff(block)) + 1):
+            offsets = np.append(0, np.cumsum((stop - first)[rows]))
+            values, scanned = self._read(rows, first[rows], offsets)
+            for k, region in enumerate(rows):
+                part = values[:, offsets[k] : offsets[k + 1]]
+                yield Traces(int(region), int(first[region]), part, scanned[k])
+
+    def _read(self, rows: Ints, first: Ints, offsets: Ints) -> tuple[Singles, Flags]:
+        regions, extents = self.regions, self.clusters.extents
+        bounds = regions.offsets[rows[0] : rows[-1] + 2]
+        members = regions.clusters[bounds[0] : bounds[-1]]
+        region = np.repeat(np.arange(len(rows)), np.diff(bounds))
+        boxes = _Boxes(
+            region,
+            *self.grid.spans(extents.rt_min[members], extents.rt_max[members]),
+            self.windows.low[members],
+            self.windows.high[members],
+        )
+        counts = (self.clusters.common | self.clusters.sure)[members]
+        low, high = _windows_in_time(_Boxes(*(part[counts] for part in boxes)), first, offsets)
+        mz = extents.mz[regions.clusters[bounds[1:] - 1]]
+        sizes = extents.support[members]
+        box_of_peak = np.repeat(np.arange(len(members)), sizes)
+        before = self.clusters.offsets[members] - (np.cumsum(sizes) - sizes)
+        peaks = self.clusters.peaks[np.repeat(before, sizes) + np.arange(sizes.sum())]
+        peaks, box_of_peak = (part[np.argsort(peaks)] for part in (peaks, box_of_peak))
+        runs = len(self.grid.seconds)
+        starts = np.searchsorted(self.pool.run[peaks], np.arange(runs + 1))
+
+        values = np.zeros((runs, offsets[-1]), np.float32)
+        scanned = np.zeros((len(rows), runs), bool)
+        for index in range(runs):
+            run, own = self.study.load(index), slice(starts[index], starts[index + 1])
+            if len(run.times) > 1:
+                lowest, highest = scanned_range(run)
+                scanned[:, index] = (mz >= lowest) & (mz <= highest)
+                scanned[region[box_of_peak[own]], index] = True
+                shift = mass_scale(mz, self.tolerances.point_ppm) * 1e-6
+                shift *= self.tolerances.offset_ppm[index]
+                wider = self._wider(boxes, members, peaks[own], box_of_peak[own], shift)
+                self._fill(values[index], run, index, (first, offsets, low, high, shift), wider)
+        return values, scanned
+
+    def _wider(self, boxes: _Boxes, members: Ints, peaks: Ints, box: Ints, shift: Floats) -> _Boxes:
+        """Where one run is read beyond the windows: at its strong peaks, and by `fill.ppm`."""
+        pool = self.pool
+        region = boxes.region[box]
+        low, high = pool.mz_min[peaks] - shift[region], pool.mz_max[peaks] - shift[region]
+        beyond = (low < boxes.low[box]) | (high > boxes.high[box])
+        beyond &= (pool.strength[peaks] >= FOLLOWED_FLOORS) & ~self.windows.crowded[members[box]]
+        spans = self.grid.spans(pool.rt_min[peaks], pool.rt_max[peaks])
+        wider = _Boxes(*(part[beyond] for part in (region, *spans, low, high)))
+        if self.study.fill_ppm is not None:
+            share, gaps = self.study.fill_ppm * 1e-6, ~np.isin(np.arange(len(members)), box)
+            filled = boxes._replace(low=boxes.low * (1 - share), high=boxes.high * (1 + share))
+            wider = _Boxes(*(np.append(a, b[gaps]) for a, b in zip(wider, filled, strict=True)))
+        order = np.argsort(wider.region, kind="stable")
+        return _Boxes(*(part[order] for part in wider))
+
+    def _fill(
+        self,
+        values: Singles,
+        run: Run,
+        index: int,
+        block: tuple[Ints, Ints, Floats, Floats, Floats],
+        wider: _Boxes,
+    ) -> None:
+        grid, warp = self.grid, self.study.alignment.warp(index)
+        edges = grid.start + grid.step * (np.arange(grid.seconds.shape[1] + 1) - 0.5)
+        longest_gap = max(2, int(self.tolerances.half_width / run.scan_seconds / 3))
+        _extract(
+            values, run.times, run.offsets, run.mz, run.intensity,
+            warp.to_raw(edges), *block, wider,
+            longest_gap, BRIDGED_FLOORS * self.study.floors[index],
+        )  # fmt: skip
+
+
+@kernel
+def _windows_in_time(boxes: _Boxes, first: Ints, offsets: Ints) -> tuple[Floats, Floats]:
+    """For each cell, the window of the strongest box that holds it, or else of the nearest."""
+    low, high = np.empty(offsets[-1]), np.empty(offsets[-1])
+    distance = np.full(offsets[-1], np.inf, np.float32)
+    for box in range(len(boxes.region)):
+        region = boxes.region[box]
+        for i in range(offsets[region], offsets[region + 1]):
+            cell = first[region] + i - offsets[region]
+            away = max(boxes.first[box] - cell, cell - boxes.stop[box] + 1, 0)
+            if away <= distance[i]:
+                distance[i], low[i], high[i] = away, boxes.low[box], boxes.high[box]
+    return low, high
+
+
+@kernel
+def _extract(
+    values: Singles,
+    times: Floats,
+    points: Ints,
+    mz: Floats,
+    intensity: Singles,
+    edges: Floats,
+    first: Ints,
+    offsets: Ints,
+    low: Floats,
+    high: Floats,
+    shift: Floats,
+    wider: _Boxes,
+    longest_gap: int,
+    bridged: float,
+) -> None:
+    """Fill `values` with one run's traces: each scan's strongest point in the window."""
+    scans = len(times)
+    cell_of_scan, cursor = np.empty(scans, np.int64), np.empty(scans, np.int64)
+    for scan in range(scans):
+        cell_of_scan[scan] = first_at_least(edges, 0, len(edges), times[scan]) - 1
+        cursor[scan] = first_at_least(mz, points[scan], points[scan + 1], low[0])
+    trace, box = np.empty(scans), 0
+    for region in range(len(first)):
+        size, boxes = offsets[region + 1] - offsets[region], box
+        while box < len(wider.region) and wider.region[box] == region:
+            box += 1
+        start = max(first_at_least(times, 0, scans, edges[first[region]]) - 1, 0)
+        stop = min(first_at_least(times, 0, scans, edges[first[region] + size]) + 1, scans)
+        for scan in range(start, stop):
+            cell = cell_of_scan[scan]
+            i = offsets[region] + min(max(cell - first[region], 0), size - 1)
+            lightest, heaviest = low[i], high[i]
+            for k in range(boxes, box):
+                if wider.first[k] <= cell < wider.stop[k]:
+                    lightest, heaviest = min(lightest, wider.low[k]), max(heaviest, wider.high[k])
+            lightest, heaviest = lightest + shift[region], heaviest + shift[region]
+            # Regions come in order of m/z, so the last one's place in the scan is near.
+            point = cursor[scan]
+            while point > points[scan] and mz[point - 1] >= lightest:
+                point -= 1
+            while point < points[scan + 1] and mz[point] < lightest:
+                point += 1
+            cursor[scan], top = point, 0.0
+            while point < points[scan + 1] and mz[point] <= heaviest:
+                top, point = max(top, intensity[point]), point + 1
+            trace[scan] = top
+        bridge_gaps(trace[start:stop], longest_gap, bridged)
+        _cell_means(
+            times[start:stop],
+            trace[start:stop],
+            edges[first[region] : first[region] + size + 1],
+            values[offsets[region] : offsets[region + 1]],
+        )
+
+
+@kernel
+def _cell_means(times: Floats, trace: Floats, edges: Floats, means: Singles) -> None:
+    """The mean of the line through the scans between each pair of edges, which keeps the area."""
+    scan, last = 0, len(times) - 1
+    whole = previous = previous_time = 0.0
+    for k in range(len(edges)):
+        time = min(max(edges[k], times[0]), times[last])
+        while scan < last and times[scan + 1] <= time:
+            whole += (times[scan + 1] - times[scan]) * (trace[scan] + trace[scan + 1]) / 2
+            scan += 1
+        level, late = trace[scan], time - times[scan]
+        if scan < last:
+            level += (trace[scan + 1] - level) * late / (times[scan + 1] - times[scan])
+        area = whole + late * (trace[scan] + level) / 2
+        if k:
+            span = time - previous_time
+            means[k - 1] = max(area - previous, 0.0) / span if span > 1e-6 else level
+        previous, previous_time = area, time
