@@ -12,8 +12,7 @@ CAPTIONS = {
     "peaks_per_run": (RUNS, "Peaks picked in each run, before gaps were filled."),
     "mass_error": (
         RUNS,
-        "Median and robust standard deviation of each run's peak m/z about the features' m/z. "
-        "This shows drift between runs, not an error of calibration that all runs share.",
+        "The median error of each run's m/z.",
     ),
     "drift": (
         RUNS,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from peaksift.pages.report.calibration import calibration_sentences
 from peaksift.pages.report.estimates import estimate_values, summary
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.words import counted, joined, rounded
@@ -66,6 +67,7 @@ def feature_sentences(results: Results) -> Iterator[str]:
         )
     else:
         yield _detection(results)
+        yield from calibration_sentences(results)
         yield from _alignment(results)
         yield from _grouping(results, features)
     if limits := results.settings["rt_range"]:

@@ -9,6 +9,7 @@ from peaksift.charts.parts import Figure, color_by
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.quality import RunQuality
 from peaksift.core.sampling import evenly
+from peaksift.pages.report.calibration import add_mass_error
 from peaksift.pages.report.document import Document
 from peaksift.pages.report.estimates import estimates_table
 from peaksift.pages.report.known import add_internal_standards
@@ -62,6 +63,7 @@ def _add_comparison(
     else:
         _add_curves(page, results, results.quality, outliers)
         add_peaks(page, results, results.quality, outliers)
+        add_mass_error(page, results, results.quality, outliers)
     add_drift(page, results, outliers)
     add_internal_standards(page, results)
     add_normalizations(page, results)

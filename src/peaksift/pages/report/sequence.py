@@ -27,25 +27,15 @@ WIDTH = 390
 def add_peaks(
     page: Document, results: Results, quality: RunQuality, outliers: Collection[str]
 ) -> None:
-    """Peaks a run, and mass error."""
+    """The number of peaks in each run."""
     if not quality.peaks.any():
         page.note("No peak was picked in any run, so there are no peak counts or mass errors.")
         return
     limits = {"domain": [0, float(quality.peaks.max()) * 1.08]}
     runs, x = along_sequence(results, quality.peaks)
     y = alt.Y("value:Q", title="Peaks", scale=limits)
-    chart = _points(results, runs, outliers, x, y).properties(title="Peaks in each run")
+    chart = run_points(results, runs, outliers, x, y).properties(title="Peaks in each run")
     page.show("peaks_per_run", chart, _ring_remark(outliers))
-    error, spread = quality.mass_error_ppm, quality.mass_spread_ppm
-    runs, y = runs.assign(value=error), alt.Y("value:Q", title="Mass error (ppm)")
-    faint = float(np.clip(60 / len(runs), 0.06, 0.4))  # or many bars would bury the points
-    bars = (
-        alt.Chart(runs.assign(low=error - spread, high=error + spread))
-        .mark_rule(opacity=faint)
-        .encode(x, color_by(runs["kind"], results.classes.colors), y="low:Q", y2="high")
-    )
-    chart = alt.layer(bars, _points(results, runs, outliers, x, y), guide(y=0))
-    page.show("mass_error", chart.properties(title="Mass error", width=WIDTH))
 
 
 def along_sequence(results: Results, values: np.ndarray) -> tuple[pd.DataFrame, alt.X]:
@@ -73,9 +63,10 @@ def _injection_order(results: Results) -> tuple[Ints, str]:
     return np.argsort(sequence) + 1, "Injection order"
 
 
-def _points(
+def run_points(
     results: Results, runs: pd.DataFrame, outliers: Collection[str], x: alt.X, y: alt.Y
 ) -> alt.LayerChart:
+    """A point a run, with rings round the outlying ones and lines between batches."""
     size = 40 if len(runs) < 200 else 14
     rings = alt.Chart(runs[runs["run"].isin(outliers)]).mark_point(color=VERMILION, size=4 * size)
     points = alt.Chart(runs).mark_circle(size=size)
@@ -153,7 +144,7 @@ def _drift(
     batches = [f"QCs of batch {results.samples[run].batch}" for run in qcs]
     joined = runs.iloc[qcs].assign(batch=batches).dropna().sort_values("order")
     lines = alt.Chart(joined).mark_line(color=BLACK).encode(x, y, detail="batch:N")
-    return alt.layer(lines, _points(results, runs, outliers, x, y), title=title, width=WIDTH)
+    return alt.layer(lines, run_points(results, runs, outliers, x, y), title=title, width=WIDTH)
 
 
 def _rsds(values: Floats, title: str) -> Figure:
