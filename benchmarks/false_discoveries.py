@@ -13,6 +13,7 @@ import pandas as pd
 from peaksift.analysis.stats.design import study_design
 from peaksift.analysis.stats.linear import linear_table
 from peaksift.analysis.stats.model_design import linear_models
+from peaksift.analysis.stats.multivariate import permanova, sample_space
 from peaksift.analysis.stats.settings import SIGNIFICANCE, StatsSettings
 from peaksift.analysis.stats.univariate import rank_p_values
 from peaksift.core.nanstats import benjamini_hochberg
@@ -20,7 +21,7 @@ from peaksift.core.samples import Sample
 from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
 
-FEATURES, CHANGED = 1000, 100
+FEATURES, CHANGED, PERMUTATIONS = 1000, 100, 99
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,13 @@ class Design:
     groups: tuple[range, ...]
     injections: int = 1
     older_by_years: float = 0
+    empty_share: float = 0
 
 
 DESIGNS = {
     "3 against 3": Design((range(3), range(3, 6))),
     "5 against 15": Design((range(5), range(5, 20))),
+    "8 against 12, a tenth of the cells empty": Design((range(8), range(8, 20)), empty_share=0.1),
     "Three groups of 6, 12 and 9": Design((range(6), range(6, 18), range(18, 27))),
     "6 against 9 subjects, injected 3 times": Design((range(6), range(6, 15)), injections=3),
     "15 against 25 who are older": Design((range(15), range(15, 40)), older_by_years=10),
@@ -79,13 +82,17 @@ def simulate(
         for i, (g, s) in enumerate(visits)
         for k in range(design.injections)
     ]
-    return samples, np.where(lost, 0, np.exp(logs))
+    values = np.where(lost, 0, np.exp(logs))
+    if design.empty_share:
+        values[rng.random(values.shape) < design.empty_share] = np.nan
+    return samples, values
 
 
 def rates(design: Design, studies: int, fold: float = 2) -> pd.Series:
     """The mean share of false ones among the discoveries, and of true changes found.
 
-    The linear model is judged on the last group against the first.
+    The linear model is judged on the last group against the first. With a `fold` of 1, every
+    discovery is false, so the rates are the shares of studies with any.
     """
     changes = {"covariates": ["age"] * bool(design.older_by_years), "reference": "g0"}
     settings = build(StatsSettings, defaults()["stats"] | changes)
@@ -93,11 +100,15 @@ def rates(design: Design, studies: int, fold: float = 2) -> pd.Series:
     for _ in range(studies):
         samples, values = simulate(design, rng, fold)
         understood = study_design(samples, settings)
+        row = {}
+        if fold == 1:
+            space = sample_space(values, understood, settings)
+            p = permanova(space.distances, space.design, PERMUTATIONS, len(rows)).p
+            row["PERMANOVA FDR"] = p <= SIGNIFICANCE
         values = understood.averaged(values)
         models = linear_models(samples, understood, settings.covariates)
         model_q = linear_table(np.arange(FEATURES), values, understood, models)["q"].to_numpy()
         ranks_q = benjamini_hochberg(rank_p_values(values, understood))
-        row = {}
         for name, q in ("ranks", ranks_q), ("model", model_q[-FEATURES:]):
             found = q < SIGNIFICANCE
             row[f"{name} FDR"] = (found & ~true).sum() / max(found.sum(), 1)
