@@ -38,7 +38,7 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"{sheet} exists already. Move it, or write elsewhere with -o.")
     folder = Path(os.path.abspath(args.folder))
     found = guess_samples(folder)
-    started = [_start_time(sample) for sample in found]
+    started = [_start_time(file) for sample in found for file in sample.files]
     samples = guess_design(found, folder, started)
     has_config = config.exists()
     try:
@@ -58,10 +58,9 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _start_time(sample: Sample) -> datetime | None:
-    assert sample.file is not None
+def _start_time(file: Path) -> datetime | None:
     try:
-        return read_header(sample.file).start_time
+        return read_header(file).start_time
     except InputError as error:
         warn(str(error), "Replace the file, or remove its row from the sheet.")
         return None

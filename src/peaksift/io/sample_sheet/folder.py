@@ -9,6 +9,7 @@ from peaksift.core.samples import Sample
 from peaksift.io.delimited.grid import listed, refuse
 from peaksift.io.raw.faults import convert_advice
 from peaksift.io.raw.names import is_vendor
+from peaksift.io.sample_sheet.pairs import join_named_runs
 from peaksift.io.sample_sheet.run_files import folded, list_folder, run_name
 from peaksift.io.sample_sheet.sample_types import type_of_name
 
@@ -42,7 +43,7 @@ def read_folder(folder: Path) -> tuple[Sample, ...]:
 
 
 def guess_samples(folder: Path) -> tuple[Sample, ...]:
-    """A sample for each run in the folder, or else in its subfolders. Names may repeat."""
+    """A sample a run or pair of runs in the folder, or else its subfolders. Names may repeat."""
     runs, vendors = list_folder(folder)
     below = [run.relative_to(folder).parts[0] for run in runs if run.parent != folder]
     if 0 < len(below) < len(runs):  # beside runs, a subfolder tends to hold those set aside
@@ -67,10 +68,11 @@ def guess_samples(folder: Path) -> tuple[Sample, ...]:
         warn(
             f"{kind.capitalize()} in {folder} are left out: {listed(raw)}.", convert_advice(raw[0])
         )
-    return tuple(
+    samples = [
         Sample(name, run, type_of_name(str(run.relative_to(folder))))
         for name, run in zip(names, runs, strict=True)
-    )
+    ]
+    return tuple(join_named_runs(samples, folder))
 
 
 def describe_types(samples: Sequence[Sample]) -> str:
@@ -80,4 +82,6 @@ def describe_types(samples: Sequence[Sample]) -> str:
         names = [sample.name for sample in samples if sample.type == kind]
         if names:
             parts.append(f"{label} {len(names)} ({listed(names, 6)})")
+    if pairs := sum(len(sample.files) == 2 for sample in samples):
+        parts.append(f"{pairs} of all these with a positive and a negative run")
     return "; ".join(parts)

@@ -12,7 +12,7 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import median_low
 
-from peaksift.core.samples import Sample
+from peaksift.core.samples import POLARITIES, Sample
 from peaksift.io.cells import as_text
 
 _BATCH = re.compile(r"(?:batch|plate)[ _-]?(\d+)", re.IGNORECASE)
@@ -25,20 +25,28 @@ _SHORTEST_PAUSE, _USUAL_GAPS = timedelta(hours=12), 10
 def guess_design(
     samples: Sequence[Sample], folder: Path, started: Sequence[datetime | None]
 ) -> list[Sample]:
-    """The samples of a folder, in order of injection if `started` tells them all apart."""
+    """The samples of a folder, in order of injection if `started` tells them all apart.
+
+    That has the time stamp of each sample's run, or of its two runs in turn.
+    """
     paths = [Path(sample.file or "").relative_to(folder) for sample in samples]
     words = [[*path.parent.parts, *_words(s.name)] for path, s in zip(paths, samples, strict=True)]
     study = [i for i, sample in enumerate(samples) if sample.type == "sample"]
     groups = dict(zip(study, _groups([words[i] for i in study]), strict=True))
-    names, batches, orders = (
-        _distinct_names(samples, paths),
-        _batches(paths, started),
-        _orders(started),
-    )
-    guessed = [
-        replace(s, name=names[i], group=groups.get(i), batch=batches[i], order=orders[i])
-        for i, s in enumerate(samples)
-    ]
+    files = [file for sample in samples for file in sample.files]
+    batches = _batches([file.relative_to(folder) for file in files], started)
+    batch, order = (dict(zip(files, of, strict=True)) for of in (batches, _orders(started)))
+    guessed = []
+    for i, (sample, name) in enumerate(zip(samples, _distinct_names(samples, paths), strict=True)):
+        first, second = sample.files[0], sample.negative_file
+        one = replace(
+            sample, name=name, group=groups.get(i), batch=batch[first], order=order[first]
+        )
+        guessed.append(
+            replace(one, negative_batch=batch[second], negative_order=order[second])
+            if second
+            else one
+        )
     return sorted(guessed, key=lambda sample: sample.order or 0)
 
 
@@ -47,7 +55,8 @@ def sheet_text(samples: Sequence[Sample], folder: Path) -> str:
     text, home = io.StringIO(), os.path.abspath(folder)
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerow(("sample", "file", "type", "group", "batch", "order", "subject"))
-    for sample in samples:
+    runs = [s.in_polarity(side) for s in samples for side in POLARITIES[: len(s.files)]]
+    for sample in runs:
         path = Path(sample.file or "")
         file = (path.relative_to(home) if path.is_relative_to(home) else path).as_posix()
         order = "" if sample.order is None else f"{sample.order:.0f}"

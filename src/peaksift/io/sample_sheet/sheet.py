@@ -4,6 +4,7 @@ import math
 import os
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from peaksift.core.errors import InputError
@@ -16,8 +17,10 @@ from peaksift.io.sample_sheet.columns import EXPECTED, HEADINGS, find_columns, i
 from peaksift.io.sample_sheet.folder import guess_samples, read_folder
 from peaksift.io.sample_sheet.isa import complete_isa
 from peaksift.io.sample_sheet.matching import FILE_NAME
+from peaksift.io.sample_sheet.pairs import join_rows
 from peaksift.io.sample_sheet.run_files import RunFinder, run_name
 from peaksift.io.sample_sheet.values import read_batches, read_groups, read_types, read_volumes
+from peaksift.io.sample_table import NEGATIVE_COLUMNS
 
 _TAKEN_NAME = "feature"
 _TAKEN = f"{_TAKEN_NAME!r} heads the results' first column. Rename it."
@@ -52,7 +55,7 @@ def findable_files(path: PathLike) -> list[Path]:
     sheet, found = Path(os.path.abspath(path)), []
     with warnings.catch_warnings(action="ignore"), suppress(InputError):
         if sheet.is_dir():
-            return [sample.file for sample in guess_samples(sheet) if sample.file]
+            return [file for sample in guess_samples(sheet) for file in sample.files]
         grid = complete_isa(read_grid(sheet, EXPECTED), sheet, need_files=True)
         columns = find_columns(grid)
         if "file" in columns or "sample" in columns:
@@ -78,11 +81,10 @@ def _samples(grid: Grid, columns: dict[str, int], finder: RunFinder | None) -> t
         orders = grid.numbers(columns["order"], problems)
     if "volume" in columns:
         volumes = read_volumes(grid, columns["volume"], types, problems)
-    grid.refuse(problems)
     extras = _extras(grid, columns)
     if finder is None and "file" in columns:
         extras[FILE_NAME] = grid.texts(columns["file"])
-    return tuple(
+    samples = [
         Sample(
             names[row],
             files[row],
@@ -94,7 +96,30 @@ def _samples(grid: Grid, columns: dict[str, int], finder: RunFinder | None) -> t
             {heading: cells[row] for heading, cells in extras.items()},
         )
         for row in rows
-    )
+    ]
+    named = columns["sample"] if "sample" in columns else columns["file"]
+    samples = join_rows(samples, [grid.place(row, named) for row in rows], problems)
+    samples = [_with_negative_columns(sample, finder, problems) for sample in samples]
+    grid.refuse(problems)
+    return tuple(samples)
+
+
+def _with_negative_columns(sample: Sample, finder: RunFinder | None, problems: list[str]) -> Sample:
+    """A row of the results' own `samples.csv`, which has the negative run in further columns."""
+    extra = dict(sample.extra)
+    if not extra.keys() >= set(NEGATIVE_COLUMNS):
+        return sample
+    file, batch, order = map(extra.pop, NEGATIVE_COLUMNS)
+    sample = replace(sample, extra=extra)
+    if not (finder and file):
+        return sample
+    try:
+        place = float(order) if order else None
+        found = finder.find(file)
+    except (LookupError, ValueError) as error:
+        problems.append(f"the negative run of {sample.name!r}: {error}")
+        return sample
+    return replace(sample, negative_file=found, negative_batch=batch or None, negative_order=place)
 
 
 def _files(
@@ -144,7 +169,6 @@ def _names(
     names = grid.texts(columns["sample"]) if "sample" in columns else empty.copy()
     written = grid.texts(columns["file"]) if "file" in columns else empty
     column = columns["sample"] if "sample" in columns else columns["file"]
-    first: dict[str, int] = {}
     for row, file in enumerate(files):
         name = names[row] = names[row] or run_name(file.name if file else written[row])
         place = grid.place(row, column)
@@ -154,12 +178,6 @@ def _names(
             problems.append(f"{place}: {_TAKEN}")
         elif "\n" in name:
             problems.append(f"{place}: the name {name!r} holds a line break.")
-        elif name and first.setdefault(name, row) != row:
-            paths = f" ({written[first[name]]} and {written[row]})" if written[row] else ""
-            problems.append(
-                f"{grid.place(first[name])} and {place} are both named {name!r}{paths}. "
-                "Give each its own name in the column 'sample'."
-            )
     return names
 
 

@@ -13,8 +13,10 @@ _MOST_OVER_TOP = 1.5  # two points a width put the apex up to a fifth above the 
 _OVERLAP_SHARE = 0.05  # of the lower ion, in the valley between two
 _PARTING_ROUNDS = 8
 # A side lobe, or a bump on a detector's tail, is at most this share of its ion, divided by the
-# square of their distance in peak widths. The lobes of a squared sinc reach 0.13.
-_SIDE_LOBE_SHARE = 0.2
+# square of their distance in peak widths. An Orbitrap's reach 0.07. Those of a squared sinc reach
+# 0.13, but are about half as wide as an ion.
+_SIDE_LOBE_SHARE, _NARROW_SIDE_LOBE_SHARE = 0.08, 0.2
+_NARROW = 0.7
 _SIDE_LOBE_WIDTHS = 20.0
 
 
@@ -100,6 +102,8 @@ def side_lobes(centre: Floats, height: Floats, sigma: Floats) -> Flags:
                 widths = abs(centre[other] - centre[k]) / (_WIDTH_IN_SIGMAS * sigma[k])
                 if widths > _SIDE_LOBE_WIDTHS:
                     break
-                is_lobe[other] |= height[other] * max(1.0, widths**2) < _SIDE_LOBE_SHARE * height[k]
+                narrow = sigma[other] < _NARROW * sigma[k]
+                share = _NARROW_SIDE_LOBE_SHARE if narrow else _SIDE_LOBE_SHARE
+                is_lobe[other] |= height[other] * max(1.0, widths**2) < share * height[k]
                 other += side
     return is_lobe
