@@ -124,7 +124,7 @@ class Bench:
         tolerance = hints.ppm * TYPICAL_MZ * 1e-6
         told = {
             "ion_mode": hints.polarity,
-            "ms1_abs_int_tol": hints.floor,
+            "ms1_abs_int_tol": 3 * hints.floor,  # at the floor, noise makes 70,000 peaks a run
             "mz_tol_ms1": tolerance,
             "mz_tol_alignment": min(tolerance, 0.02),  # the most that it takes
             "mz_tol_merge_features": min(tolerance / 2, 0.02),
