@@ -22,9 +22,10 @@ RUN --mount=type=bind,source=envs,target=/tmp/envs \
         find /opt/peaksift/lib/python3*/site-packages/"$package" -name tests -prune -exec rm -r {} +; \
     done
 
-# Running the demo compiles the kernels.
+# Running the demo compiles the kernels. The commit is for provenance.json, as .git is left out.
+ARG COMMIT=""
 RUN --mount=type=bind,target=/tmp/source \
-    pip install --no-cache-dir --no-deps /tmp/source \
+    PEAKSIFT_COMMIT="$COMMIT" pip install --no-cache-dir --no-deps /tmp/source \
     && HOME=/tmp/warm peaksift demo --output /tmp/warm/demo \
     && rm -rf /tmp/warm \
     && chmod -R a+rX /opt/peaksift/lib/python3*/site-packages/peaksift \

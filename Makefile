@@ -2,11 +2,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+RUNNABLE = $(VENV)/.runnable
 READY = $(VENV)/.ready
+PIP = $(BIN)/pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test lint docs install pins
 
-demo: $(READY)
+demo: $(RUNNABLE)
 	$(BIN)/peaksift demo
 
 test: $(READY)
@@ -16,7 +18,7 @@ lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
 # The manual as a searchable site, in site/. A broken link or an unlisted page fails it.
@@ -31,9 +33,15 @@ pins:
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/python envs/pin.py
 
-$(READY): pyproject.toml envs/requirements.txt envs/requirements-dev.txt
+# What an analysis needs.
+$(RUNNABLE): pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "peaksift needs Python 3.11 or later: make PYTHON=python3.12 ...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check --requirement envs/requirements-dev.txt
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	$(PIP) --requirement envs/requirements.txt
+	$(PIP) --no-deps --editable .
+	touch $@
+
+# That, and the tools for the tests, linters and manual.
+$(READY): $(RUNNABLE) envs/requirements-dev.txt
+	$(PIP) --requirement envs/requirements-dev.txt
 	touch $@

@@ -1,5 +1,6 @@
 """Puts the commit into a wheel or source package, for `provenance.json` to record."""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -16,6 +17,6 @@ class CommitHook(BuildHookInterface):
 
         self._folder = tempfile.TemporaryDirectory()
         file = Path(self._folder.name, "COMMIT")
-        file.write_text(commit_of(Path(self.root)) or "")
+        file.write_text(os.environ.get("PEAKSIFT_COMMIT") or commit_of(Path(self.root)) or "")
         place = "peaksift/_workflow/COMMIT" if self.target_name == "wheel" else "COMMIT"
         build_data["force_include"][str(file)] = place

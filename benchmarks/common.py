@@ -14,6 +14,7 @@ from benchmarks.tools import Bench
 from peaksift import __version__
 from peaksift.tools.simulate.design import SimulationDesign
 from peaksift.tools.simulate.study import SHEET, SimulatedStudy, plan_study, write_run, write_sheet
+from peaksift.workflow.changes import digest
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
@@ -52,12 +53,16 @@ def shrunk(design: SimulationDesign) -> SimulationDesign:
 
 
 def write_study(bench: Bench, name: str, design: SimulationDesign) -> tuple[SimulatedStudy, Path]:
-    """Simulate a study on all the cores; return it and its sheet."""
+    """Simulate a study on all the cores, unless it is there; return it and its sheet."""
     folder, study = bench.work / "studies" / name, plan_study(design)
+    made_from, recipe = folder / "design.txt", f"{design} {digest(study.run(0).mz.tolist())}"
+    if made_from.is_file() and made_from.read_text() == recipe:
+        return study, folder / SHEET
     shutil.rmtree(folder, ignore_errors=True)
     with Pool(bench.cores) as pool:
         pool.map(partial(write_run, folder, study), range(len(study.samples)))
     write_sheet(folder / SHEET, study.samples)
+    made_from.write_text(recipe)
     os.sync()  # or whichever tool comes first would wait for the disk
     return study, folder / SHEET
 

@@ -29,7 +29,8 @@ def explain_failure(
         path, text = crashes[0]
         lines.append(f"Error: a job failed. From {Path(results, path)}:\n{_tail(text)}")
     elif reasons:
-        lines.append(f"Error: a job failed. {reasons[-1].strip()}")
+        reason = reasons[-1].partition("sbatch call:")[0]  # which fills a screen
+        lines.append(f"Error: a job failed. {reason.strip()}")
     else:
         lines.append(f"Error: Snakemake stopped:\n{_tail(stderr)}")
     return 1, "\n".join([*lines, _RESUME])

@@ -14,7 +14,6 @@ from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.usage import peak_mb, start_counting
 
 RETIRE_ABOVE_MB = 1000  # a large job's memory goes back to the system with its process
-_BLAS = "scipy.linalg.cython_blas"
 
 
 def serve(warm_kernels: bool) -> None:
@@ -44,14 +43,11 @@ def _listen(requests: SimpleQueue[str]) -> None:
 
 
 def _start_numba() -> None:
-    """Do what the first call of any kernel would, while Snakemake is still starting."""
+    """While Snakemake is still starting."""
     with lasting_imports():
-        from numba.core.registry import cpu_target
+        from peaksift.core.kernel import start_numba
 
-        # numba would import all of scipy.linalg to speed up `np.convolve`, which no kernel calls.
-        sys.modules[_BLAS] = None  # type: ignore[assignment]
-        cpu_target.target_context.refresh()
-        del sys.modules[_BLAS]
+        start_numba()
 
 
 def _run(folder: str, script: str) -> int:

@@ -1,0 +1,87 @@
+"""peaksift inside another workflow, as snakedeploy sets it up."""
+
+import json
+import shutil
+
+import pandas as pd
+import pytest
+import yaml
+from support.clean import PEAKS, Injection, scaled, write_study
+from support.command import CHECKOUT, code_blocks, command, job_times, rules_rerun, tables
+
+from peaksift import __version__
+
+FEATURES = ["features.csv", "areas.csv"]
+
+
+def snakemake(folder, *words, **options):
+    return command("snakemake", "--cores", 1, *words, cwd=folder, **options)
+
+
+@pytest.fixture
+def host(tmp_path):
+    runs = [Injection("a"), Injection("b", peaks=scaled(PEAKS, 2))]
+    write_study(tmp_path / "host/runs", {run.name: run for run in runs})
+    return tmp_path / "host"
+
+
+def test_the_manuals_host_keeps_its_own_folder_config_and_handlers(host):
+    (rules,) = code_blocks("docs/how-to/cluster.md", "python")
+    handler = '\n\nonstart:\n    open("started", "w")\n'
+    (host / "Snakefile").write_text(rules.replace("../peaksift", str(CHECKOUT)) + handler)
+    (config,) = code_blocks("docs/how-to/cluster.md", "yaml")
+    (host / "config.yaml").write_text(config)
+    snakemake(host)
+    out = host / "metabolites"
+    assert (host / "started").exists() and not (out / "report.html").exists()
+    assert (host / "kept.txt").read_text().strip() == "30"
+    assert json.loads((out / "intermediate/notes/align.json").read_text())["rule"] == "align"
+
+    before, first = job_times(out), tables(out, FEATURES)
+    (host / "config.yaml").write_text(config.replace("0.7", "1"))
+    snakemake(host)
+    assert "filter" in rules_rerun(out, before) and "detect" not in rules_rerun(out, before)
+    assert not pd.read_csv(out / "features.csv")["keep"].any()
+
+    # Our command keeps its records of jobs elsewhere, so neither may trust its own.
+    command("peaksift", "run", "runs/samples.tsv", "-o", out, "--until", "features", cwd=host)
+    assert tables(out, FEATURES) == first
+    snakemake(host)
+    assert not pd.read_csv(out / "features.csv")["keep"].any()
+
+    (out / "areas.csv").write_text("edited")
+    assert "areas.csv" in snakemake(host, status=2)
+
+
+def test_snakedeploy_makes_a_workflow_that_runs_twice(host, tmp_path):
+    source = tmp_path / "peaksift"
+    for name in ("workflow", "scripts", "config"):
+        shutil.copytree(CHECKOUT / name, source / name)
+    shutil.copy(CHECKOUT / "Snakefile", source)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
+        command(*git, *words, cwd=source)
+    command(
+        "snakedeploy", "deploy-workflow", source, host, "--branch", "main", "--name", "peaksift"
+    )
+    # It cannot name a local source. Like `github(...)`, this is read through Git.
+    deployed = host / "workflow/Snakefile"
+    place = f'gitfile("{source}", path="workflow/Snakefile", ref="main")'
+    deployed.write_text(deployed.read_text().replace('"workflow/Snakefile"', place))
+    with open(host / "config/config.yaml", "a") as config:
+        config.write("samples: runs/samples.tsv\nthe_hosts_own: 1\n")
+    assert "not settings of peaksift: the_hosts_own" in snakemake(host)
+    assert (host / "results/report.html").is_file()
+    assert len(pd.read_csv(host / "results/features.csv")) == 30
+    assert "Nothing to be done" in snakemake(host)
+
+    rules = source / "Snakefile"
+    rules.write_text(rules.read_text().replace(__version__, "9.9.9"))
+    command(*git, "commit", "-am", "Another version", cwd=source)
+    assert "Install the same version" in snakemake(host, status=2)
+
+
+def test_the_catalogs_files_and_the_version():
+    usage = yaml.safe_load((CHECKOUT / ".snakemake-workflow-catalog.yml").read_text())["usage"]
+    assert usage["software-stack-deployment"]["conda"] and (CHECKOUT / "config/README.md").is_file()
+    assert yaml.safe_load((CHECKOUT / "CITATION.cff").read_text())["version"] == __version__
