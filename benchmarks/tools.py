@@ -92,6 +92,12 @@ class Bench:
         """Time `peaksift run`, with its defaults."""
         return self.peaksift(out, "run", sheet, "--cores", self.cores, *words)
 
+    def plain_snakemake(self, sheet: Path, out: Path, *targets: str) -> float:
+        """Time `snakemake --cores` in this checkout."""
+        command = [Path(sys.executable).with_name("snakemake"), *targets, "--cores", self.cores]
+        config = ["--config", f"samples={sheet}", f"results={out}"]
+        return timed([*command, *config], out.with_name(f"{out.name}.log"))
+
     def openms_command(self, files: list[Path], hints: Hints) -> list[object]:
         """The command of `openms.py`, with no output folder yet."""
         told = ["--ppm", hints.ppm, "--floor", hints.floor, "--fwhm", hints.fwhm_seconds]
