@@ -4,6 +4,7 @@ from peaksift.core.alignment import Alignment
 from peaksift.core.calibration import MassCalibration
 from peaksift.core.features import FeatureBounds
 from peaksift.core.peaks import Peaks
+from peaksift.core.progress import counted
 from peaksift.core.run import Run
 from peaksift.io.feature_tables.imported import ImportedPeaks
 from peaksift.io.records import load_record, save_record
@@ -23,7 +24,8 @@ with Job(snakemake):
     integration = load_record(inputs.integration, Integration, mapped=True)
     imported = load_record(inputs.imported, ImportedPeaks, mapped=True)
     boxes, parts = load_record(inputs.boxes, FeatureBounds), []
-    for index, scans, peaks in zip(snakemake.params.runs, inputs.scans, inputs.peaks, strict=True):
+    files = list(zip(snakemake.params.runs, inputs.scans, inputs.peaks, strict=True))
+    for index, scans, peaks in counted(files, "runs"):
         correction, warp = calibration.of_run(index), alignment.warp(index)
         run = correction.run(load_record(scans, Run, mapped=True))
         own = correction.peaks(load_record(peaks, Peaks))

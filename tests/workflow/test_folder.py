@@ -93,4 +93,4 @@ def test_results_without_their_hidden_state_are_redone(tmp_path):
     manifest = checked(tmp_path)
     assert not manifest.records_hold
     manifest.open([])
-    assert not (tmp_path / "intermediate").exists() and not (tmp_path / "samples.csv").exists()
+    assert not (tmp_path / "intermediate").exists() and not (tmp_path / "features.csv").exists()

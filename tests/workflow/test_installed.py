@@ -1,5 +1,6 @@
 """The wheel, away from the checkout, on a real study; and the demo."""
 
+import json
 import re
 import sys
 
@@ -8,6 +9,7 @@ from support.command import CHECKOUT, ENVIRONMENT, TABLES, command, peaksift
 
 from benchmarks.proxies import count_proxies
 from benchmarks.table import read_peaksift
+from peaksift.workflow.software import commit
 
 
 def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
@@ -25,6 +27,7 @@ def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
         "the jobs used another library"
     )
     assert all((out / name).stat().st_size for name in [*TABLES, "report.html", "provenance.json"])
+    assert json.loads((out / "provenance.json").read_bytes())["commit"] == commit()
     features, areas = pd.read_csv(out / "features.csv"), pd.read_csv(out / "areas.csv")
     assert areas.shape == (len(features), 37) and features["keep"].sum() > 500
     assert pd.read_csv(out / "stats/univariate.csv")["q"].notna().sum() > 500

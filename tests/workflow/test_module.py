@@ -57,7 +57,6 @@ def test_snakedeploy_makes_a_workflow_that_runs_twice(host, tmp_path):
     source = tmp_path / "peaksift"
     for name in ("workflow", "scripts", "config"):
         shutil.copytree(CHECKOUT / name, source / name)
-    shutil.copy(CHECKOUT / "Snakefile", source)
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
         command(*git, *words, cwd=source)
@@ -75,7 +74,7 @@ def test_snakedeploy_makes_a_workflow_that_runs_twice(host, tmp_path):
     assert len(pd.read_csv(host / "results/features.csv")) == 30
     assert "Nothing to be done" in snakemake(host)
 
-    rules = source / "Snakefile"
+    rules = source / "workflow/rules/steps.smk"
     rules.write_text(rules.read_text().replace(__version__, "9.9.9"))
     command(*git, "commit", "-am", "Another version", cwd=source)
     assert "Install the same version" in snakemake(host, status=2)

@@ -1,5 +1,6 @@
 """Against stand-ins for SLURM's commands. `.ci/slurm` does the same on a real one."""
 
+import shutil
 import subprocess
 import sys
 import time
@@ -48,8 +49,9 @@ def cluster(tmp_path):
     return ENVIRONMENT | {"PATH": f"{folder}:{ENVIRONMENT['PATH']}", "HERE": str(tmp_path)}
 
 
-def test_no_slurm(words):
-    alone = ENVIRONMENT | {"PATH": str(Path(sys.executable).parent)}
+def test_no_slurm(words, tmp_path):
+    (tmp_path / "which").symlink_to(shutil.which("which"))  # Snakemake's plugin calls it
+    alone = ENVIRONMENT | {"PATH": f"{Path(sys.executable).parent}:{tmp_path}"}
     assert "sbatch is not on this machine's path" in peaksift(*words, env=alone, status=2)
 
 

@@ -6,10 +6,9 @@ LIBRARIES = {
     for kind in ("library", "standards_library")
 }
 LIBRARY_FILES = LIBRARIES["library"] | LIBRARIES["standards_library"]
-
-
-def library_indexes(kind):
-    return [f"intermediate/libraries/{key}.npz" for key in LIBRARIES[kind]]
+LIBRARY_INDEXES = {
+    kind: [f"intermediate/libraries/{key}.npz" for key in keys] for kind, keys in LIBRARIES.items()
+}
 
 
 rule index_library:
@@ -44,8 +43,8 @@ rule annotate:
         areas="intermediate/areas.npz",
         traces=[] if FROM_TABLE else "traces.npz",
         spectra=[] if FROM_TABLE else "spectra.npz",
-        libraries=library_indexes("library"),
-        standards=library_indexes("standards_library"),
+        libraries=LIBRARY_INDEXES["library"],
+        standards=LIBRARY_INDEXES["standards_library"],
     output:
         columns="intermediate/annotations.parquet",
         candidates="annotations.csv",

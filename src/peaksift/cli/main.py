@@ -11,6 +11,7 @@ from typing import Any
 
 from peaksift import __version__
 from peaksift.cli.messages import format_note, say
+from peaksift.cli.status_line import StatusLine, showing_loops
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.workflow.job import as_note
@@ -39,8 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
     try:
-        with warnings.catch_warnings():
-            _print_study_warnings()
+        with warnings.catch_warnings(), showing_loops(sys.stderr) as line:
+            _print_study_warnings(line)
             args = _parse(words)
             return int(args.main(args))
     except InputError as error:
@@ -76,12 +77,12 @@ def _parse(words: list[str]) -> argparse.Namespace:
     return parser.parse_args(words or ["--help"])
 
 
-def _print_study_warnings() -> None:
+def _print_study_warnings(line: StatusLine) -> None:
     show_other = warnings.showwarning
 
     def show(message: Warning | str, *details: Any, **named: Any) -> None:
         if isinstance(message, StudyWarning):
-            say(format_note(as_note(message)))
+            line.say(format_note(as_note(message)))
         else:
             show_other(message, *details, **named)
 

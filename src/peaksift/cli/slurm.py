@@ -37,9 +37,9 @@ def stated_resources(assignments: Sequence[str]) -> dict[str, str]:
     return {key.strip(): value.strip().strip("'\"") for key, _, value in pairs}
 
 
-def job_name_prefix(own: str | None, results: str) -> str:
+def job_name_prefix(own: object, results: str) -> str:
     """The start of the names of a results folder's jobs, after any that the user chose."""
-    return f"{(own or 'peaksift')[:40]}-{digest(results)[:8]}"
+    return f"{own[:40] if own and isinstance(own, str) else 'peaksift'}-{digest(results)[:8]}"
 
 
 def cancel_jobs(prefix: str) -> int:

@@ -3,10 +3,12 @@
 import shutil
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TextIO
 
 from peaksift.cli.messages import say
+from peaksift.core.progress import reported_to
 
 _CLEAR_LINE = "\r\x1b[K"
 _REDRAW_SECONDS = 0.5
@@ -57,6 +59,21 @@ class StatusLine:
                 self._stream.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
                 self._stream.flush()
             self._drawn = bool(line)
+
+
+@contextmanager
+def showing_loops(stream: TextIO) -> Iterator[StatusLine]:
+    """Show how far this process's own `counted` loops have come."""
+
+    def on_count(text: str) -> None:
+        under_way[0] = text
+        if not text:
+            line.clear()
+
+    under_way = [""]
+    line = StatusLine(stream, lambda: under_way[0] and f"Working: {under_way[0]}")
+    with line, reported_to(on_count):
+        yield line
 
 
 def bar(done: int, total: int, width: int = 20) -> str:

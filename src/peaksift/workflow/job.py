@@ -47,7 +47,7 @@ class Job:
         self._log = Path(snakemake.log[0])
         self._notes = Path(snakemake.output.notes)
         self._stack = ExitStack()
-        self._counted_at = time.monotonic()
+        self._counted_at, self._is_counting = time.monotonic(), False
         self._polarity = snakemake.wildcards.get("polarity")
         self._started_by = snakemake.config["peaksift_version"]
 
@@ -69,11 +69,13 @@ class Job:
         with self._stack:
             self._record(error)
 
-    def _count(self, label: str, done: int, total: int) -> None:
+    def _count(self, text: str) -> None:
         """Keep a long loop's progress in the log, where the command finds it, on a cluster too."""
-        if time.monotonic() - self._counted_at >= _SECONDS_BETWEEN_COUNTS:
+        is_due = time.monotonic() - self._counted_at >= _SECONDS_BETWEEN_COUNTS
+        if is_due if text else self._is_counting:
             self._counted_at = time.monotonic()
-            write_text(self._log, f"{AT_WORK}{label} {done:,}/{total:,}\n")
+            self._is_counting = bool(text)
+            write_text(self._log, f"{AT_WORK}{text}\n")
 
     def _record(self, error: BaseException | None) -> None:
         lines = [f"{caught.category.__name__}: {caught.message}\n" for caught in self._caught]

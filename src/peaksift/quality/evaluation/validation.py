@@ -8,6 +8,7 @@ import pandas as pd
 
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.notes import warn
+from peaksift.core.progress import counted
 from peaksift.quality.evaluation.measures import TARGET_FDR, auc, best_at_fdr, confusion
 from peaksift.quality.labelled_features import LabelledFeatures, fold_of, pooled
 from peaksift.quality.models.model import Model
@@ -118,7 +119,7 @@ def cross_validate(name: str, task: Task) -> Trial:
     examples = task.examples
     fold = fold_of(examples.good, RECIPES[name].folds, task.seed)
     probability, point = np.zeros((2, len(examples)))
-    for k in np.unique(fold):
+    for k in counted(np.unique(fold), "folds"):
         seen, test = examples.take(fold != k), examples.take(fold == k)
         part = trial(*fit_task(name, replace(task, examples=seen)), seen, test, CROSS_VALIDATION)
         probability[fold == k], point[fold == k] = part.probability, part.operating_point

@@ -8,6 +8,7 @@ import pandas as pd
 
 from peaksift.core.arrays import Floats
 from peaksift.core.features import TRACE_POINTS, Traces
+from peaksift.core.progress import counted
 from peaksift.core.run import Run
 
 _LEAST_PPM = 5  # a peak's own m/z range is too narrow for the weaker points beside it
@@ -18,7 +19,7 @@ def peak_traces(peaks: pd.DataFrame, run_of: Callable[[str], Run]) -> Traces:
     """One trace a peak, in its own run and time, with its width of context either side."""
     samples = tuple(sorted(set(peaks["sample"])))
     limits, heights = np.zeros((len(peaks), 2)), np.zeros((len(peaks), TRACE_POINTS))
-    for sample, rows in peaks.groupby("sample").indices.items():
+    for sample, rows in counted(peaks.groupby("sample").indices.items(), "runs"):
         run = run_of(str(sample))
         for row, peak in zip(rows, peaks.iloc[rows].itertuples(), strict=True):
             context = max(peak.rt_max - peak.rt_min, _LEAST_CONTEXT_SCANS * run.scan_seconds)

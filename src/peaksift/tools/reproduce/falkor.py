@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.core.errors import InputError
+from peaksift.core.progress import counted
 from peaksift.quality.evaluation.measures import confusion
 from peaksift.quality.evaluation.validation import Training
 from peaksift.quality.labelled_features import shuffled_shares
@@ -77,10 +78,10 @@ def subsample_table(trainings: dict[str, Training]) -> pd.DataFrame:
     `whole` and `std_error` are those of the fit to all labels.
     """
     fits = []
-    for name in FOLLOWED:
+    for name in counted(FOLLOWED, "models on part of the labels"):
         task, terms = trainings[name].task, trainings[name].fit.terms
         whole = terms[terms["term"] != INTERCEPT].set_index("term")[["estimate", "std_error"]]
-        for repeat in range(1, REPEATS + 1):
+        for repeat in counted(range(1, REPEATS + 1), "repeats"):
             places = shuffled_shares(task.examples.good, task.seed + repeat)
             for share in SHARES:
                 fit = fit_task(name, replace(task, examples=task.examples.take(places < share)))[1]

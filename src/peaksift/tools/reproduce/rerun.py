@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from peaksift.core.progress import counted
 from peaksift.io.results import write_csv
 from peaksift.pages.report.document import Document
 from peaksift.quality.evaluation.validation import train
@@ -31,7 +32,7 @@ def rerun(inputs: Inputs, folder: Path) -> list[str]:
     if inputs.falkor_metrics and inputs.table_s2:
         table_s2 = read_table_s2(inputs.table_s2)
         study = read_studies([inputs.falkor_metrics], [None])[0]
-        trainings = {name: train(name, [study], SEED) for name in falkor.MODELS}
+        trainings = {name: train(name, [study], SEED) for name in counted(falkor.MODELS, "models")}
         tables["table_s2"] = falkor.confusion_table(trainings, table_s2)
         tables["subsampling"] = falkor.subsample_table(trainings)
         findings += falkor_page.confusion_findings(tables["table_s2"])

@@ -9,6 +9,7 @@ import numpy as np
 
 from peaksift.core.alignment import Warp
 from peaksift.core.arrays import Floats
+from peaksift.core.progress import counted
 from peaksift.core.run import Run
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import write_text
@@ -70,7 +71,7 @@ def simulate_study(folder: Path, design: SimulationDesign) -> SimulatedStudy:
     With `dda`, there are also the `LIBRARIES`.
     """
     study = plan_study(design)
-    for index in range(len(study.samples)):
+    for index in counted(range(len(study.samples)), "runs"):
         write_run(folder, study, index)
     write_sheet(folder / SHEET, study.samples)
     for kind, name in LIBRARIES.items() if design.dda else ():
