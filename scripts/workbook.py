@@ -11,6 +11,8 @@ from peaksift.workflow.job import Job
 
 with Job(snakemake):
     inputs, outputs = snakemake.input, snakemake.output
+    facts = read_json(inputs.provenance)["facts"]
+    verdict = facts["assess"]["verdict"]
     study = workbook.HandedOn(
         read_csv(inputs.features),
         read_csv(inputs.normalized, ()).iloc[:, 1:].to_numpy(np.float64),
@@ -19,7 +21,9 @@ with Job(snakemake):
         read_csv(inputs.univariate),
         read_csv(inputs.linear),
         read_targets(inputs.targets) if inputs.targets else None,
-        normalization_in_words(read_json(inputs.provenance)["facts"]["normalize"]),
+        normalization_in_words(facts["normalize"]),
+        " ".join([verdict["headline"], *verdict["findings"]]),
+        bool(facts["statistics"].get("model_leads")),
     )
     size = int(study.features["keep"].sum()), len(study.samples)
     with_areas = workbook.has_room(*size) or not outputs.table

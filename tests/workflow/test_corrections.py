@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import norm
-from support.command import TABLES, job_times, peaksift, rules_rerun, tables
+from support.clean import OTHER_PEAKS
+from support.command import job_times, peaksift, rules_rerun, tables
 from support.reviewed import CAFFEINE, FUSED, PAIR, SCALES, SINGLE, feature_at
 
 from peaksift import load_results
 
+OTHER = OTHER_PEAKS[0]
 TYPED = f"""Action;m/z;RT;rt_min;rt_max;rt_split;Sample;Note
 bounds;200,1;100;85;100,1;;;first half
 bounds;200,1;100;85;115;;=B3;
@@ -18,6 +20,7 @@ merge;310,2;;135;170;;;
 split;420,3;202;;;202,2;;
 Reject;{CAFFEINE.mz:.4f};61;;;;;
 keep;777,7;100;;;;;no such feature
+bounds;{OTHER.mz};{OTHER.apex};0,2;0,6;;;minutes by mistake
 """.replace(".", ",")
 
 
@@ -33,7 +36,7 @@ def corrected(analysed, tmp_path_factory):
     (out / "corrections.csv").write_text(TYPED)
     before = job_times(out)
     unapplied = again(out, "--", "--dry-run")
-    printed = again(out, "--set", f"corrections={out / 'corrections.csv'}")
+    printed = again(out, "--set", f"corrections={out / 'corrections.csv'}", "--", "provenance.json")
     return out, unapplied, printed, rules_rerun(out, before)
 
 
@@ -45,6 +48,7 @@ def test_areas_are_those_of_the_gaussians_within_the_new_bounds(analysed, correc
     early = sum(peak.area * norm.cdf(202.25, peak.apex, peak.sigma) for peak in FUSED)
     expected = {
         single: SINGLE.area * halves,
+        feature_at(old.features, OTHER): 0,
         first: PAIR[0].area + PAIR[1].area,
         f"{fused}a": early,
         f"{fused}b": 2 * FUSED[0].area - early,
@@ -68,13 +72,19 @@ def test_the_user_is_told_and_nothing_is_detected_again(corrected):
     assert "holds corrections that are not applied" in unapplied
     assert "holds corrections" not in printed
     assert "row 7 (keep, m/z 777.7000 at 100 s) matches no feature" in printed
+    assert "hold no signal in any run" in printed
     assert "correct" in rules and {"detect", "align", "group", "measure"}.isdisjoint(rules)
     assert (out / "corrections.csv").read_text() == TYPED
 
 
 def test_the_provenance_replays_them_and_dropping_them_restores_all(analysed, corrected, tmp_path):
-    names, out = [*TABLES, "targets.csv"], corrected[0]
-    again(out, out=tmp_path / "new")
-    assert tables(tmp_path / "new", names) == tables(out, names)
-    again(tmp_path / "new", "--set", "corrections=null")
-    assert tables(tmp_path / "new", names) == tables(analysed, names)
+    names, out = ["features.csv", "areas.csv", "peaks.parquet", "traces.npz"], corrected[0]
+    (out / "corrections.csv").write_text(TYPED + "reject;310,2;140;;;;;made after the analysis")
+    try:
+        printed = again(out, "--until", "features", out=tmp_path)
+    finally:
+        (out / "corrections.csv").write_text(TYPED)
+    assert "The corrections are those in provenance.json" in printed
+    assert tables(tmp_path, names) == tables(out, names)
+    again(out, "--until", "features", "--set", "corrections=null", out=tmp_path)
+    assert tables(tmp_path, names) == tables(analysed, names)

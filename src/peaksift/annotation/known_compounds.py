@@ -73,6 +73,6 @@ def _report_unmatched(
     (note if matched else warn)(
         f"{len(missed)} of the {len(known)} known compounds match no feature within "
         f"{ppm:g} ppm and {seconds:g} s: {listed(missed, _NAMES_SHOWN)}.",
-        "The list must give each ion's m/z, not the neutral mass. The tolerances are "
-        "compounds.known_ppm and compounds.known_seconds.",
+        "targets.csv has a row for each all the same. The list must give the ion's m/z, not the "
+        "neutral mass. The tolerances are compounds.known_ppm and compounds.known_seconds.",
     )

@@ -22,6 +22,7 @@ MOST_CONTRASTS = 15  # all pairs of six groups; beyond that, only each feature's
 TEXT, WHOLE, AREA = "@", "0", "[>=100]#,##0;[=0]0;0.00E+00"
 P_VALUE = "[<0.001]0.0E+00;0.000"
 _CREATED = datetime(2000, 1, 1)  # a fixed date, so that a rerun gives the same bytes
+_PROSE_WIDTH = 110
 _WIDTHS = 9, 40  # the narrowest and widest column, in characters
 
 
@@ -46,6 +47,8 @@ class HandedOn:
     linear: pd.DataFrame
     targets: pd.DataFrame | None
     normalization: str
+    verdict: str
+    model_leads: bool
 
 
 _DESCRIBED = {
@@ -180,7 +183,11 @@ def sheets(study: HandedOn, with_areas: bool) -> dict[str, list[Column]]:
     about_areas = f"Its area, {how}. Empty is not measured, and 0 is no signal."
     if not with_areas:
         about_areas = f"The study is too large for this file: results.csv has the areas, {how}."
-    key = [("Features", "Each row", "A feature that was kept. features.csv has the others too.")]
+    key = [("All", "Verdict", study.verdict)]
+    if study.univariate["q"].notna().any():
+        test = "the q beside each fold change" if study.model_leads else "q (ranks)"
+        key += [("Features", "Which q", f"The report goes by {test}.")]
+    key += [("Features", "Each row", "A feature that was kept. features.csv has the others too.")]
     key += [("Features", "Each sample's name", about_areas)]
     listed: set[str] = set()
     for name, columns in found.items():
@@ -211,7 +218,8 @@ def write_workbook(path: PathLike, contents: dict[str, list[Column]]) -> None:
 
 def _write_sheet(book: Any, sheet: Any, columns: list[Column]) -> None:
     forms = dict.fromkeys(column.form for column in columns)
-    formats = {form: book.add_format({"num_format": form}) for form in forms}
+    wrapped = {"text_wrap": True, "valign": "top"} if sheet.name == "Key" else {}
+    formats = {form: book.add_format({"num_format": form} | wrapped) for form in forms}
     look = {"bold": True, "bg_color": "#eceef1", "bottom": 1, "text_wrap": True, "valign": "top"}
     heading = book.add_format(look | {"num_format": TEXT})
     cells = [
@@ -233,7 +241,7 @@ def _write_sheet(book: Any, sheet: Any, columns: list[Column]) -> None:
                 sheet.write_number(row, place, float(f"{value:.10g}"), styles[place])
 
 
-def _width(column: Column, cells: np.ndarray, unlimited: bool) -> float:
+def _width(column: Column, cells: np.ndarray, is_prose: bool) -> float:
     """A heading may take two lines, and leaves room for its filter's button."""
     words = column.heading.split() or [""]
     needed = max(*map(len, words), len(column.heading) // 2 + 1) + 3
@@ -241,4 +249,4 @@ def _width(column: Column, cells: np.ndarray, unlimited: bool) -> float:
         needed = max(needed, max((len(str(cell)) + 1 for cell in cells), default=0))
     elif column.form == AREA:
         needed = max(needed, len(f"{np.nanmax(cells, initial=0):,.0f}") + 1)
-    return max(_WIDTHS[0], needed if unlimited else min(needed, _WIDTHS[1]))
+    return max(_WIDTHS[0], min(needed, _PROSE_WIDTH if is_prose else _WIDTHS[1]))

@@ -17,7 +17,7 @@ from peaksift.io.sample_sheet.polarities import with_polarities
 from peaksift.io.sample_sheet.sheet import findable_files, read_sheet
 from peaksift.settings.layers import Resolved, SettingsSource, resolve
 from peaksift.settings.sheet import sheet_problems
-from peaksift.workflow.corrections_check import corrections_problems
+from peaksift.workflow.corrections import corrections_problems, with_recorded_corrections
 from peaksift.workflow.job import as_notes
 from peaksift.workflow.plan import Plan
 from peaksift.workflow.repeat import is_provenance, report_changes, unfolded
@@ -31,6 +31,7 @@ def make_plan(layers: Sequence[SettingsSource]) -> Plan:
     problems: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", StudyWarning)
+        layers = with_recorded_corrections(layers)
         resolved = resolve([part for layer in layers for part in unfolded(layer)], problems)
         study = resolved.study
         problems += _path_problems(study)

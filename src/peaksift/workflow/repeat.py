@@ -79,6 +79,8 @@ def _changed_inputs(recorded: list[dict[str, Any]], plan: Plan) -> dict[str, lis
     for sample in () if plan.table else plan.samples:
         for file in sample.files:
             paths["run" if file == sample.file else "negative run", sample.name] = str(file)
+    for known in (before, paths):  # they are replayed from the record, unless the user says so
+        known.pop(("corrections", ""), None)
     shared = [key for key in paths if key in before]
     with ThreadPoolExecutor(4) as pool:
         sums = dict(zip(shared, pool.map(lambda k: checksum(k[0], paths[k]), shared), strict=True))

@@ -121,7 +121,7 @@ def test_each_correction_is_saved_shown_and_applied(review):
     assert user.areas == pytest.approx(half, rel=0.01) and "was" in page.inner_text("#details")
     assert saved()["action"].tolist() == ["bounds"]
     user.press("p")
-    user.drag(1, 113, "figure[data-name=A2] svg")
+    user.drag(1, 113, "figure[data-name=A2] > svg")
     user.press("p", "ArrowRight")
     user.type("#to", "80")
     assert "rt_min must be less than rt_max" in page.inner_text("#problem")

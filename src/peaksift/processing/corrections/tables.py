@@ -51,6 +51,11 @@ def correct_study(
         _put_arrays(areas, traces, chosen, measured, study)
         new_peaks.append(_moved_peaks(list(chosen.values()), measured, study))
     _warn_of_overlaps(replay)
+    if empty := [feature.id for row, feature in moved.items() if not (areas.values[row] > 0).any()]:
+        warn(
+            f"The corrected bounds of {listed(empty)} hold no signal in any run.",
+            "Bounds are aligned times in seconds, unless their headings say (min).",
+        )
     changes = PeakChanges(_old_peaks(list(moved.values()), study), new_peaks)
     return Corrected(metrics, areas, traces, changes, _facts(replay, corrections))
 

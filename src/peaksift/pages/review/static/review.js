@@ -42,7 +42,8 @@ function load(route, request, more = {}) {
         const answer = await ask(`review/${asked.route}`, asked.request);
         if (answer.version !== state.version) accept(await ask("review/state", {}));
         if (asked !== wanted) continue;
-        shown = { ...answer, ...asked.more, lines: answer.lines.map((line) => unpacked(line, answer)) };
+        const lines = answer.lines.map((line) => unpacked(line, answer)).sort((a, b) => a.run - b.run);
+        shown = { ...answer, ...asked.more, lines };
         say("problem", "");
         show();
       } catch (error) {
