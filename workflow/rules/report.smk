@@ -24,6 +24,9 @@ rule report:
         probability="intermediate/probability.parquet",
         traces=[] if FROM_TABLE else "traces.npz",
         quality=[] if FROM_TABLE else "intermediate/run_quality.npz",
+        annotations="annotations.csv",
+        spectra=[] if FROM_TABLE else "spectra.npz",
+        matches="library_matches.npz",
         targets="targets.csv" if KNOWN_COMPOUNDS else [],
         target_traces="intermediate/targets.npz" if KNOWN_COMPOUNDS else [],
     output:

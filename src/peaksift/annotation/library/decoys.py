@@ -6,12 +6,12 @@ step in formula, with their precursor moved onto the feature's. Each is certainl
 like the true compound as an isomer is.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.annotation.library.search import Hit, Query, compare, joint, records_near
+from peaksift.annotation.library.search import Hit, Query, compare, is_good, joint, records_near
 from peaksift.core.arrays import Ints
 from peaksift.core.formula import atoms_mass, parse_formula
 from peaksift.core.library import SpectralLibrary
@@ -62,16 +62,16 @@ def _by_compound(library: SpectralLibrary, hits: Iterable[Hit]) -> list[tuple[fl
     return [joint(own) for own in compounds.values()]
 
 
-def wrong_share(trials: Sequence[Trial], passes: Callable[[float, int], bool]) -> float | None:
-    """Of the features whose best match `passes`; None if there are none, or no decoys.
+def wrong_share(trials: Sequence[Trial]) -> float | None:
+    """Of the features whose best match `is_good`; None if there are none, or no decoys.
 
-    A decoy that passes where no compound does stands for one wrong name. One that beats a
-    compound that passes stands for two, as the two could as well have swapped places.
+    A decoy that matches well where no compound does stands for one wrong name. One that beats a
+    good match stands for two, as the two could as well have swapped places.
     """
     named = wrong = 0.0
     for trial in (trial for trial in trials if trial.decoys):
-        best = max((match[0] for match in trial.matches if passes(*match)), default=0)
-        winners = sum(passes(*match) and match[0] > best for match in trial.decoy_matches)
+        best = max((match[0] for match in trial.matches if is_good(*match)), default=0)
+        winners = sum(is_good(*match) and match[0] > best for match in trial.decoy_matches)
         chance = 1 - (1 - winners / trial.decoys) ** trial.compounds
         named, wrong = named + (best > 0), wrong + chance * (2 if best else 1)
-    return min(wrong / named, 1.0) if named else None
+    return round(min(wrong / named, 1.0), 4) if named else None

@@ -68,7 +68,7 @@ def find_names(
 ) -> tuple[dict[int, list[Name]], dict[str, Any]]:
     """The candidates of each feature that has any, those given first; and facts."""
     every = [*libraries.standards, *libraries.others]
-    queries = _queries(study, errors)
+    queries = queries_of(study, errors)
     search = search_libraries(every, queries)
     seconds = np.maximum(USUAL_SECONDS, study.ions.width)
     if libraries.standards_seconds is not None:
@@ -88,13 +88,16 @@ def find_names(
     facts = {
         "searched": len(queries),
         "compared": search.compared,
-        "wrong_share": wrong_share(search.trials, is_good),
-        "wrong_share_with_weak": wrong_share(search.trials, is_candidate),
+        "good_matches": sum(
+            any(is_good(match.score, match.fragments[0]) for match in own)
+            for own in search.matches.values()
+        ),
+        "wrong_share": wrong_share(search.trials),
     }
     return _with_repeats(study, names), facts
 
 
-def _queries(study: StudyIons, errors: Mapping[str, MassError]) -> dict[int, Query]:
+def queries_of(study: StudyIons, errors: Mapping[str, MassError]) -> dict[int, Query]:
     """Isotopes are left out, as their fragments are not the compound's."""
     queries, mz, tolerance_mz = {}, study.ions.mz, study.fragment_tolerance_mz
     bias = max((abs(error.offset_ppm) for error in errors.values()), default=0)

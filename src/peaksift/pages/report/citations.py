@@ -17,6 +17,9 @@ REFERENCES = {
     "Kumler et al. 2023": "Kumler W, Hazelton BJ, Ingalls AE. Picky with peakpicking: assessing "
     "chromatographic peak quality with simple metrics in metabolomics. BMC Bioinformatics 2023, "
     "24:404.",
+    "Li et al. 2021": "Li Y, Kind T, Folz J, Vaniya A, Mehta SS, Fiehn O. Spectral entropy "
+    "outperforms MS/MS dot product similarity for small-molecule compound identification. Nat "
+    "Methods 2021, 18:1524-1531.",
     "Mölder et al. 2021": "Mölder F, Jablonski KP, Letcher B, et al. Sustainable data analysis "
     "with Snakemake. F1000Research 2021, 10:33.",
     "Myers et al. 2017": "Myers OD, Sumner SJ, Li S, Barnes S, Du X. One step forward for reducing "
@@ -32,6 +35,9 @@ REFERENCES = {
     "untargeted LC-MS metabolomics data. BMC Bioinformatics 2019, 20:334.",
     "Skillings and Mack 1981": "Skillings JH, Mack GA. On the use of a Friedman-type statistic in "
     "balanced and unbalanced block designs. Technometrics 1981, 23:171-177.",
+    "Schymanski et al. 2014": "Schymanski EL, Jeon J, Gulde R, et al. Identifying small molecules "
+    "via high resolution mass spectrometry: communicating confidence. Environ Sci Technol 2014, "
+    "48:2097-2098.",
     "Smith et al. 2006": "Smith CA, Want EJ, O'Maille G, Abagyan R, Siuzdak G. XCMS: processing "
     "mass spectrometry data for metabolite profiling using nonlinear peak alignment, matching, and "
     "identification. Anal Chem 2006, 78:779-787.",

@@ -11,7 +11,9 @@ from peaksift.pages.report.document import Document
 from peaksift.pages.report.explorer import add_explorer
 from peaksift.pages.report.filter_plots import QUALITY_SOURCES, filter_figures
 from peaksift.pages.report.known import add_known
+from peaksift.pages.report.names import add_names, read_candidates
 from peaksift.pages.report.results import Results
+from peaksift.pages.report.spectra import add_spectra
 from peaksift.pages.report.words import counted
 
 KEPT, UNLIKELY, FILTERED = "Kept", "Low probability", "Other filter"
@@ -39,6 +41,9 @@ def add_features(page: Document, results: Results) -> None:
     _add_scatters(page, results, table)
     page.heading("Every feature")
     add_explorer(page, results)
+    candidates = read_candidates(results)
+    add_spectra(page, results, candidates)
+    add_names(page, results, candidates)
     add_known(page, results)
     figures = filter_figures(results.folder / "filters", results.facts("filter"))
     if not figures or len(results.samples) == 1:

@@ -10,6 +10,7 @@ from peaksift.analysis.normalize.methods import normalization_in_words
 from peaksift.pages.report.citations import cited_in
 from peaksift.pages.report.methods_features import feature_sentences
 from peaksift.pages.report.methods_statistics import statistics_sentences
+from peaksift.pages.report.names import naming_sentences
 from peaksift.pages.report.overview import (
     filter_rules,
     filter_steps,
@@ -63,7 +64,15 @@ def methods_paragraph(results: Results) -> str:
         f"{software['peaksift']}{f' (preset {preset})' if preset else ''}, run by Snakemake "
         f"{software['snakemake']} (Mölder et al. 2021)."
     )
-    steps = feature_sentences, _correcting, _scoring, _filtering, _normalizing, statistics_sentences
+    steps = (
+        feature_sentences,
+        _correcting,
+        _scoring,
+        _filtering,
+        naming_sentences,
+        _normalizing,
+        statistics_sentences,
+    )
     return " ".join([opening, *(sentence for step in steps for sentence in step(results))])
 
 

@@ -47,6 +47,9 @@ class ReportInputs:
     probability: Path
     traces: Path | None = None
     quality: Path | None = None
+    annotations: Path | None = None
+    spectra: Path | None = None
+    matches: Path | None = None
     targets: Path | None = None
     target_traces: Path | None = None
 

@@ -137,24 +137,25 @@ export function drawAreas(svg, groups, yTitle) {
 }
 
 // `upper` and `lower` have `mz` and `intensity`; a `lower` is mirrored, and both are then in percent.
-export function drawSpectrum(svg, { upper, lower, start, stop, marked }) {
-  const shown = ({ mz, intensity }) => mz.map((at, i) => [at, intensity[i]]).filter(([at]) => at >= start && at <= stop);
+// A spectrum's `labels`, if it has any, stand at its peaks in place of their m/z.
+export function drawSpectrum(svg, { upper, lower, start, stop, marked, yTitle = lower ? "Intensity (%)" : "Intensity" }) {
+  const shown = ({ mz, intensity, labels }) => mz.map((at, i) => [at, intensity[i], labels?.[i] || at.toFixed(4)]).filter(([at]) => at >= start && at <= stop);
   const sides = [upper, lower].filter(Boolean).map(shown);
   const tops = sides.map((peaks) => highest(peaks.map((peak) => peak[1])) || 1);
   const high = 1.18 * (lower ? 100 : tops[0]);
-  const { inside, x, y } = frame(svg, { start, stop, low: lower ? -high : 0, high, xTitle: "m/z", yTitle: lower ? "Intensity (%)" : "Intensity" });
+  const { inside, x, y } = frame(svg, { start, stop, low: lower ? -high : 0, high, xTitle: "m/z", yTitle });
   if (lower) add(inside, "path", { d: `M${x(start)} ${y(0)}H${x(stop)}`, stroke: AXIS });
   sides.forEach((peaks, side) => {
     const scale = lower ? (side ? -100 : 100) / tops[side] : 1;
     const labelled = [];
     const isMarked = (mz) => !side && marked && isFinite(mz) && mz >= marked[0] && mz <= marked[1];
-    for (const [mz, intensity] of peaks.sort((a, b) => isMarked(b[0]) - isMarked(a[0]) || b[1] - a[1])) {
+    for (const [mz, intensity, text] of peaks.sort((a, b) => isMarked(b[0]) - isMarked(a[0]) || b[1] - a[1])) {
       const [at, end] = [x(mz), y(intensity * scale)];
       const stroke = isMarked(mz) ? "#d55e00" : side ? "#0072b2" : "#333";
       add(add(inside, "path", { class: "stick", d: `M${at} ${y(0)}V${end}`, stroke, "stroke-width": 1.5 }), "title", {}, `${mz.toFixed(4)}: ${short(intensity)}`);
       if (labelled.length < 6 && labelled.every((other) => Math.abs(other - at) > 54)) {
         labelled.push(at);
-        label(svg, at, end + (side ? 11 : -3), mz.toFixed(4), "middle", { "font-size": 10.5, fill: stroke });
+        label(svg, at, end + (side ? 11 : -3), text, "middle", { "font-size": 10.5, fill: stroke });
       }
     }
   });
