@@ -8,8 +8,8 @@ from peaksift.annotation.formulas.ranking import CLEAR_PROBABILITY, FormulaCandi
 from peaksift.annotation.ion_groups.chemistry import FRAGMENT
 from peaksift.annotation.library.levels import Name
 from peaksift.annotation.study_ions import StudyIons
+from peaksift.core.formula import BETWEEN_CANDIDATES
 
-BETWEEN_CANDIDATES = " | "
 FORMULA_LEVEL, MASS_LEVEL = 4, 5
 
 

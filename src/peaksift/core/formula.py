@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from peaksift.core.errors import InputError
 
+BETWEEN_CANDIDATES = " | "  # joins the names of isomers that cannot be told apart
 ELECTRON = 0.00054858
 # Of each element's most common isotope, and of the isotopes that standards are labelled with.
 MASSES = {

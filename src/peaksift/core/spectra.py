@@ -47,13 +47,14 @@ class FeatureSpectra(_SpectraByFeature):
 
     `purity` is the feature's share of what the survey scans show in the isolation window, or NaN.
     `charge` is the one that the instrument states, without its sign, or 0. Fragments match a
-    library's within `tolerance_mz`.
+    library's within `tolerance_mz`. `samples` names the run of each spectrum's best scan.
     """
 
     scans: Ints
     purity: Floats
     charge: Ints
     tolerance_mz: float = FRAGMENT_TOLERANCE_MZ
+    samples: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -107,4 +107,4 @@ def test_fragments_make_their_formula_surer():
         sum(one.probability for one in found[-1] if one.formula == "C17H20N4O6")
         for found in (ranked(compounds, 0, 3, own)[0] for own in (None, fragments))
     ]
-    assert chances[0] < 0.5 < chances[1], chances
+    assert chances[1] > 2 * chances[0] > 0

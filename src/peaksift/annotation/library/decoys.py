@@ -18,7 +18,7 @@ from peaksift.core.library import SpectralLibrary
 
 _STEPS = [atoms_mass(parse_formula(step)) for step in ("H2", "CH2", "O", "C2H4")]
 _MOST_DECOYS = 8  # compounds, for one feature and library; more cost time and add little
-_NEIGHBOURS = 40  # records either side, which stand in where the library has no such compound
+_FEWEST_TRIALS = 5  # features with decoys, which stand for those without
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,6 @@ def try_decoys(library: SpectralLibrary, query: Query, records: Ints, hits: list
     own = np.unique(library.compound[records])
     near = [records_near(library, query, sign * step) for step in _STEPS for sign in (-1, 1)]
     decoys = _others(library, np.concatenate(near), own)
-    if not len(decoys):
-        around = np.arange(records[0] - _NEIGHBOURS, records[-1] + _NEIGHBOURS + 1)
-        around = around[(around >= 0) & (around < len(library))]
-        decoys = _others(library, around[library.sign[around] * query.sign >= 0], own)
     found = compare(library, query, decoys, as_decoys=True)
     count = len(np.unique(library.compound[decoys]))
     return Trial(len(own), _by_compound(library, hits), count, _by_compound(library, found))
@@ -63,15 +59,19 @@ def _by_compound(library: SpectralLibrary, hits: Iterable[Hit]) -> list[tuple[fl
 
 
 def wrong_share(trials: Sequence[Trial]) -> float | None:
-    """Of the features whose best match `is_good`; None if there are none, or no decoys.
+    """Of the features whose best match `is_good`; None if there are none, or too few decoys.
 
     A decoy that matches well where no compound does stands for one wrong name. One that beats a
     good match stands for two, as the two could as well have swapped places.
     """
-    named = wrong = 0.0
-    for trial in (trial for trial in trials if trial.decoys):
+    named, wrong = 0, []
+    for trial in trials:
         best = max((match[0] for match in trial.matches if is_good(*match)), default=0)
-        winners = sum(is_good(*match) and match[0] > best for match in trial.decoy_matches)
-        chance = 1 - (1 - winners / trial.decoys) ** trial.compounds
-        named, wrong = named + (best > 0), wrong + chance * (2 if best else 1)
-    return round(min(wrong / named, 1.0), 4) if named else None
+        named += best > 0
+        if trial.decoys:
+            winners = sum(is_good(*match) and match[0] > best for match in trial.decoy_matches)
+            chance = 1 - (1 - winners / trial.decoys) ** trial.compounds
+            wrong.append(chance * (2 if best else 1))
+    if not named or len(wrong) < _FEWEST_TRIALS:
+        return None
+    return round(min(float(np.mean(wrong)) * len(trials) / named, 1.0), 4)

@@ -8,9 +8,8 @@ from ms_entropy import clean_spectrum
 
 from peaksift.annotation.ms2.precursors import AssignedScans
 from peaksift.core.arrays import Floats
-from peaksift.core.calibration import MassCorrection
+from peaksift.core.dda import DdaRun
 from peaksift.core.library import FRAGMENT_TOLERANCE_MZ
-from peaksift.core.run import Fragments
 from peaksift.core.spectra import FeatureSpectra
 
 UNIT_TOLERANCE_MZ = 0.4  # for an ion trap's or a quadrupole's fragments
@@ -29,6 +28,7 @@ class _Scan:
     total: float
     purity: float
     charge: int
+    sample: str
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -41,8 +41,9 @@ class SpectrumMerger:
     def __init__(self) -> None:
         self._scans: dict[int, dict[float, list[_Scan]]] = {}
 
-    def add(self, fragments: Fragments, found: AssignedScans, correction: MassCorrection) -> None:
+    def add(self, run: DdaRun, found: AssignedScans) -> None:
         """Offer a run's scans."""
+        fragments, correction = run.fragments, run.correction
         energies = np.nan_to_num(fragments.collision_energy).round().tolist()
         mz = correction.mz(fragments.mz, np.repeat(fragments.times, np.diff(fragments.offsets)))
         columns = found.scan.tolist(), found.row.tolist(), found.purity.tolist()
@@ -53,7 +54,7 @@ class SpectrumMerger:
             if len(peaks) > _MOST_POINTS:
                 peaks = peaks[np.argsort(-peaks[:, 1], kind="stable")[:_MOST_POINTS]]
             held = self._scans.setdefault(row, {}).setdefault(energies[scan], [])
-            held.append(_Scan(peaks, total, purity, abs(int(fragments.charge[scan]))))
+            held.append(_Scan(peaks, total, purity, abs(int(fragments.charge[scan])), run.sample))
             held.sort(key=lambda one: one.rank)
             del held[_SCANS_PER_ENERGY:]
 
@@ -72,6 +73,7 @@ class SpectrumMerger:
             np.array([_purity(scans) for scans in chosen], np.float64),
             np.array([_charge(scans) for scans in chosen], np.int64),
             tolerance,
+            tuple(min(scans, key=lambda one: one.rank).sample for scans in chosen),
         )
 
     def _tolerance(self) -> float:

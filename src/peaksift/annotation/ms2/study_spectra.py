@@ -23,7 +23,7 @@ def feature_spectra(
     facts = {"runs": 0, "scans": 0, "assigned_scans": 0}
     for run in runs:
         found = assign_scans(run)
-        merger.add(run.fragments, found, run.correction)
+        merger.add(run, found)
         for name, count in zip(facts, (1, found.tried, len(found.scan)), strict=True):
             facts[name] += count
         if found.shift_mz is not None:

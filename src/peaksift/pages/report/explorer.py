@@ -35,7 +35,7 @@ _COLUMNS = {
     "name": _Column("Name"),
     "annotation_level": _Column("Level", 0, "asked", "Level 1 is the surest name, and 5 a mass."),
     "known": _Column("Known as", None, "asked"),
-    "formula": _Column("Formula", None, "asked"),
+    "formula": _Column("Formula"),
     "mz": _Column("m/z", 4),
     "rt": _Column("Time", 1),
     "rt_min": _Column("", 1, "never"),

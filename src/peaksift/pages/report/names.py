@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import PurePath
+from typing import Any
 
 import pandas as pd
 
@@ -87,19 +88,20 @@ def _what_was_searched(results: Results) -> str:
     if "compared" not in facts:
         return f"{have}. To name them, set `compounds.library`."
     text = f"{have}, and {facts['compared']:,} a library record at their precursor."
-    if (share := facts["wrong_share"]) is None:
-        return text
+    if facts["wrong_share"] is None:
+        lack = " The library has too few related compounds to estimate the share of wrong names."
+        return text + (lack if facts["good_matches"] else "")
     return (
-        f"{text} By decoy spectra, {_share(share, facts['good_matches'])} of the "
-        f"{counted(facts['good_matches'], 'good match')} would arise with the true compound "
-        "missing from the library, and so be wrong. Such a name is mostly an isomer's, which only "
-        "a standard's retention time rules out."
+        f"{text} {_wrong_matches(facts)} The estimate is rough, and tends to be low. A wrong "
+        "name is mostly an isomer's, which only a standard's retention time rules out."
     )
 
 
-def _share(share: float, matches: int) -> str:
+def _wrong_matches(facts: dict[str, Any]) -> str:
     """A few decoys cannot show a share of less than one match."""
-    return "fewer than one" if share * matches < 1 else f"about {max(share, 0.01):.0%}"
+    share, matches = facts["wrong_share"], facts["good_matches"]
+    part = "fewer than one" if share * matches < 1 else f"about {max(share, 0.01):.0%}"
+    return f"Decoy spectra put the wrong names at {part} of the {counted(matches, 'good match')}."
 
 
 def naming_sentences(results: Results) -> Iterator[str]:
@@ -120,8 +122,8 @@ def naming_sentences(results: Results) -> Iterator[str]:
             f"stated at a probability of {CLEAR_PROBABILITY} or more."
         )
     counts = kept_compounds(results)["annotation_level"].value_counts()
-    if reached := [f"{counts[n]:,} at level {n}" for n in range(1, 5) if n in counts]:
-        yield f"Of the kept compounds, {joined(reached)} were annotated (Schymanski et al. 2014)."
+    if reached := [f"level {n} for {counts[n]:,}" for n in range(1, 5) if n in counts]:
+        yield f"Annotation reached {joined(reached)} kept compounds (Schymanski et al. 2014)."
 
 
 def _search_sentences(results: Results) -> Iterator[str]:
@@ -141,7 +143,4 @@ def _search_sentences(results: Results) -> Iterator[str]:
         yield f"Level 1 also took the retention time in {joined(standards)}, within {within}."
     facts = results.facts("annotate")
     if facts["wrong_share"] is not None:
-        yield (
-            f"By decoy spectra, {_share(facts['wrong_share'], facts['good_matches'])} of the "
-            f"{counted(facts['good_matches'], 'such match')} would be wrong."
-        )
+        yield _wrong_matches(facts)

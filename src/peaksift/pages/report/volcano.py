@@ -13,6 +13,8 @@ from peaksift.pages.report.results import Results
 
 _MOST_POINTS, _MOST_IN_ALL, _FEWEST_POINTS = 10_000, 60_000, 40
 _COLORS = {"Higher": VERMILION, "Lower": BLUE, "Not significant": GREY}
+_MOST_LABELS, _HITS_TRIED = 8, 100
+_LABEL_ROOM = np.array([0.26, 0.05])  # of the plot's width and height
 
 
 def add_contrasts(page: Document, results: Results) -> None:
@@ -57,12 +59,26 @@ def add_contrasts(page: Document, results: Results) -> None:
 def _points(results: Results, rows: pd.DataFrame, most: int, place: int) -> pd.DataFrame:
     by_p, half = np.argsort(rows["p"].to_numpy(), kind="stable"), most // 2
     rows = rows.iloc[np.r_[by_p[:half], evenly(by_p[half:], half)][::-1]]
-    return rows[["feature", "change"]].assign(
+    points = rows[["feature", "change"]].assign(
         name=rows["feature"].map(results.feature_names),
         place=place,
         x=rows["log2fc"].round(3),
         y=-np.log10(rows["p"].clip(lower=np.finfo(float).tiny)).round(3),
     )
+    return points.assign(label=_labels(points))
+
+
+def _labels(points: pd.DataFrame) -> pd.Series:
+    """The names of the clearest hits, once each, and only where there is room."""
+    labels = pd.Series("", points.index)
+    hits = points[(points["change"] != list(_COLORS)[-1]) & (points["name"] != "")]
+    room = _LABEL_ROOM * np.ptp(points[["x", "y"]].to_numpy(), axis=0)
+    taken = np.empty((0, 2))
+    for row, hit in hits.nlargest(_HITS_TRIED, "y").drop_duplicates("name").iterrows():
+        place = [hit["x"], hit["y"]]
+        if len(taken) < _MOST_LABELS and (np.abs(taken - place) > room).any(axis=1).all():
+            labels.at[row], taken = hit["name"], np.vstack([taken, place])
+    return labels
 
 
 def _chart(points: pd.DataFrame, shown: int | str) -> Figure:
@@ -77,4 +93,8 @@ def _chart(points: pd.DataFrame, shown: int | str) -> Figure:
             color_by(points["change"], _COLORS),
         )
     )
-    return alt.layer(dots, guide(x=0)).properties(title="Volcano plot", width=460, height=320)
+    labels = dots.transform_filter("datum.label != ''").mark_text(dy=-8, fontSize=10, limit=110)
+    labels = labels.encode(text="label:N", color=alt.value("#333"))
+    return alt.layer(dots, labels, guide(x=0)).properties(
+        title="Volcano plot", width=460, height=320
+    )
