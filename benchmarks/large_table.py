@@ -13,12 +13,16 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
+from peaksift.analysis.assessment.assess import assess_study
 from peaksift.analysis.filters.filtering import ScoredFeatures, filter_study
 from peaksift.analysis.filters.methods import filter_settings
 from peaksift.analysis.normalize.methods import normalize
 from peaksift.analysis.normalize.settings import NormalizeSettings
 from peaksift.analysis.normalize.step import NormalizationInput
 from peaksift.analysis.stats.all_tests import study_statistics
+from peaksift.analysis.stats.design import study_design
+from peaksift.analysis.stats.linear import linear_table
+from peaksift.analysis.stats.model_design import linear_models
 from peaksift.analysis.stats.settings import StatsSettings
 from peaksift.core.features import Areas
 from peaksift.core.notes import StudyWarning
@@ -57,7 +61,7 @@ def timed(name: str) -> Iterator[None]:
 
 
 def main() -> None:
-    """Run the three stages."""
+    """Run the stages."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--features", type=int, default=10_000)
@@ -73,8 +77,15 @@ def main() -> None:
     with timed("qc-drift and pqn"):
         methods = build(NormalizeSettings, settings["normalize"] | {"method": ["qc-drift", "pqn"]})
         values = normalize(areas.values, NormalizationInput(features, samples, (), methods)).values
+    stats = build(StatsSettings, settings["stats"])
+    with timed("the linear model of all features"):
+        design = study_design(samples, stats)
+        models = linear_models(samples, design, ["order"])
+        linear_table(ids["feature"].to_numpy(), design.averaged(values), design, models)
+    with timed("the verdict"):
+        assess_study(areas, NormalizationInput(features, samples, (), methods), None, stats)
     with timed("statistics"):
-        study_statistics(features, values, samples, build(StatsSettings, settings["stats"]), 1)
+        study_statistics(features, values, samples, stats, 1)
 
 
 if __name__ == "__main__":

@@ -68,7 +68,7 @@ def _add_table(page: Document, results: Results, top: pd.DataFrame, rows: np.nda
     if len(results.groups) > 2:
         table["In contrast"] = top["contrast"].to_numpy()
     if (top["q"] < SIGNIFICANCE).any():
-        table["Pattern"] = pattern_in_words(top).to_numpy()
+        table["Pattern of ranks"] = pattern_in_words(top).to_numpy()
     elif not (top["model_q"] < SIGNIFICANCE).any():
         page.text("These have the smallest p-values, but none is significant after correction.")
     test = "linear model" if results.facts("statistics")["model_leads"] else "rank test"
