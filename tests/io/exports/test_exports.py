@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 import shutil
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.core.run import Fragments
 from peaksift.core.samples import Sample
+from peaksift.core.spectra import FeatureSpectra
 from peaksift.io.exports.cells import decimals, plain_names
 from peaksift.io.exports.exported_results import load_study
 from peaksift.io.exports.formats import FORMATS, export
@@ -88,6 +90,8 @@ def test_mztab_is_read_by_pyteomics(study, tmp_path):
     assert features["exp_mass_to_charge"].tolist() == [200.1, 200.1, 500.25]
     assert features["retention_time_in_seconds"].tolist() == [100, 130, 200]
     assert features["adduct_ion"].fillna("").tolist() == ["[M-H]1-", "", "[M-2H]2-"]
+    assert features["isotopomer"].notna().tolist() == [False, True, False]
+    assert "13C peak" in str(features["isotopomer"].iloc[1])
     assert features["charge"].tolist() == [1, 1, 2]
     assert_allclose(features.filter(like="abundance_assay").astype(float), AREAS[KEPT])
     assert_allclose(molecules["abundance_study_variable[1]"], np.nanmean(AREAS[KEPT, :2], axis=1))
@@ -103,6 +107,7 @@ def test_mztab_keeps_the_rules_of_the_specification(study):
     ]
     assert all(all(row) and len(row) == len(rows[0]) for rows in sections for row in rows)
     assert not re.search(r"\t[\d.]+e[+-]?\d|\tinf|\tnan", text)
+    assert text.count("unit\t[PRIDE, PRIDE:0000330,") == 2 and "-label\tPRIDE\n" in text
     keys = list(dict.fromkeys(re.sub(r"\[\d+\]", "", row[1]) for row in sections[0]))
     assert " ".join(keys) == (
         "mzTab-version mzTab-ID software quantification_method ms_run-location "
@@ -241,6 +246,90 @@ def test_plain_names_stay_distinct():
         "_",
         "__2",
     ]
+
+
+def with_groups(study, *groups):
+    samples = (replace(s, group=group) for s, group in zip(study.samples, groups, strict=True))
+    return replace(study, samples=tuple(samples))
+
+
+def test_labels_stay_readable_and_every_change_is_listed():
+    labels = ["+/+", "-/-", "+/-", "CD4+", "-Fe", "day-1", "5% O2", "TNF\u03b1", "WT"]
+    with pytest.warns(StudyWarning) as caught:
+        plain = plain_names(labels, "groups")
+    assert " ".join(plain) == (
+        "plus_plus minus_minus plus_minus CD4_plus minus_Fe day_1 5_percent_O2 TNF_alpha WT"
+    )
+    assert all(repr(label) in str(caught[0].message) for label in labels[:-1])
+
+
+def test_samples_with_spelled_out_names_are_read_back(study, tmp_path):
+    names = ["+/+ 1", "-/- 1", "+/- 1", "QC"]
+    samples = tuple(replace(s, name=name) for s, name in zip(study.samples, names, strict=True))
+    (path,) = export(replace(study, samples=samples), "metaboanalyst", tmp_path / "x.csv")
+    assert_allclose(read_feature_table(path, samples[::-1]).values[0], AREAS[0, ::-1])
+
+
+def test_w4m_survives_a_reader_that_knows_both_quotes_and_comments(study):
+    """Like R's `read.table`, `shlex` takes ' and " for quotes, and # for a comment."""
+    groups, names = ["+/+", "Crohn's", "diet #1", None], ["5'-AMP", "a b", "#3"]
+    study = replace(with_groups(study, *groups), features=study.features.assign(name=names))
+    files = FORMATS["w4m"](study)
+
+    def column(file, heading):
+        header, *rows = (shlex.split(line, comments=True) for line in files[file].splitlines())
+        return [dict(zip(header, row, strict=True))[heading] for row in rows]
+
+    assert column("sampleMetadata.tsv", "group") == [*groups[:3], "NA"]
+    assert column("variableMetadata.tsv", "name") == names
+
+
+def test_gnps_attributes_share_no_value(study, tmp_path):
+    metadata = export(with_groups(study, "sample", "+/+", None, None), "gnps", tmp_path)[2]
+    table = pd.read_csv(metadata, sep="\t")
+    assert set(table["ATTRIBUTE_type"]).isdisjoint(table["ATTRIBUTE_group"])
+    assert table["ATTRIBUTE_group"].nunique() == 4 and table["ATTRIBUTE_group"][1] == "+/+"
+
+
+def with_spectra(study, folder, stated):
+    count = len(study.ids)
+    points = np.arange(count + 1), 50.0 + np.arange(count), np.ones(count, np.float32)
+    about = np.ones(count, int), np.ones(count), np.array(stated)
+    save_record(folder / "spectra.npz", FeatureSpectra(tuple(study.ids), *points, *about))
+    return replace(study, folder=folder)
+
+
+@pytest.mark.parametrize(
+    "isotopes, stated, written",
+    [([1, np.nan, 2], [2, 2, 2], "112"), ([2, np.nan, 1], [1, 2, 0], "221")],
+    ids=["instrument belied", "instrument trusted"],
+)
+def test_isotopes_overrule_the_instruments_charge(study, tmp_path, isotopes, stated, written):
+    study = replace(study, features=study.features.assign(charge=isotopes))
+    with pytest.warns(StudyWarning, match=r"disagrees with the isotopes of 1 .*F1"):
+        _, spectra, _, ids = export(with_spectra(study, tmp_path, stated), "gnps", tmp_path)
+    assert "".join(re.findall(r"CHARGE=(\d)-", spectra.read_text())) == written
+    assert pd.read_csv(ids)["instrument_charge"].fillna(0).tolist() == stated
+
+
+def test_formats_of_one_polarity_get_files_for_each(study, tmp_path):
+    first, *others = study.samples
+    paired = (replace(s, negative_file=s.file.with_stem(f"neg {s.order}")) for s in others)
+    features = study.features.assign(polarity=["positive", "negative", "negative"])
+    study = replace(study, samples=(first, *paired), features=features)
+    study = with_spectra(study, tmp_path, [1, 1, 1])
+    paths = export(study, "mztab", tmp_path / "x.mztab")
+    assert [path.name for path in paths] == ["x_positive.mztab", "x_negative.mztab"]
+    negative = mztab.MzTab(str(paths[1]))
+    assert negative.metadata["ms_run[1]-scan_polarity[1]"] == "negative scan"
+    assert negative.metadata["ms_run[1]-location"].endswith("neg%203.0.mzML")
+    areas = negative.small_molecule_feature_table.filter(like="abundance_assay")
+    assert_allclose(areas.astype(float), AREAS[2:, 1:])
+    export(study, "gnps", tmp_path / "gnps")
+    for polarity, charges in (("positive", ["1+"]), ("negative", ["1-", "2-"])):
+        text = (tmp_path / "gnps" / polarity / "spectra.mgf").read_text()
+        assert re.findall("CHARGE=(.*)", text) == charges
+    assert len(export(study, "w4m", tmp_path / "w4m")) == 3
 
 
 def test_decimals_have_no_exponent():

@@ -141,6 +141,24 @@ def test_metaboanalyst_names_give_positions(saved):
     assert (table.boxes.mz[0], table.boxes.rt[0]) == (200.1, 95.5)
 
 
+@pytest.mark.parametrize(
+    "name, mz, rt",
+    [
+        ("165.05804_8.59", 165.05804, 8.59 * 60),
+        ("X165.05804_515.4", 165.05804, 515.4),
+        ("11.24_74.0607", 74.0607, 11.24 * 60),
+        ("8.59_165.0580m/z", 165.058, 8.59 * 60),
+        ("M165T515", np.nan, np.nan),
+        ("1_2", np.nan, np.nan),
+        ("8.59_164.0507n", np.nan, np.nan),
+    ],
+)
+def test_ids_give_positions(saved, name, mz, rt):
+    boxes = read_feature_table(saved(f"feature,a,b\n{name},1,2\n"), AB).boxes
+    assert boxes.ids == (name,)
+    assert_allclose([boxes.mz[0], boxes.rt[0]], [mz, rt])
+
+
 def test_doubtful_values_and_times_are_pointed_out(saved):
     with pytest.warns(StudyWarning) as caught:
         ready_for_stats(read_feature_table(saved("id,mz,rt,a,b\nx,100,7.5,1,-2\n"), AB), None)

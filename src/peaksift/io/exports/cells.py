@@ -9,7 +9,8 @@ import numpy as np
 
 from peaksift.core.arrays import Floats
 from peaksift.core.notes import note
-from peaksift.io.sample_sheet.matching import ascii_name
+from peaksift.io.cells import as_text
+from peaksift.io.sample_sheet.matching import ascii_name, spelled_out
 
 
 def decimals(values: Floats, missing: str) -> list[str]:
@@ -28,6 +29,11 @@ def delimited(rows: Iterable[Sequence[str]], delimiter: str) -> str:
     return text.getvalue()
 
 
+def as_label(text: str) -> str:
+    """One line, guarded against spreadsheets. Signs alone, as in `+/+`, can compute nothing."""
+    return text if re.fullmatch("[-+/]+", text) else as_text(one_line(text))
+
+
 def one_line(text: str) -> str:
     """The text without tabs and line breaks."""
     return re.sub(r"[^\S ]+", " ", text)
@@ -35,9 +41,11 @@ def one_line(text: str) -> str:
 
 def plain_names(names: Sequence[str], what: str, *, for_r: bool = False) -> list[str]:
     """Distinct names of ASCII letters, digits and `_`. For R they may have dots too, and start
-    with a letter. Names that are already so do not change, and a note shows those that do.
+    with a letter. Names that are already so do not change, and a note lists those that do.
     """
-    plain = [re.sub(r"[^\w.]" if for_r else r"\W", "_", ascii_name(name)) for name in names]
+    plain = [
+        re.sub(r"[^\w.]" if for_r else r"\W", "_", ascii_name(spelled_out(name))) for name in names
+    ]
     plain = ["X" + name if for_r and not name[:1].isalpha() else name for name in plain]
     taken = {name for name, new in zip(names, plain, strict=True) if name == new}
     changed = [i for i, name in enumerate(names) if name != plain[i]]
@@ -48,8 +56,6 @@ def plain_names(names: Sequence[str], what: str, *, for_r: bool = False) -> list
             plain[i] = f"{stem}_{copy}"
         taken.add(plain[i])
     if changed and what:
-        note(
-            f"The format needs plain names, so {len(changed)} of the {what} were renamed: "
-            f"{names[changed[0]]!r} is {plain[changed[0]]!r}."
-        )
+        changes = ", ".join(f"{names[i]!r} is {plain[i]!r}" for i in changed)
+        note(f"The format needs plain names, so {len(changed)} {what} were renamed: {changes}.")
     return plain

@@ -3,7 +3,7 @@
 import json
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from peaksift.core.arrays import Floats
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.core.run import Fragments
-from peaksift.core.samples import Sample
+from peaksift.core.samples import POLARITIES, Sample, has_both_polarities, injections
 from peaksift.io.records import load_record
 from peaksift.io.results import read_csv
 from peaksift.io.sample_table import read_samples
@@ -74,17 +74,39 @@ class ExportedResults:
 
     @cached_property
     def charges(self) -> list[int]:
-        """Each feature's charge, without its sign: 1, unless its ion is named as `[...]2+`."""
-        found = (re.search(r"\](\d)[+-]", ion) for ion in self.texts("ion"))
-        return [int(match[1]) if match else 1 for match in found]
+        """Each feature's unsigned charge by its isotopes or adducts; 0 if they show none."""
+        if "charge" in self.features:
+            return np.nan_to_num(self.column("charge")).astype(np.int64).tolist()
+        found = (re.search(r"\](\d?)[+-]", ion) for ion in self.texts("ion"))  # version 0.1
+        return [int(match[1] or 1) if match else 0 for match in found]
+
+    def by_polarity(self) -> dict[str, "ExportedResults"]:
+        """Each polarity's features and runs; under the name `""` if the study has only one."""
+        stated = np.array(self.texts("polarity"))
+        if not has_both_polarities(self.samples) and not set(stated) >= set(POLARITIES):
+            return {"": self}
+        parts, names = {}, [sample.name for sample in self.samples]
+        for polarity in POLARITIES:
+            rows, samples = np.flatnonzero(stated == polarity), injections(self.samples, polarity)
+            if len(rows):
+                parts[polarity] = replace(
+                    self,
+                    features=self.features.iloc[rows].reset_index(drop=True),
+                    numbers=[self.numbers[row] for row in rows],
+                    samples=tuple(samples),
+                    values=self.values[np.ix_(rows, [names.index(s.name) for s in samples])],
+                )
+        return parts or {"": self}
 
     @cached_property
     def polarity(self) -> str:
         """`positive`, `negative` or `unknown`."""
-        runs = [*self.provenance.get("facts", {}).get("detect", {}).values(), *self._runs.values()]
-        stated = {self.provenance.get("settings", {}).get("polarity")}
-        stated |= {facts.get("polarity") for facts in runs}
-        found = stated & {"positive", "negative"} or self._polarities_of_first_run()
+        found: set[Any] = set(self.texts("polarity")) & set(POLARITIES)
+        if not found:
+            detected = self.provenance.get("facts", {}).get("detect", {})
+            stated = {facts.get("polarity") for facts in [*detected.values(), *self._runs.values()]}
+            stated.add(self.provenance.get("settings", {}).get("polarity"))
+            found = stated & set(POLARITIES) or self._polarities_of_first_run()
         return str(found.pop()) if len(found) == 1 else "unknown"
 
     def _polarities_of_first_run(self) -> set[str]:

@@ -24,21 +24,32 @@ _MARKS = {
     "mztab": b"mzTab-ID\tpeaksift-",
     "metaboanalyst": b"\nLabel,",
     "w4m": b"\toriginal_name",
-    "gnps": b"row ID,feature\n",
+    "gnps": b"row ID,feature",
 }
+_ONE_POLARITY_A_FILE = ("mztab", "gnps")
 _SIGNATURE_BYTES = 7
 _MARKED_BYTES = 1 << 20
 
 
 def export(study: ExportedResults, format_name: str, target: Path) -> list[Path]:
-    """Write one file to `target`, or several into that folder. Returns their paths."""
-    files = FORMATS[format_name](study)
-    in_folder = len(files) > 1 or target.is_dir()
-    if in_folder and target.exists() and not target.is_dir():
-        raise InputError(f"{target} is a file, but {format_name} needs a folder for its files.")
-    contents = {
-        target / name if in_folder else target: text.encode() for name, text in files.items()
-    }
+    """Write one file to `target`, or several into that folder. Returns their paths.
+
+    Where a format holds one polarity, `x.mztab` becomes `x_positive.mztab` and
+    `x_negative.mztab`, and a folder gets a subfolder for each.
+    """
+    contents = {}
+    parts = study.by_polarity() if format_name in _ONE_POLARITY_A_FILE else {"": study}
+    for polarity, part in parts.items():
+        files = FORMATS[format_name](part)
+        if len(files) > 1 and target.exists() and not target.is_dir():
+            raise InputError(f"{target} is a file, but {format_name} needs a folder for its files.")
+        for name, text in files.items():
+            path = target / name if target.is_dir() else target
+            if len(files) > 1:
+                path = target / polarity / name
+            elif polarity:
+                path = path.with_stem(f"{path.stem}_{polarity}")
+            contents[path] = text.encode()
     try:
         _check_replaceable(contents, _MARKS[format_name], study)
         with ExitStack() as stack:  # none takes its place until all are written

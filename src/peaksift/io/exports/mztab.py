@@ -17,12 +17,16 @@ _POLARITIES = {
     "negative": "[MS, MS:1000129, negative scan, ]",
     "unknown": "[MS, MS:1000465, scan polarity, ]",
 }
-_UNIT = "[MS, MS:1001844, MS1 feature area, ]"
+_UNIT = "[PRIDE, PRIDE:0000330, Arbitrary quantification unit, ]"
 _VOCABULARY = {
     "cv[1]-label": "MS",
     "cv[1]-full_name": "PSI-MS controlled vocabulary",
     "cv[1]-version": "4.1.258",
     "cv[1]-uri": "http://purl.obolibrary.org/obo/ms.obo",
+    "cv[2]-label": "PRIDE",
+    "cv[2]-full_name": "PRIDE Controlled Vocabulary",
+    "cv[2]-version": "16:10:2023 11:38",
+    "cv[2]-uri": "https://www.ebi.ac.uk/ols/ontologies/pride",
     "database[1]": '[,, "no database", null]',
     "database[1]-prefix": "null",
     "database[1]-version": "Unknown",
@@ -129,9 +133,9 @@ def _features(study: ExportedResults) -> Columns:
         "SMF_ID": [str(n) for n in study.numbers],
         **dict.fromkeys(("SME_ID_REFS", "SME_ID_REF_ambiguity_code"), nulls),
         "adduct_ion": [_adduct(ion) for ion in study.texts("ion")],
-        "isotopomer": nulls,
+        "isotopomer": [_isotopomer(ion) for ion in study.texts("ion")],
         "exp_mass_to_charge": decimals(study.column("mz"), "null"),
-        "charge": [str(charge) for charge in study.charges],
+        "charge": [str(charge or 1) for charge in study.charges],
         "retention_time_in_seconds": decimals(study.column("rt"), "null"),
         "retention_time_in_seconds_start": decimals(study.column("rt_min"), "null"),
         "retention_time_in_seconds_end": decimals(study.column("rt_max"), "null"),
@@ -139,9 +143,15 @@ def _features(study: ExportedResults) -> Columns:
 
 
 def _adduct(ion: str) -> str:
-    """`[M+H]+` as mzTab writes it, `[M+H]1+`. Isotopes and unknown adducts stay in `ion`."""
-    match = re.fullmatch(r"(\[[^?]+\])(\d?)([+-])", ion)
+    """`[M+H]+` as mzTab writes it, `[M+H]1+`. Unknown adducts stay in `ion`."""
+    match = re.match(r"(\[[^?]+\])(\d?)([+-])", ion)
     return f"{match[1]}{match[2] or 1}{match[3]}" if match else "null"
+
+
+def _isotopomer(ion: str) -> str:
+    """The heavy atoms that follow an ion's name, as in `[M+H]+ 13C`."""
+    heavy = " ".join(re.findall(r"(?<= )(?:\d+[A-Z][a-z]?\d*|M\+\d+)", ion))
+    return f"[MS, MS:1002957, isotopomer MS peak, {heavy} peak]" if heavy else "null"
 
 
 def _section(head: str, prefix: str, columns: Columns) -> str:

@@ -1,4 +1,4 @@
-"""The MS2 spectrum that belongs to each feature."""
+"""Each feature's MS2 spectrum. Results of version 0.1 store none, so theirs are sought here."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,15 @@ import pandas as pd
 
 from peaksift.core.arrays import Floats, Ints, Singles
 from peaksift.core.run import Fragments
+from peaksift.core.spectra import FeatureSpectra
+from peaksift.io.exports.exported_results import ExportedResults
+from peaksift.io.feature_spectra import SPECTRA_FILE
+from peaksift.io.records import load_record
 
 # Some instruments write the precursor to two decimals, so it cannot be held to a few ppm.
 PRECURSOR_DALTONS = 0.01
 PRECURSOR_PPM = 20
+_PEAK_COLUMNS = ["sample", "feature", "mz", "rt", "rt_min", "rt_max", "area"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,22 @@ class FragmentSpectrum:
     def total(self) -> float:
         """The summed intensity."""
         return float(self.intensity.sum(dtype=np.float64))
+
+
+def feature_spectra(study: ExportedResults) -> dict[str, FragmentSpectrum]:
+    """The spectra by feature: the results' merged ones, or else each feature's most intense."""
+    best: dict[str, FragmentSpectrum] = {}
+    if (study.folder / SPECTRA_FILE).is_file():
+        stored = load_record(study.folder / SPECTRA_FILE, FeatureSpectra)
+        for feature, number in stored.index.items():
+            one = stored.spectrum(number)
+            best[feature] = FragmentSpectrum(one.mz, one.intensity, int(stored.charge[number]))
+    elif any(sample.file for sample in study.samples):
+        peaks = pd.read_parquet(study.result("peaks.parquet"), columns=_PEAK_COLUMNS)
+        samples = {sample.name: sample for sample in study.samples}
+        for name, of_run in peaks[peaks["area"] > 0].groupby("sample", sort=True, observed=True):
+            keep_strongest(best, study.fragments(samples[str(name)]), of_run)
+    return {feature: best[feature] for feature in study.ids if feature in best}
 
 
 def owners(fragments: Fragments, peaks: pd.DataFrame) -> Ints:
@@ -57,8 +78,9 @@ def keep_strongest(
 ) -> None:
     """Put one run's spectra into `best`, by feature, where they are stronger than what it holds."""
     features = peaks["feature"].tolist()
+    is_dia = fragments.is_dia
     for scan, row in enumerate(owners(fragments, peaks)):
-        if row < 0 or pd.isna(features[row]):
+        if row < 0 or is_dia[scan] or pd.isna(features[row]):
             continue
         points = slice(fragments.offsets[scan], fragments.offsets[scan + 1])
         mz, intensity = fragments.mz[points].copy(), fragments.intensity[points].copy()

@@ -1,20 +1,25 @@
 """The three tables of Workflow4Metabolomics."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from peaksift.io.cells import as_text
-from peaksift.io.exports.cells import decimals, delimited, one_line, plain_names
+from peaksift.core.notes import note
+from peaksift.core.samples import Sample
+from peaksift.io.exports.cells import as_label, decimals, delimited, plain_names
 from peaksift.io.exports.exported_results import ExportedResults
 
 _TYPES = {"qc": "pool"}
+_SPECIAL_TO_R = re.compile("['\"# ]")
 
 
 def w4m_files(study: ExportedResults) -> dict[str, str]:
     """`dataMatrix`, `sampleMetadata` and `variableMetadata`, with names that R leaves alone."""
     samples = plain_names([sample.name for sample in study.samples], "samples", for_r=True)
-    features = plain_names(study.ids, "features", for_r=True)
+    features = plain_names(study.ids, "", for_r=True)
+    if changed := sum(new != old for new, old in zip(features, study.ids, strict=True)):
+        note(f"{changed} features were renamed for R; variableMetadata.tsv has each original_name.")
     matrix = (
         [name, *decimals(row, "NA")] for name, row in zip(features, study.values, strict=True)
     )
@@ -28,11 +33,10 @@ def w4m_files(study: ExportedResults) -> dict[str, str]:
 def _about_samples(study: ExportedResults) -> dict[str, list[str]]:
     samples = study.samples
     columns = {"sampleType": [_TYPES.get(sample.type, sample.type) for sample in samples]}
-    if all(sample.order is not None for sample in samples):
-        orders = pd.Series([sample.order for sample in samples])
-        whole = orders if (orders % 1 == 0).all() else orders.rank(method="first")
-        columns["injectionOrder"] = [str(int(order)) for order in whole]
-    columns["batch"] = _texts(sample.batch for sample in samples)
+    columns |= _sequence(samples)
+    if any(len(sample.files) == 2 for sample in samples):
+        negative = _sequence([sample.in_polarity("negative") for sample in samples])
+        columns |= {f"{heading}_negative": cells for heading, cells in negative.items()}
     columns["group"] = _texts(sample.group or "" for sample in samples)
     columns["volume"] = [f"{sample.volume:.10g}" for sample in samples]
     columns["original_name"] = _texts(sample.name for sample in samples)
@@ -40,6 +44,15 @@ def _about_samples(study: ExportedResults) -> dict[str, list[str]]:
     for name, heading in zip(extras, plain_names(extras, "", for_r=True), strict=True):
         columns.setdefault(heading, _texts(sample.extra[name] for sample in samples))
     return columns
+
+
+def _sequence(samples: Sequence[Sample]) -> dict[str, list[str]]:
+    columns = {}
+    if all(sample.order is not None for sample in samples):
+        orders = pd.Series([sample.order for sample in samples])
+        whole = orders if (orders % 1 == 0).all() else orders.rank(method="first")
+        columns["injectionOrder"] = [str(int(order)) for order in whole]
+    return columns | {"batch": _texts(sample.batch for sample in samples)}
 
 
 def _about_features(study: ExportedResults) -> dict[str, list[str]]:
@@ -54,8 +67,14 @@ def _about_features(study: ExportedResults) -> dict[str, list[str]]:
 
 
 def _texts(cells: Iterable[str]) -> list[str]:
-    return [as_text(one_line(cell)) or "NA" for cell in cells]
+    return [as_label(cell) or "NA" for cell in cells]
 
 
 def _table(columns: dict[str, Sequence[str]] | dict[str, list[str]]) -> str:
-    return delimited([list(columns), *zip(*columns.values(), strict=True)], "\t")
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    return "".join("\t".join(map(_for_r, row)) + "\n" for row in rows)
+
+
+def _for_r(cell: str) -> str:
+    """R's `read.table` takes `'` for a quote and `#` for a comment, unless within double quotes."""
+    return '"' + cell.replace('"', '""') + '"' if _SPECIAL_TO_R.search(cell) else cell

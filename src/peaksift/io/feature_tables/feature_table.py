@@ -19,6 +19,7 @@ from peaksift.io.feature_tables.layouts import EXPECTED, TableLayout, find_layou
 from peaksift.io.feature_tables.long_table import is_peak_table, read_peak_table
 from peaksift.io.feature_tables.metaboanalyst import features_in_rows
 from peaksift.io.feature_tables.own_tables import is_own, own_metrics, own_values, with_filled_gaps
+from peaksift.io.feature_tables.positions import with_positions_of_ids
 from peaksift.io.feature_tables.sectioned import MZTAB_SIGN, read_mgf, read_mztab
 from peaksift.io.feature_tables.wide_table import read_wide_table
 
@@ -36,6 +37,12 @@ def read_feature_table(
     Given `samples`, the values are theirs, in their order. `time_unit` is `seconds`, `minutes`,
     or `auto` for what the table states. Without `need_values`, only positions and peaks count.
     """
+    return with_positions_of_ids(_read_halves(path, samples, time_unit, need_values), time_unit)
+
+
+def _read_halves(
+    path: PathLike, samples: Sequence[Sample] | None, time_unit: str, need_values: bool
+) -> FeatureTable:
     values_path = values_file(Path(path)) if need_values else None
     if values_path and _describes_only(path, samples):
         path = values_path

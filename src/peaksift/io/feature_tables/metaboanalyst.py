@@ -1,6 +1,5 @@
 """MetaboAnalyst's tables: samples in columns or in rows, with their classes after their names."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +13,6 @@ from peaksift.io.sample_sheet.matching import match_samples
 
 _CLASSES = {"label", "labels", "class", "group", "groups", "condition", "phenotype"}
 _FACTORS = _CLASSES | {"type", "sampletype", "batch", "order", "injectionorder"}
-_PEAK_NAME = re.compile(r"(\d+\.\d{2,})(?:(?:/|__|@)(\d+(?:\.\d+)?))?")
 
 
 def features_in_rows(grid: Grid, samples: Sequence[Sample] | None) -> Grid:
@@ -32,7 +30,7 @@ def features_in_rows(grid: Grid, samples: Sequence[Sample] | None) -> Grid:
         "feature. Types and groups are taken from the sheet."
     )
     grid = replace(grid, records=grid.records[skipped:], short_rows=())
-    return grid if mz_axis(grid).columns else _with_coordinates(grid)
+    return grid if mz_axis(grid).columns else replace(grid, header=("feature", *grid.header[1:]))
 
 
 def _has_samples_in_rows(grid: Grid, samples: Sequence[Sample] | None) -> bool:
@@ -56,16 +54,3 @@ def describes_samples(cells: list[str], turned: bool = False) -> bool:
     values = [cell for cell in cells[1:] if cell.casefold() not in MISSING]
     words = bool(values) and not any(is_number(value) or value[0] == "#" for value in values)
     return key(cells[0]) in _FACTORS or (words and (turned or len(values) > 1))
-
-
-def _with_coordinates(grid: Grid) -> Grid:
-    """MetaboAnalyst names a peak by its m/z, or as `m/z__time`."""
-    matches = [match for name in grid.texts(0) if (match := _PEAK_NAME.fullmatch(name))]
-    if len(matches) < len(grid) or not matches:
-        return replace(grid, header=("feature", *grid.header[1:]))
-    added = ("mz", "rt") if all(match[2] for match in matches) else ("mz",)
-    records = [
-        (number, JOIN.join((row, *match.groups()[: len(added)])))
-        for (number, row), match in zip(grid.records, matches, strict=True)
-    ]
-    return replace(grid, header=("feature", *grid.header[1:], *added), records=records)

@@ -64,7 +64,7 @@ def with_filled_gaps(table: FeatureTable, peaks_path: Path) -> FeatureTable:
 
 
 def own_metrics(grid: Grid) -> dict[str, Floats | Flags]:
-    """The probability, the metrics and the flags of a `features.csv`."""
+    """The probability, the metrics, the flags and the polarity of a `features.csv`."""
     wanted = [column for column, name in enumerate(grid.header) if name not in _NOT_METRICS]
     numeric = [column for column in wanted if _is_numeric(grid, column)]
     found: dict[int, Floats | Flags] = dict(zip(numeric, read_matrix(grid, numeric).T, strict=True))
@@ -72,6 +72,8 @@ def own_metrics(grid: Grid) -> dict[str, Floats | Flags]:
         cells = [cell.lower() for cell in grid.texts(column)]
         if set(cells) <= {"true", "false"}:
             found[column] = np.array(cells) == "true"
+        elif grid.header[column] == "polarity":
+            found[column] = np.array(cells)
     return {grid.header[column]: found[column] for column in sorted(found)}
 
 

@@ -12,12 +12,31 @@ from peaksift.io.sample_sheet.run_files import folded, run_name
 
 FILE_NAME = "file name"  # where a sheet that is read without its runs keeps their names
 _AREA = re.compile(r"^area[:_ ]+|[:_ .]+(peak[_ .])?area$| \(F\d+\)$", re.IGNORECASE)
+_SIGNS = {"+": "plus", "-": "minus", "\u2212": "minus", "%": "percent", "<": "under", ">": "over"}
+# A hyphen between two words is no minus, and a mu stands for micro.
+_SPELLED = re.compile(
+    r"(?:[+\u2212%<>\u0391-\u03a1\u03a3-\u03a9\u03b1-\u03bb\u03bd-\u03c9]"
+    r"|(?<![\w\s'])-|-(?![\w\s]))+"
+)
 
 
 def ascii_name(name: str) -> str:
     """The name without accents, and with `_` for any other character outside ASCII."""
     letters = unicodedata.normalize("NFKD", name).replace("\u03bc", "u")
     return "".join(c if c.isascii() else "_" for c in letters if not unicodedata.combining(c))
+
+
+def spelled_out(name: str) -> str:
+    """Words for the signs and Greek letters that carry a label's meaning: `+/-` is `plus/minus`."""
+
+    def word(found: re.Match[str]) -> str:
+        start, end = found.span()
+        before = "_" if name[start - 1 : start].isalnum() else ""
+        after = "_" if name[end : end + 1].isalnum() else ""
+        signs = (_SIGNS.get(sign) or unicodedata.name(sign).split()[-1] for sign in found[0])
+        return before + "_".join(signs).lower() + after
+
+    return _SPELLED.sub(word, name)
 
 
 def r_name(name: str) -> str:
@@ -31,6 +50,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
     str,
     run_name,
     lambda name: folded(run_name(name)),
+    lambda name: r_name(spelled_out(name).replace("/", "_")),
     r_name,
     lambda name: r_name(_AREA.sub("", name)),
 )
