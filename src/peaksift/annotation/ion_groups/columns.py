@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from peaksift.annotation.ion_groups.grouping import IonGroups, group_ions
-from peaksift.annotation.ion_groups.ions import describe_ions
+from peaksift.annotation.ion_groups.ions import Ions, describe_ions
 from peaksift.core.arrays import Floats
 from peaksift.core.features import Areas, Traces
 from peaksift.core.notes import note
@@ -21,10 +21,12 @@ PLACE_COLUMNS = ("mz", "rt", "rt_min", "rt_max")
 
 @dataclass(frozen=True)
 class Compounds:
-    """The columns `feature` and `ION_COLUMNS`, and facts for the provenance."""
+    """The columns `feature` and `ION_COLUMNS`, facts for the provenance, and what they rest on."""
 
     columns: dict[str, Column]
     facts: dict[str, Any]
+    ions: Ions | None = None
+    groups: IonGroups | None = None
 
 
 def find_compounds(
@@ -65,7 +67,7 @@ def find_compounds(
     ids = [f"CP{number + 1:0{digits}}" for number in grouping.compound.tolist()]
     charge = np.where(grouping.charge > 0, grouping.charge, np.nan)
     values = ids, grouping.ion, grouping.main_ion, charge, grouping.neutral_mass
-    return Compounds(_columns(areas.features, *values), _facts(grouping))
+    return Compounds(_columns(areas.features, *values), _facts(grouping), ions, grouping)
 
 
 def _columns(*values: Column) -> dict[str, Column]:

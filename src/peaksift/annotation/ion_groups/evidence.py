@@ -14,7 +14,7 @@ ACCEPTED_LOG_ODDS = 1.0  # above even odds, as a wrong join hides a compound
 _MASS_REACH_IN_SIGMAS = 6.0  # no other evidence makes up for a wider miss
 _WIDEST_REACH_MZ = 0.3  # short of the next doubly charged isotope
 _LEAST_DRIFT_PPM = 3.0  # of a mass difference, by which a calibration is wrong across the spectrum
-_OCCUPIED_MZ = 0.25  # of each unit of m/z, the part where organic ions of one size lie
+OCCUPIED_MZ = 0.25  # of each unit of m/z, the part where organic ions of one size lie
 # Limits in log odds, as the models' tails cannot be trusted: a likeness proves less than its lack.
 _AREA_EVIDENCE = (-9.0, 6.0)
 _SHAPE_EVIDENCE = (-4.0, 2.5)
@@ -65,7 +65,7 @@ class IonPairScorer:
         self.finder = Finder(ions)
         self.calibration = calibrate(ions, self.finder)
         self._strength = ions.strength
-        self._crowding = self.finder.crowding() / _OCCUPIED_MZ
+        self._crowding = self.finder.crowding() / OCCUPIED_MZ
         self._oddness = _oddness(ions.roots, self.finder.rows)
         one, other = self._unrelated_pairs()
         self._unrelated_area = _unrelated(
