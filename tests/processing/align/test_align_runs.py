@@ -130,8 +130,10 @@ def test_four_contaminants_place_the_last_blanks_of_a_drifting_sequence(step, nu
     assert misplacements(runs, drifts)[0].max() <= 0.5
 
 
-def test_one_peak_does_not_move_a_blank():
-    runs = sequence([0, 0, 0, 0], {3}, shifted(PEAKS[:1], 4))
+@pytest.mark.parametrize("lates", [[4], [4, 4, -40, 25, 60, -70]])
+def test_one_peak_or_a_few_of_many_ripples_do_not_move_a_blank(lates):
+    peaks = [replace(peak, apex=peak.apex + by) for peak, by in zip(PEAKS[9:], lates, strict=False)]
+    runs = sequence([0, 0, 0, 0], {3}, peaks)
     assert misplacements(runs, [0, 0, 0, 0])[0].max() < 0.5
 
 

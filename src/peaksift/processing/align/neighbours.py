@@ -71,18 +71,23 @@ def _aligned_landmarks(run: StudyRun, warp: Warp) -> Landmarks:
 
 
 def _moved_to_peaks(guess: BorrowedWarp, run: StudyRun, reference: Landmarks) -> BorrowedWarp:
-    """So near to the guess, a few peaks tell what it takes many to tell over the whole run."""
+    """So near to the guess, a few peaks tell what it takes many to tell over the whole run.
+
+    They must be most of those whose m/z the reference has, as ripples also match here and there.
+    """
     window = reference.window_seconds
     own = _aligned_landmarks(run, guess.warp)
-    pairs = possible_pairs(own, reference, guess.uncertainty_seconds + window)
+    pairs = possible_pairs(own, reference, math.inf)
     pairs = pairs.take(np.abs(pairs.error_ppm) <= reference.same_ion_ppm)
+    candidates = len(np.unique(pairs.own))
+    pairs = pairs.take(np.abs(pairs.shift) <= guess.uncertainty_seconds + window)
     pairs = pairs.take(pairs.share_of_rivals(np.ones(len(pairs))) == 1)
     if not len(pairs):
         return guess
     shift = float(np.median(pairs.shift))
     times = np.sort(pairs.time[np.abs(pairs.shift - shift) <= window / 2])
     compounds = np.count_nonzero(np.diff(times, prepend=-np.inf) > window)
-    if compounds < FEWEST_MATCHES or 2 * len(times) <= len(pairs):
+    if compounds < FEWEST_MATCHES or 2 * len(times) <= candidates:
         return guess
     moved = Warp(guess.warp.raw, guess.warp.aligned + shift * (abs(shift) > run.scan_seconds))
     return BorrowedWarp(moved, window / 2)
