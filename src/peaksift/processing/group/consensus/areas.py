@@ -8,7 +8,7 @@ import numpy as np
 from peaksift.core.arrays import Floats
 from peaksift.core.kernel import kernel
 from peaksift.processing.group.consensus.compound import Chromatograms, Compound
-from peaksift.processing.group.consensus.outline import walk_down
+from peaksift.processing.group.consensus.outline import cell_of, walk_down
 
 OWN_BOUNDS_FLOORS = 30.0  # a peak this strong shows by itself that it lasts longer than usual
 LONGEST = 2.0  # in lengths of the usual flank
@@ -93,12 +93,6 @@ def _alone(
                 height[run] = max(height[run], smooth[i] - base)
         area[run] = max(net, core)  # a dip beside the apex is no reason to read 0
     return start, stop, area, height, under
-
-
-@kernel
-def cell_of(position: float, size: int) -> int:
-    """The nearest of a trace's cells."""
-    return min(max(int(position + 0.5), 0), size - 1)
 
 
 @kernel

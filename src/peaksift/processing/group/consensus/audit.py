@@ -5,7 +5,8 @@ import numpy as np
 from peaksift.core.arrays import Floats
 from peaksift.core.flags import Flag
 from peaksift.core.kernel import kernel
-from peaksift.processing.group.consensus.areas import Integrated, cell_of
+from peaksift.processing.group.consensus.areas import Integrated
+from peaksift.processing.group.consensus.outline import cell_of
 from peaksift.processing.group.consensus.compound import Chromatograms, Compound
 from peaksift.processing.group.consensus.regions import FURTHEST_MOVE
 

@@ -8,7 +8,7 @@ import numpy as np
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.processing.group.consensus.compound import Chromatograms
-from peaksift.processing.group.consensus.outline import level_at
+from peaksift.processing.group.consensus.outline import cell_of, level_at
 
 SMOOTHING = 0.15  # the smoother's sigma, in usual widths at half height
 LEAST_SMOOTHING = 0.5  # and in scans
@@ -17,7 +17,7 @@ LEAST_SMOOTHING = 0.5  # and in scans
 FLICKER, COUNTING = 0.03, 0.15
 CLEAR_FLOORS = 2.0  # weaker points say nothing about noise, as the floor cuts it off
 FEWEST_DIFFERENCES = 4
-LEAST_NOISE = 0.2  # of the model's
+LEAST_NOISE = 0.3  # of the model's
 USUAL_NOISE = 2.0  # where it cannot be measured
 
 
@@ -48,24 +48,35 @@ def smoothed_noise(traces: Chromatograms, runs: Ints, position: Floats, width: f
     """The noise of the smoothed traces near these positions, as a multiple of `point_noise`.
 
     The logarithm of a Gaussian peak is a parabola, so its third differences hold the noise alone.
+    Other shapes add to them, most where scans are few; so what all runs have there is taken off.
     """
-    lag, size = max(int(traces.scan + 0.75), 1), traces.raw.shape[1]
-    total, count = 0.0, 0
-    for run in runs:
-        trace, floor = traces.raw[run], traces.floor[run]
-        first = max(int(position[run] - 2 * width) - lag, 0)
-        for i in range(first, min(int(position[run] + 2 * width) - lag, size - 3 * lag)):
-            a, b, c, d = trace[i], trace[i + lag], trace[i + 2 * lag], trace[i + 3 * lag]
+    lag = max(traces.scan, 1.0)
+    thirds, scales, total, count = np.empty(len(runs)), np.empty(len(runs)), 0.0, 0
+    for step in range(-int(2 * width / lag) - 1, int(2 * width / lag)):
+        known = 0
+        for run in runs:
+            trace, floor, at = traces.raw[run], traces.floor[run], position[run] + step * lag
+            a, b = level_at(trace, at - lag), level_at(trace, at)
+            c, d = level_at(trace, at + lag), level_at(trace, at + 2 * lag)
             if min(a, b, c, d) > CLEAR_FLOORS * floor:
                 level = (b + c) / 2
-                third = abs(math.log(d / a * (b / c) ** 3)) * level / point_noise(level, floor)
-                total, count = total + math.sqrt(third), count + 1
-    # The mean root resists outliers. It is 0.82 for a unit normal; a third difference has 20 times
-    # a point's variance, of which the cells' averaging leaves about half.
-    noise = (total / count / 0.822) ** 2 / math.sqrt(10) if count >= FEWEST_DIFFERENCES else np.nan
-    scans = 2 * math.sqrt(math.pi) * smoothing_of(traces.scan, traces.usual) / traces.scan
-    noise = USUAL_NOISE if math.isnan(noise) else max(noise, LEAST_NOISE)
-    return noise / math.sqrt(max(scans, traces.usual / traces.scan / 6, 1.0))
+                thirds[known] = math.log(d / a * (b / c) ** 3)
+                scales[known], known = level / point_noise(level, floor), known + 1
+        mean = thirds[:known].sum() / known if known > 1 else 0.0
+        if known >= min(len(runs), 2) or count < FEWEST_DIFFERENCES:
+            for k in range(known):
+                size = abs(thirds[k] - mean) * scales[k] * math.sqrt(known / max(known - 1, 1))
+                total, count = total + math.sqrt(size), count + 1
+    # The mean root resists outliers, and is 0.82 for a unit normal. A third difference has 20 times
+    # a point's variance, of which averaging in cells and between them leaves about a quarter.
+    noise = USUAL_NOISE
+    if count >= FEWEST_DIFFERENCES:
+        noise = max(
+            (total / count / 0.82) ** 2 / math.sqrt(5 * min(1.5 * traces.scan, 1)), LEAST_NOISE
+        )
+    return noise / math.sqrt(
+        1 + 2 * math.sqrt(math.pi) * smoothing_of(traces.scan, traces.usual) / traces.scan
+    )
 
 
 @kernel
@@ -130,13 +141,13 @@ def rise_at(trace: Floats, position: float, width: float) -> tuple[float, float]
 @kernel
 def bumps_in_runs(
     traces: Chromatograms, runs: Ints, position: Floats, other: Floats, width: float
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, Floats]:
     """Each run's evidence for a peak at `position`: in standard deviations of the noise, and as a
-    share of the trace's level. A notch is needed too where the trace is high at `other`, unless
-    that is NaN.
+    share of the trace's level. Where `other` is not NaN and the trace is high there, a notch is
+    needed too. Last comes the lowest level between the two, as a share of the peak's.
     """
     noise = smoothed_noise(traces, runs, position, width)
-    sigmas, shares = np.zeros(len(runs)), np.zeros(len(runs))
+    sigmas, shares, valleys = np.zeros(len(runs)), np.zeros(len(runs)), np.zeros(len(runs))
     for k, run in enumerate(runs):
         level = level_at(traces.smooth[run], position[run])
         if math.isnan(other[run]) or level_at(traces.smooth[run], other[run]) < level / 2:
@@ -144,7 +155,12 @@ def bumps_in_runs(
         else:
             rise, notch, level = bump_at(traces.smooth[run], position[run], other[run], width)
             size = min(rise, notch)
+            ends = (
+                cell_of(position[run], traces.raw.shape[1]),
+                cell_of(other[run], traces.raw.shape[1]),
+            )
+            valleys[k] = traces.smooth[run, min(ends) : max(ends) + 1].min() / max(level, 1e-30)
         if size > 0:
             sigmas[k] = size / (noise * point_noise(level, traces.floor[run]))
             shares[k] = size / level
-    return sigmas, shares
+    return sigmas, shares, valleys

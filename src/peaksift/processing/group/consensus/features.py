@@ -8,7 +8,8 @@ import numpy as np
 from peaksift.core.arrays import Floats, Singles
 from peaksift.core.features import FeatureBounds
 from peaksift.core.kernel import kernel
-from peaksift.processing.group.consensus.areas import Integrated, cell_of
+from peaksift.processing.group.consensus.areas import Integrated
+from peaksift.processing.group.consensus.outline import cell_of
 from peaksift.processing.group.consensus.clusters import Clusters
 from peaksift.processing.group.consensus.compound import Chromatograms, Compound
 from peaksift.processing.group.consensus.traces import Grid, Windows

@@ -31,6 +31,12 @@ def strongest_runs(height: Floats, most: int) -> Ints:
 
 
 @kernel
+def cell_of(position: float, size: int) -> int:
+    """The nearest of a trace's cells."""
+    return min(max(int(position + 0.5), 0), size - 1)
+
+
+@kernel
 def level_at(trace: Floats, position: float) -> float:
     """The trace between its cells, and level beyond its ends."""
     position = min(max(position, 0.0), len(trace) - 1.0)

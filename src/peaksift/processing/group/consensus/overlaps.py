@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Flags, Floats
 from peaksift.core.kernel import kernel
+from peaksift.core.signal import lowest_between
 from peaksift.processing.group.consensus.areas import (
     Integrated,
     baseline,
     bounds_of,
-    cell_of,
     integrate_alone,
 )
 from peaksift.processing.group.consensus.compound import Chromatograms, Compound
 from peaksift.processing.group.consensus.evidence import point_noise
-from peaksift.processing.group.consensus.outline import level_at, middle_of, strongest_runs
+from peaksift.processing.group.consensus.outline import cell_of, level_at, middle_of, strongest_runs
 from peaksift.processing.group.consensus.shapes import (
     RUN_SD,
     SHAPE,
@@ -25,11 +25,15 @@ from peaksift.processing.group.consensus.shapes import (
 )
 
 MOST_TOGETHER = 6  # a longer chain of compounds is cut where they are furthest apart
+# Two peaks overlap if, in this share of the runs, their valley stands above the baseline by this
+# share of the lower one, and by more than the noise.
+RAISED_RUNS, RAISED_SHARE, RAISED_SIGMAS = 0.2, 0.03, 3.0
 LEARNT_FROM = 8  # runs
 PICKED_SD, UNPICKED_SD = 0.2, 0.3  # of an apex, in widths
 DISTANCE_SD = 0.04  # of the distance between two apexes,
 OWN_MOVE = 0.75  # unless they were picked this much nearer or further apart than usual
 CURVE_ERROR = 0.002  # of the highest point: how well a curve can follow a real peak's foot
+CURVE_DOUBT = 0.003  # of its area: what a curve may misplace, however well it fits
 CURVE = 2 + SHAPE  # a fitted curve's fields: its height, its apex and its shape
 
 
@@ -48,10 +52,21 @@ def integrate(compounds: list[Compound], traces: Chromatograms) -> dict[Compound
                 continue
             inside = (one.position > other_start) & (one.position < other_stop)
             inside |= (other.position > start) & (other.position < stop)
-            if (one.sure and other.sure) or 2 * inside[one.picked].sum() >= one.picked.sum():
+            early, late = (other, one) if one.home > other.home else (one, other)
+            held = touch & (one.picked | other.picked)
+            ends = bounds[early][0], early.position, late.position, bounds[late][1]
+            valley, raised = _valleys(traces, *ends, held)
+            if (one.sure or other.sure) and (
+                one.host is other
+                or 2 * (inside & one.picked).sum() > one.picked.sum()
+                or (one.sure and other.sure and raised >= RAISED_RUNS * held.sum() > 0)
+            ):
                 if partners[one] is not partners[other]:
                     joined = partners[other] + partners[one]
                     partners |= dict.fromkeys(joined, joined)
+            elif one.sure:
+                bounds[early] = bounds[early][0], np.fmin(bounds[early][1], valley)
+                bounds[late] = np.fmax(bounds[late][0], valley + 1), bounds[late][1]
             elif one.home > other.home:
                 bounds[one] = np.minimum(np.maximum(start, other_stop + 1), one.position), stop
             else:
@@ -65,6 +80,31 @@ def integrate(compounds: list[Compound], traces: Chromatograms) -> dict[Compound
                 else:
                     results |= zip(part, _share(part, bounds, traces), strict=True)
     return results
+
+
+@kernel
+def _valleys(
+    traces: Chromatograms, start: Floats, early: Floats, late: Floats, stop: Floats, held: Flags
+) -> tuple[Floats, int]:
+    """The valley between two apexes in each run, and in how many of the runs `held` it is raised
+    above the baseline.
+    """
+    size = traces.raw.shape[1]
+    valley, raised = np.full(len(held), np.nan), 0
+    for run in range(len(held)):
+        smooth, first, last = (
+            traces.smooth[run],
+            cell_of(early[run], size),
+            cell_of(late[run], size),
+        )
+        if last > first:
+            margin = (last - first) // 4
+            valley[run] = lowest = lowest_between(smooth, first + margin, last - margin - 1)
+            base = min(smooth[cell_of(start[run], size)], smooth[cell_of(stop[run], size)])
+            excess = RAISED_SHARE * (min(smooth[first], smooth[last]) - base)
+            excess = max(excess, RAISED_SIGMAS * point_noise(base, traces.floor[run]), base / 2)
+            raised += held[run] and smooth[lowest] > base + excess
+    return valley, raised
 
 
 def _parts(
@@ -237,6 +277,7 @@ def _divide(
                     core[k] += share * max(signal[run, i], 0.0) * seconds
         for k in range(count):
             area[run, k] = max(area[run, k], core[k])
+            contested[run, k] += CURVE_DOUBT * (area[run].sum() - area[run, k])
             contested[run, k] /= max(area[run, k], 1e-30)
             for other in range(count):
                 if curves[run, other, 1] > curves[run, k, 1]:

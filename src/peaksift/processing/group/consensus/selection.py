@@ -14,11 +14,13 @@ from peaksift.processing.group.consensus.shoulders import shoulder_between
 
 RUNS_LOOKED_AT, FIRST_RUNS = 12, 4
 # A peak within a stronger one is a compound if one run shows it beyond doubt,
-SURE_SIGMAS, SURE_SHARE = 10.0, 0.35
-# or if it is clear in two runs, or in the stronger one's median profile.
+SURE_SIGMAS, SURE_SHARE, SURE_VALLEY = 10.0, 0.35, 0.5
+# or if it is clear in three runs (two in a small study), or in the stronger one's median profile.
 CLEAR_SIGMAS, CLEAR_SHARE = 7.0, 0.08
+RECURRING = 3
 APART = 0.6  # in widths: no two peaks show closer than this
 SLIVER = 0.003  # of a neighbour's height: at its foot, anything this low is its own unevenness
+LOW = 0.03  # and anything this low must stand out
 FOOT_REACH = 1.5  # in lengths of the neighbour's flank
 
 
@@ -65,7 +67,8 @@ def _is_part(one: Compound, host: Compound, traces: Chromatograms) -> bool:
     late = float(np.median((one.apex - host.position)[picked]))
     if abs(late) < APART * min(one.width, host.outline.width, 2 * traces.usual):
         return True
-    if not _lies_within(one, host, 1.0):
+    low = 2 * np.count_nonzero((one.height < LOW * host.height)[picked]) > picked.sum()
+    if not (low or _lies_within(one, host, 1.0)):
         return False
     width = max(min(one.width, abs(late)), min(host.outline.width, traces.usual))
     if stands_out(traces, one.apex, one.height, host.position, width):
@@ -79,7 +82,7 @@ def _is_part(one: Compound, host: Compound, traces: Chromatograms) -> bool:
 def is_borne_out(traces: Chromatograms, apex: Floats, height: Floats, width: float) -> bool:
     """Whether the traces rise at picked peaks, which may have been pieces of a band of noise."""
     runs = strongest_runs(height, FIRST_RUNS)
-    sigmas, _ = bumps_in_runs(traces, runs, apex, np.full(len(apex), np.nan), width)
+    sigmas, _, _ = bumps_in_runs(traces, runs, apex, np.full(len(apex), np.nan), width)
     return bool(sigmas.max() >= CLEAR_SIGMAS)
 
 
@@ -89,12 +92,13 @@ def stands_out(
 ) -> bool:
     """Whether single runs' traces bear out picked peaks, beside the `other` apexes if not NaN."""
     runs = strongest_runs(height, RUNS_LOOKED_AT)
-    sigmas, shares = bumps_in_runs(traces, runs, apex, other, width)
+    sigmas, shares, valleys = bumps_in_runs(traces, runs, apex, other, width)
     clear = 0
     for k in range(len(runs)):
         clear += sigmas[k] >= CLEAR_SIGMAS and shares[k] >= CLEAR_SHARE
-        clear += sigmas[k] >= SURE_SIGMAS and shares[k] >= SURE_SHARE
-    return clear >= min(2, len(height))
+        if sigmas[k] >= SURE_SIGMAS and shares[k] >= SURE_SHARE and valleys[k] <= SURE_VALLEY:
+            return True
+    return clear >= min(max(len(height) // 4, 2), RECURRING, len(height))
 
 
 def positions(one: Compound, stronger: list[Compound], traces: Chromatograms) -> Floats:

@@ -21,7 +21,7 @@ NEIGHBOUR_SD = (0.05, 0.05, 0.02, 0.02)
 RUN_SD = (0.12, 0.12, 0.1, 0.1)
 MISFIT = 0.15  # a real peak may stand this share above its curve
 ROUNDS = 25
-SETTLED = 1e-3  # a round that gains a smaller share of the misfit is the last
+SETTLED = 5e-3  # a round that gains a smaller share of the misfit is the last
 _LN2 = math.log(2)
 
 
@@ -91,7 +91,7 @@ def fit_curves(
             for run in range(runs):
                 for i in range(own.shape[1]):
                     own[run, i] = new_own[run, i]
-            if gain < SETTLED * misfit + 0.01:
+            if gain < SETTLED * misfit + 0.3:
                 break
         elif damping > 1e3:
             break

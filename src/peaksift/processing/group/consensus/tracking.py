@@ -238,7 +238,7 @@ def _trace_holds(own: Compound, other: Compound, traces: Chromatograms) -> bool:
         return False
     place: Floats = own.apex + (other.home - own.home)
     width = min(other.width, max(abs(other.home - own.home), traces.usual))
-    sigmas, shares = bumps_in_runs(traces, runs, place, own.apex, width)
+    sigmas, shares, _ = bumps_in_runs(traces, runs, place, own.apex, width)
     level = traces.smooth[
         runs, np.clip(np.rint(place[runs]), 0, traces.raw.shape[1] - 1).astype(int)
     ]
