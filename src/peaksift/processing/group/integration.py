@@ -6,7 +6,6 @@ import numpy as np
 
 from peaksift.core.arrays import Flags, Floats, Ints, Singles
 
-FOLLOWED_FLOORS = 30.0  # the trace follows a peak this strong wherever its own points lie in m/z
 CURVES = (3, 6)  # a feature's own and its two neighbours', each a height, an apex and a shape
 
 
@@ -15,15 +14,14 @@ class Integration:
     """`times[r, f]` are the aligned apex, start and end of feature `f` in run `r`.
 
     `area` is NaN where the run did not measure it, and `found` false where it was a gap. `flags`
-    are sums of `Flag`. `crowded` features have another ion close by in m/z. The features
-    `overlapping` share their signal by the fitted `curves`, which are in aligned seconds.
+    are sums of `Flag`. The features `overlapping` share their signal by the fitted `curves`, which
+    are in aligned seconds.
     """
 
     times: Singles
     area: Floats
     found: Flags
     flags: Ints
-    crowded: Flags
     overlapping: Ints
     curves: Singles
 
@@ -35,7 +33,6 @@ class Integration:
             np.empty((runs, 0)),
             np.empty((runs, 0), bool),
             np.empty(0, np.int64),
-            np.empty(0, bool),
             np.empty(0, np.int64),
             np.empty((runs, 0, *CURVES), np.float32),
         )
@@ -53,7 +50,6 @@ class Integration:
             self.area[:, rows],
             self.found[:, rows],
             self.flags[rows],
-            self.crowded[rows],
             number[self.overlapping[kept]],
             self.curves[:, kept],
         )

@@ -73,9 +73,7 @@ def measure_run(
     picked_aligned = warp.to_aligned(picked.peaks.rt)
     main = main_peaks(picked.feature, picked_aligned, boxes)
     if integration:
-        targets = decided_targets(
-            boxes, members, integration, index, warp, picked.peaks, main, floor
-        )
+        targets = decided_targets(boxes, members, integration, index, warp)
     else:
         apexes = np.append(picked_aligned, np.nan)[main]
         targets = targets_in_run(boxes, members, index, warp, apexes)

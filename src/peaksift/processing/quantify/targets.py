@@ -6,9 +6,8 @@ from peaksift.core.alignment import Warp
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.features import TRACE_POINTS, FeatureBounds
 from peaksift.core.mass import mass_scale, tolerance_mz
-from peaksift.core.peaks import Peaks
 from peaksift.processing.group.grouping import Members
-from peaksift.processing.group.integration import CURVES, FOLLOWED_FLOORS, Integration
+from peaksift.processing.group.integration import CURVES, Integration
 from peaksift.processing.quantify.trace_features import Targets
 
 TRACE_CONTEXT = 0.75  # either side of the bounds, in their widths
@@ -78,25 +77,11 @@ def targets_in_run(
 
 
 def decided_targets(
-    boxes: FeatureBounds,
-    members: Members,
-    integration: Integration,
-    index: int,
-    warp: Warp,
-    picked: Peaks,
-    main: Ints,
-    floor: float,
+    boxes: FeatureBounds, members: Members, integration: Integration, index: int, warp: Warp
 ) -> Targets:
-    """Where the `consensus` method put each feature. `main` is its picked peak, or -1.
-
-    As in that method, the range of m/z holds all points of a strong peak.
-    """
+    """Where the `consensus` method put each feature."""
     offset = _mass_offset(boxes, members, index)
     low, high = boxes.mz_min + offset, boxes.mz_max + offset
-    strong = np.append(picked.height, 0.0)[main] >= FOLLOWED_FLOORS * floor
-    rows = np.flatnonzero(strong & ~integration.crowded)
-    low[rows] = np.minimum(low[rows], picked.mz_min[main[rows]])
-    high[rows] = np.maximum(high[rows], picked.mz_max[main[rows]])
     shared = np.full(len(boxes), -1)
     shared[integration.overlapping] = np.arange(len(integration.overlapping))
     curves = integration.curves[index].astype(np.float64)

@@ -1,98 +1,217 @@
-"""Every compound's bounds, baseline and area in every run of a region."""
-
-import math
-from typing import NamedTuple
+"""Every compound's bounds and area in every run of a region."""
 
 import numpy as np
 
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
-from peaksift.processing.group.consensus.compound import Chromatograms, Compound
-from peaksift.processing.group.consensus.outline import cell_of, walk_down
+from peaksift.core.signal import lowest_between
+from peaksift.processing.group.consensus.baseline import baseline
+from peaksift.processing.group.consensus.compound import (
+    Chromatograms,
+    Compounds,
+    cell_of,
+    highest_first,
+    picks,
+    width_of,
+)
+from peaksift.processing.group.consensus.evidence import RIPPLE, point_noise
+from peaksift.processing.group.consensus.outline import walk_down
 
 OWN_BOUNDS_FLOORS = 30.0  # a peak this strong shows by itself that it lasts longer than usual
 LONGEST = 2.0  # in lengths of the usual flank
-STRETCH = 1.5  # in widths: the baseline is the lowest mean over this long a stretch,
-CONTEXT = 4.0  # within this many widths of the bounds
-LEVEL = 1.6  # a stretch this many times as high as the lowest holds a peak
-OWN_TAIL = 2.0  # a level after the peak beyond this many times that before it is its own tail
+# Two peaks overlap if, in this share of the runs, their valley stands above the baseline by this
+# share of the lower one, and by more than the noise.
+RAISED_RUNS, RAISED_SHARE, RAISED_SIGMAS = 0.2, 0.03, 3.0
+MOST_TOGETHER = 5  # a longer chain of overlapping compounds is cut where they are furthest apart
+
+# A compound in one run.
+PEAK = np.dtype(
+    [
+        ("apex", np.float64),
+        ("start", np.float64),
+        ("stop", np.float64),
+        ("area", np.float64),
+        ("height", np.float64),  # above the baseline
+        ("under", np.float64),  # the area below the baseline
+        ("contested", np.float64),  # the share of its area that a neighbour has a claim to
+    ]
+)
 
 
-class Integrated(NamedTuple):
-    """A compound in each run. `apex`, `start` and `stop` are in cells.
+@kernel
+def set_bounds(compounds: Compounds, kept: Ints, traces: Chromatograms, peaks: np.ndarray) -> Ints:
+    """Set the apexes and bounds of `peaks`, which has a row for each of `kept` and a column a run.
 
-    `height` is above the baseline, and `under` is the area below that. `contested` is the share of
-    the area that lies where a neighbour has signal too. If it overlaps others, `curves` are its
-    own fitted curve and those of its neighbours.
+    Gives a number for each, which those that overlap share. Of two that only touch, a doubtful one
+    ends where the stronger begins.
     """
-
-    apex: Floats
-    start: Floats
-    stop: Floats
-    area: Floats
-    height: Floats
-    under: Floats
-    contested: Floats
-    curves: Floats | None = None
-
-
-def bounds_of(one: Compound, traces: Chromatograms) -> tuple[Floats, Floats]:
-    """Where a compound begins and ends in each run."""
-    _, _, before, after = one.outline
-    return _bounds(traces, one.position, one.height, before, after, one.outline.width)
+    rows, chain = compounds.rows, np.empty(len(kept), np.int64)
+    for a, k in enumerate(kept):
+        chain[a] = a
+        _own_bounds(rows[k], compounds.position[k], compounds.height[k], traces, peaks[a])
+        for b in range(a):
+            early, late = (a, b) if rows[k]["home"] < rows[kept[b]]["home"] else (b, a)
+            if not _touch(peaks[early], peaks[late]):
+                continue
+            sure, other_sure = rows[k]["sure"], rows[kept[b]]["sure"]
+            heights = compounds.height[k], compounds.height[kept[b]]
+            if (
+                rows[k]["host"] == kept[b]
+                or ((sure or other_sure) and _inside(peaks[a], peaks[b], heights[0]))
+                or (sure and other_sure and _raised(traces, peaks[early], peaks[late], *heights))
+            ):
+                joined = chain[a]
+                for c in range(a + 1):
+                    chain[c] = chain[b] if chain[c] == joined else chain[c]
+            elif chain[a] != chain[b]:
+                _part(traces, peaks[early], peaks[late], 0 if sure else 1 if early == a else -1)
+    _shorten_chains(compounds, kept, chain, traces, peaks)
+    return chain
 
 
 @kernel
-def _bounds(
-    traces: Chromatograms,
-    position: Floats,
-    height: Floats,
-    before: float,
-    after: float,
-    width: float,
-) -> tuple[Floats, Floats]:
-    start, stop = position - before, position + after
+def _own_bounds(
+    one: np.void, position: Floats, height: Floats, traces: Chromatograms, peaks: np.ndarray
+) -> None:
     for run in range(len(position)):
-        apex = int(position[run] + 0.5)
+        apex, before, after = int(position[run] + 0.5), one["before"], one["after"]
         if height[run] >= OWN_BOUNDS_FLOORS * traces.floor[run] and 0 <= apex < traces.raw.shape[1]:
-            first = walk_down(traces.smooth[run], apex, -1, width)
-            last = walk_down(traces.smooth[run], apex, 1, width)
-            start[run] = min(start[run], max(first, position[run] - LONGEST * before))
-            stop[run] = max(stop[run], min(last, position[run] + LONGEST * after))
-    return start, stop
-
-
-def integrate_alone(
-    one: Compound, start: Floats, stop: Floats, traces: Chromatograms
-) -> Integrated:
-    """All that lies above the baseline is the compound's."""
-    start, stop, area, height, under = _alone(traces, one.position, start, stop, one.outline.width)
-    return Integrated(one.position, start, stop, area, height, under, np.zeros(len(area)))
+            first = walk_down(traces.smooth[run], apex, -1, width_of(one))
+            last = walk_down(traces.smooth[run], apex, 1, width_of(one))
+            before = min(max(before, position[run] - first), LONGEST * before)
+            after = min(max(after, last - position[run]), LONGEST * after)
+        peak = peaks[run]
+        peak["apex"] = position[run]
+        peak["start"], peak["stop"] = position[run] - before, position[run] + after
 
 
 @kernel
-def _alone(
-    traces: Chromatograms, position: Floats, start: Floats, stop: Floats, width: float
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    runs, size = traces.raw.shape
-    start, stop = start.copy(), stop.copy()
-    area, height, under = np.zeros(runs), np.zeros(runs), np.zeros(runs)
-    for run in range(runs):
-        raw, smooth, seconds = traces.raw[run], traces.smooth[run], traces.seconds[run]
-        apex = cell_of(position[run], size)
-        first = _retreat(smooth, apex, min(cell_of(start[run], size), apex), width)
-        last = _retreat(smooth, apex, max(cell_of(stop[run], size), apex), width)
-        start[run], stop[run] = first, last
+def _touch(one: np.ndarray, other: np.ndarray) -> bool:
+    touch = False
+    for run in range(len(one)):
+        touch |= (
+            one[run]["start"] <= other[run]["stop"] + 1
+            and other[run]["start"] <= one[run]["stop"] + 1
+        )
+    return touch
+
+
+@kernel
+def _inside(one: np.ndarray, other: np.ndarray, height: Floats) -> bool:
+    """Whether either's apex lies within the other's bounds in most of the runs that have `one`."""
+    count = 0
+    for run in range(len(one)):
+        a, b = one[run], other[run]
+        inside = b["start"] < a["apex"] < b["stop"] or a["start"] < b["apex"] < a["stop"]
+        count += inside and height[run] > 0
+    return 2 * count > picks(height)
+
+
+@kernel
+def _valley(smooth: Floats, early: float, late: float) -> int:
+    first, last = cell_of(early, len(smooth)), cell_of(late, len(smooth))
+    margin = (last - first) // 4
+    return lowest_between(smooth, first + margin, max(last - margin - 1, first + margin))
+
+
+@kernel
+def _raised(
+    traces: Chromatograms, early: np.ndarray, late: np.ndarray, height: Floats, other: Floats
+) -> bool:
+    """Whether the valley between two compounds stands above the baseline."""
+    size, held, raised = traces.raw.shape[1], 0, 0
+    for run in range(len(early)):
+        a, b, smooth = early[run], late[run], traces.smooth[run]
+        if height[run] + other[run] > 0 and a["apex"] < b["apex"] and a["stop"] + 1 >= b["start"]:
+            base = min(smooth[cell_of(a["start"], size)], smooth[cell_of(b["stop"], size)])
+            lower = min(smooth[cell_of(a["apex"], size)], smooth[cell_of(b["apex"], size)])
+            noise = max(RAISED_SIGMAS * point_noise(base, traces.floor[run]), RIPPLE * base)
+            level = smooth[_valley(smooth, a["apex"], b["apex"])]
+            held, raised = (
+                held + 1,
+                raised + (level > base + max(RAISED_SHARE * (lower - base), noise)),
+            )
+    return raised > 0 and raised >= RAISED_RUNS * held
+
+
+@kernel
+def _part(traces: Chromatograms, early: np.ndarray, late: np.ndarray, yields: int) -> None:
+    """End two compounds' overlap in each run: at their valley, or at the cost of the earlier
+    (`yields` is 1) or the later one (-1).
+    """
+    for run in range(len(early)):
+        a, b, side = early[run], late[run], yields
+        if a["apex"] > b["apex"]:
+            a, b, side = b, a, -yields
+        if a["stop"] + 1 > b["start"]:
+            border = b["start"] - 1 if side > 0 else a["stop"]
+            if side == 0:
+                border = _valley(traces.smooth[run], a["apex"], b["apex"])
+            a["stop"] = max(min(a["stop"], border), a["apex"])
+            b["start"] = min(max(b["start"], border + 1), b["apex"])
+
+
+@kernel
+def members_of(compounds: Compounds, kept: Ints, chain: Ints, number: int) -> Ints:
+    """The places in `kept` of one chain's compounds, in order of time."""
+    earliness = np.zeros(len(kept))
+    for a in range(len(kept)):
+        earliness[a] = (chain[a] == number) * (1e9 - compounds.rows[kept[a]]["home"])
+    return highest_first(earliness, len(kept))
+
+
+@kernel
+def _shorten_chains(
+    compounds: Compounds, kept: Ints, chain: Ints, traces: Chromatograms, peaks: np.ndarray
+) -> None:
+    number, numbers = 0, len(kept)
+    while number < numbers:
+        members = members_of(compounds, kept, chain, number)
+        if len(members) <= MOST_TOGETHER:
+            number += 1
+            continue
+        cut, widest = 1, -1.0
+        for i in range(1, len(members)):
+            a, b = compounds.rows[kept[members[i - 1]]], compounds.rows[kept[members[i]]]
+            gap = (b["home"] - a["home"]) / (width_of(a) + width_of(b))
+            cut, widest = (i, gap) if gap > widest else (cut, widest)
+        _part(traces, peaks[members[cut - 1]], peaks[members[cut]], 0)
+        for i, member in enumerate(members):
+            chain[member] = numbers if i >= cut else number
+            for run in range(peaks.shape[1]):
+                peak, border = peaks[member, run], peaks[members[cut - 1], run]["stop"]
+                if i < cut:
+                    peak["stop"] = max(min(peak["stop"], border), peak["apex"])
+                else:
+                    peak["start"] = min(max(peak["start"], border + 1), peak["apex"])
+        numbers += 1
+
+
+@kernel
+def integrate_alone(peaks: np.ndarray, width: float, traces: Chromatograms) -> None:
+    """All that lies above the baseline is the compound's."""
+    size = traces.raw.shape[1]
+    for run in range(len(peaks)):
+        peak, raw, smooth, seconds = (
+            peaks[run],
+            traces.raw[run],
+            traces.smooth[run],
+            traces.seconds[run],
+        )
+        apex = cell_of(peak["apex"], size)
+        first = _retreat(smooth, apex, min(cell_of(peak["start"], size), apex), width)
+        last = _retreat(smooth, apex, max(cell_of(peak["stop"], size), apex), width)
         level, slope = baseline(raw, seconds, first, last, width)
-        net = core = 0.0
+        net = core = under = height = 0.0
         for i in range(first, last + 1):
             base = level + slope * (i - first)
-            net, under[run] = net + (raw[i] - base) * seconds[i], under[run] + base * seconds[i]
-            if abs(i - position[run]) <= width / 2 + 0.5:
+            net, under = net + (raw[i] - base) * seconds[i], under + base * seconds[i]
+            if abs(i - peak["apex"]) <= width / 2 + 0.5:
                 core += max(raw[i] - base, 0.0) * seconds[i]
-                height[run] = max(height[run], smooth[i] - base)
-        area[run] = max(net, core)  # a dip beside the apex is no reason to read 0
-    return start, stop, area, height, under
+                height = max(height, smooth[i] - base)
+        peak["start"], peak["stop"] = first, last
+        peak["area"] = max(net, core)  # a dip beside the apex is no reason to read 0
+        peak["height"], peak["under"], peak["contested"] = height, under, 0.0
 
 
 @kernel
@@ -106,52 +225,3 @@ def _retreat(smooth: Floats, apex: int, bound: int, width: float) -> int:
         elif smooth[i] <= smooth[valley]:
             valley = i
     return valley if smooth[bound] > 2 * smooth[valley] + 0.3 * top else bound
-
-
-@kernel
-def baseline(
-    raw: Floats, seconds: Floats, first: int, last: int, width: float
-) -> tuple[float, float]:
-    """The level at `first` and the slope of the background under `first..last`.
-
-    Each side's level is its mean, without what stands well above its lowest stretch.
-    """
-    size, context = max(int(STRETCH * width), 3), int(CONTEXT * width) + 3
-    left = _level(raw, seconds, max(first - context, 0), first + 1, size)
-    right = _level(raw, seconds, last, min(last + context + 1, len(raw)), size)
-    if math.isinf(min(left, right)):
-        return 0.0, 0.0
-    left = right if math.isinf(left) else left
-    right = left if math.isinf(right) else min(right, OWN_TAIL * left)
-    # The background lies under the trace: not above its start, nor above its mean.
-    edge = max(size // 3, 1)
-    left = min(left, max(right, _lowest_mean(raw, seconds, first, min(first + size, last), edge)))
-    mean = _lowest_mean(raw, seconds, first, last + 1, last - first + 1)
-    if left + right > 2 * mean:
-        left = right = min(left, right, mean)
-    return left, (right - left) / max(last - first, 1)
-
-
-@kernel
-def _level(raw: Floats, seconds: Floats, start: int, stop: int, size: int) -> float:
-    """The mean of the stretches of this size that are not far above the lowest."""
-    lowest = _lowest_mean(raw, seconds, start, stop, size)
-    total, count, levels, stretches = 0.0, 0, 0.0, 0
-    for i in range(start, stop):
-        if seconds[i] > 0:
-            total, count = total + raw[i] - (raw[i - size] if count >= size else 0.0), count + 1
-            if count >= size and total <= LEVEL * lowest * size:
-                levels, stretches = levels + total / size, stretches + 1
-    return max(levels / stretches, 0.0) if stretches else lowest
-
-
-@kernel
-def _lowest_mean(raw: Floats, seconds: Floats, start: int, stop: int, size: int) -> float:
-    """Infinite if the run does not cover a stretch of this size."""
-    lowest, total, count = math.inf, 0.0, 0
-    for i in range(start, stop):
-        if seconds[i] > 0:
-            total, count = total + raw[i] - (raw[i - size] if count >= size else 0.0), count + 1
-            if count >= size:
-                lowest = min(lowest, total)
-    return max(lowest, 0.0) / size

@@ -16,6 +16,7 @@ from peaksift.processing.group.tolerances import Tolerances, recalibrated
 
 SURE_SN = 15.0  # the detector's noise peaks stay below this
 SURE_STRENGTH = 5.0  # in detection floors
+CLEAR_ISOTOPE = 8.0  # a weaker 13C peak's height is too uncertain to compare
 SAME_TIME = 0.75  # in widths at half height: apexes this close cannot be told apart
 WIDEST = 1.2  # in usual widths: a broader peak may be two, so the traces decide on its apexes
 SELDOM = 0.3  # two clusters that share fewer of the smaller one's runs are alternatives
@@ -31,7 +32,8 @@ class Clusters:
 
     Its peaks are the pool's `peaks[offsets[c]:offsets[c + 1]]`, in order of run. `reach` is its
     tolerance in m/z. `sure` ones have a peak that is surely no noise, and `common` ones recur
-    often enough to be a feature. `lighter` is the cluster of which it may be the 13C ion, or -1.
+    often enough to be a feature. `lighter` is the cluster of which it may be the 13C ion, or -1,
+    and `heavy_share` the height of its own 13C ion over its own, or NaN.
     """
 
     extents: Extents
@@ -42,6 +44,7 @@ class Clusters:
     sure: Flags
     common: Flags
     lighter: Ints
+    heavy_share: Floats
 
     def __len__(self) -> int:
         return len(self.extents)
@@ -87,6 +90,7 @@ def find_clusters(
         sure,
         sure,
         np.full(len(extents), -1),
+        np.full(len(extents), np.nan),
     )
     common = _beyond_chance(clusters, len(class_of_run), seconds)
     if settings.min_fraction is not None or settings.min_samples is not None:
@@ -97,7 +101,11 @@ def find_clusters(
     real = np.ones(len(extents), bool)
     real[kept] = ~satellites(extents.take(kept))
     clusters = replace(clusters, sure=sure & real, common=common & real)
-    return replace(clusters, lighter=_lighter_isotopes(clusters))
+    lighter, shares = _lighter_isotopes(clusters), np.full(len(extents), np.nan)
+    heavy = np.flatnonzero((lighter >= 0) & (extents.strength >= CLEAR_ISOTOPE))
+    heavy = heavy[np.argsort(extents.strength[heavy], kind="stable")]
+    shares[lighter[heavy]] = extents.strength[heavy] / extents.strength[lighter[heavy]]
+    return replace(clusters, lighter=lighter, heavy_share=shares)
 
 
 def runs_needed(class_of_run: Ints, settings: GroupSettings) -> Floats:

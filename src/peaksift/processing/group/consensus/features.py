@@ -1,18 +1,17 @@
 """The compounds of all regions, collected as features in seconds of aligned time."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from peaksift.core.arrays import Floats, Singles
+from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.features import FeatureBounds
 from peaksift.core.kernel import kernel
-from peaksift.processing.group.consensus.areas import Integrated
-from peaksift.processing.group.consensus.outline import cell_of
 from peaksift.processing.group.consensus.clusters import Clusters
-from peaksift.processing.group.consensus.compound import Chromatograms, Compound
-from peaksift.processing.group.consensus.traces import Grid, Windows
+from peaksift.processing.group.consensus.compound import Chromatograms, cell_of, median
+from peaksift.processing.group.consensus.traces import Windows
 from peaksift.processing.group.grouping import Candidates
 from peaksift.processing.group.integration import Integration
 
@@ -20,100 +19,81 @@ CORE = 0.5  # the part of the way from the apex to each bound that a run must la
 FOUND_FLOORS = 5.0  # a shoulder this high counts as found, as a picked peak does
 
 
+@dataclass(slots=True)
+class Feature:
+    """`times`, `area` and `found` are as in `Integration`; `place` is its usual apex and bounds.
+
+    `cluster` gives its m/z. `neighbours` are the seconds to the compounds before and after it that
+    overlap it much, or NaN.
+    """
+
+    cluster: int
+    times: Singles
+    area: Floats
+    found: Flags
+    place: tuple[float, float, float]
+    flags: int
+    curves: Singles | None = None
+    neighbours: tuple[float, float] = (math.nan, math.nan)
+
+
 @dataclass
 class FeatureList:
-    """Grows by a compound at a time. `peaks` is the number of the pool's."""
+    """`of_cluster` is the feature that each cluster has become a part of, or -1."""
 
-    clusters: Clusters
-    windows: Windows
-    grid: Grid
-    peaks: int
-    _main: list[int] = field(default_factory=list)
-    _owned: list[list[int]] = field(default_factory=list)
-    _times: list[Singles] = field(default_factory=list)
-    _places: list[tuple[float, float, float]] = field(default_factory=list)
-    _areas: list[Floats] = field(default_factory=list)
-    _found: list[np.ndarray] = field(default_factory=list)
-    _flags: list[int] = field(default_factory=list)
-    _curves: dict[int, Singles] = field(default_factory=dict)
+    of_cluster: Ints
+    features: list[Feature] = field(default_factory=list)
 
-    @staticmethod
-    def empty(peaks: int, runs: int, estimates: dict[str, Any]) -> Candidates:
-        """The outcome of a study with no feature."""
-        boxes = FeatureBounds((), *np.empty((6, 0)))
-        return Candidates(boxes, np.full(peaks, -1), estimates, Integration.none(runs))
+    def candidates(
+        self, clusters: Clusters, windows: Windows, runs: int, estimates: dict[str, Any]
+    ) -> Candidates:
+        """What grouping hands on."""
+        feature_of_peak = np.empty(len(clusters.peaks), np.int64)
+        feature_of_peak[clusters.peaks] = np.repeat(self.of_cluster, clusters.extents.support)
+        if not self.features:
+            none = FeatureBounds((), *np.empty((6, 0)))
+            return Candidates(none, feature_of_peak, estimates, Integration.none(runs))
 
-    def add(
-        self, one: Compound, result: Integrated, flags: int, first: int, traces: Chromatograms
-    ) -> None:
-        """Add a compound of the region that starts at the cell `first`."""
-        found = one.picked | (
-            (one.host is not None) & (result.height >= FOUND_FLOORS * traces.floor)
-        )
-        step, start = self.grid.step, self.grid.start + first * self.grid.step
-        times, area, place = _in_seconds(traces, *result[:4], found, start, step)
-        if result.curves is not None:
-            curves = result.curves.astype(np.float32)
-            curves[..., 1] = start + step * curves[..., 1]
-            curves[..., 2:4] += np.log(step)
-            self._curves[len(self._main)] = curves
-        self._main.append((one.host or one).clusters[0])
-        self._owned.append(one.clusters)
-        self._times.append(times)
-        self._places.append(place)
-        self._areas.append(area)
-        self._found.append(found)
-        self._flags.append(flags)
+        def column(name: str) -> list[Any]:
+            return [getattr(feature, name) for feature in self.features]
 
-    def candidates(self, estimates: dict[str, Any]) -> Candidates:
-        """All features so far."""
-        runs = len(self.grid.seconds)
-        if not self._main:
-            return self.empty(self.peaks, runs, estimates)
-        main, extents = np.array(self._main), self.clusters.extents
-        masses = extents.mz[main], self.windows.low[main], self.windows.high[main]
-        boxes = FeatureBounds((), *masses, *np.array(self._places).T.copy())
-        feature_of_cluster, feature = np.full(len(extents), -1), np.empty(self.peaks, np.int64)
-        sizes = [len(owned) for owned in self._owned]
-        owned = [cluster for clusters in self._owned for cluster in clusters]
-        feature_of_cluster[owned] = np.repeat(np.arange(len(main)), sizes)
-        feature[self.clusters.peaks] = np.repeat(feature_of_cluster, extents.support)
-        curves = list(self._curves.values())
+        main = np.array(column("cluster"))
+        masses = clusters.extents.mz[main], windows.lowest[main], windows.highest[main]
+        boxes = FeatureBounds((), *masses, *np.array(column("place")).T.copy())
+        curves = {row: one for row, one in enumerate(column("curves")) if one is not None}
         integration = Integration(
-            np.stack(self._times, axis=1),
-            np.column_stack(self._areas),
-            np.column_stack(self._found),
-            np.array(self._flags),
-            self.windows.crowded[main],
-            np.array(list(self._curves), np.int64),
-            np.stack(curves, axis=1) if curves else Integration.none(runs).curves,
+            *(np.stack(column(name), axis=1) for name in ("times", "area", "found")),
+            np.array(column("flags")),
+            np.array(list(curves), np.int64),
+            np.stack(list(curves.values()), axis=1) if curves else Integration.none(runs).curves,
         )
-        return Candidates(boxes, feature, estimates, integration)
+        return Candidates(boxes, feature_of_peak, estimates, integration)
 
 
 @kernel
-def _in_seconds(
-    traces: Chromatograms,
-    apex: Floats,
-    start: Floats,
-    stop: Floats,
-    area: Floats,
-    found: np.ndarray,
-    origin: float,
-    step: float,
-) -> tuple[Singles, Floats, tuple[float, float, float]]:
-    """Each run's apex and bounds, its area (NaN if not measured), and the usual apex and bounds."""
+def in_seconds(
+    peaks: np.ndarray, picked: Floats, traces: Chromatograms, origin: float, step: float
+) -> tuple[Singles, Floats, Flags, tuple[float, float, float]]:
+    """A compound's `times`, `area`, `found` and `place`, if its region's first cell is at `origin`."""
     runs, size = traces.raw.shape
-    times, area = np.empty((runs, 3), np.float32), area.copy()
+    times, area, found = np.empty((runs, 3), np.float32), np.empty(runs), np.empty(runs, np.bool_)
+    usual, shoulder = np.full((3, runs), np.nan), picked.max() == 0
     for run in range(runs):
-        for k, cell in enumerate((apex[run], start[run], stop[run])):
+        apex, start, stop = peaks[run]["apex"], peaks[run]["start"], peaks[run]["stop"]
+        for k, cell in enumerate((apex, start, stop)):
             times[run, k] = origin + step * cell
-        early = cell_of(apex[run] - CORE * (apex[run] - start[run]), size)
-        late = cell_of(apex[run] + CORE * (stop[run] - apex[run]), size)
-        lasted = traces.seconds[run, early] > 0 and traces.seconds[run, late] > 0
-        if not (found[run] or (lasted and traces.scanned[run])):
-            area[run] = np.nan
-    rows = np.flatnonzero(found) if found.any() else np.arange(runs)
-    middle = origin + step * np.median(apex[rows])
-    before, after = np.median((apex - start)[rows]), np.median((stop - apex)[rows])
-    return times, area, (middle, middle - step * before, middle + step * after)
+        high = peaks[run]["height"] >= FOUND_FLOORS * traces.floor[run]
+        found[run] = picked[run] > 0 or (shoulder and high)
+        early = traces.seconds[run, cell_of(apex - CORE * (apex - start), size)]
+        late = traces.seconds[run, cell_of(apex + CORE * (stop - apex), size)]
+        measured = found[run] or (early > 0 and late > 0 and traces.scanned[run])
+        area[run] = peaks[run]["area"] if measured else np.nan
+        if found[run]:
+            usual[0, run], usual[1, run], usual[2, run] = apex, apex - start, stop - apex
+    middle = origin + step * median(usual[0])
+    return (
+        times,
+        area,
+        found,
+        (middle, middle - step * median(usual[1]), middle + step * median(usual[2])),
+    )

@@ -1,26 +1,40 @@
 """From picked peaks to features, a region of one ion's chromatograms at a time."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
-from peaksift.core.arrays import Floats, Ints, Singles
+from peaksift.core.arrays import Floats, Ints
+from peaksift.core.flags import Flag
 from peaksift.core.kernel import kernel
 from peaksift.core.progress import counted
-from peaksift.core.signal import smoothed
 from peaksift.processing.group.aligned_peaks import AlignedPeaks
-from peaksift.processing.group.consensus.audit import audit
+from peaksift.processing.group.consensus.areas import PEAK, integrate_alone, members_of, set_bounds
+from peaksift.processing.group.consensus.audit import audit, disagrees_with_isotope
 from peaksift.processing.group.consensus.clusters import Clusters, find_clusters, runs_needed
-from peaksift.processing.group.consensus.compound import Chromatograms, Compound
-from peaksift.processing.group.consensus.evidence import smoothing_of
-from peaksift.processing.group.consensus.features import FeatureList
-from peaksift.processing.group.consensus.overlaps import integrate
+from peaksift.processing.group.consensus.compound import (
+    COMPOUND,
+    Chromatograms,
+    Compounds,
+    Scales,
+    median_difference,
+    prepared,
+    width_of,
+)
+from peaksift.processing.group.consensus.features import Feature, FeatureList, in_seconds
+from peaksift.processing.group.consensus.overlaps import share
 from peaksift.processing.group.consensus.regions import find_regions
-from peaksift.processing.group.consensus.selection import is_borne_out, select
+from peaksift.processing.group.consensus.selection import confirm, select
 from peaksift.processing.group.consensus.shoulders import add_shoulders
 from peaksift.processing.group.consensus.traces import Grid, TraceReader, Traces, windows_of
-from peaksift.processing.group.consensus.tracking import Tracker
+from peaksift.processing.group.consensus.tracking import track
 from peaksift.processing.group.grouping import Candidates, StudyScans
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances
+
+TELLING_NEIGHBOUR = 0.2  # of a compound's area: its 13C ion must have that neighbour too
+HEAVIEST_SHARE = 1e-3  # for each unit of m/z: no molecule has more carbon
 
 
 def group(
@@ -36,88 +50,187 @@ def group(
     if settings.mz_bin is None and settings.ppm is None:
         estimates["ppm"] = tolerances.peak_ppm
     clusters = find_clusters(pool, class_of_run, tolerances, settings)
-    if not clusters.common.any():
-        return FeatureList.empty(len(pool), len(class_of_run), estimates)
-
     slack = np.array(study.alignment.uncertainty_seconds)
     regions = find_regions(clusters, tolerances.half_width, float(slack.max()))
-    grid = Grid.of(study.alignment, tolerances.half_width)
-    windows = windows_of(clusters, regions, tolerances)
-    tracker = Tracker(clusters, pool, settings.bandwidth and settings.bandwidth / grid.step)
-    features = FeatureList(clusters, windows, grid, len(pool))
-    peaks = clusters.peaks
-    apexes, heights = grid.cell(pool.rt[peaks]), pool.strength[peaks] * study.floors[clusters.run]
-    scales = study.floors, slack / grid.step, grid.scan
-    widths = tolerances.half_width / grid.step, seconds / grid.step
-    by_class = settings.min_fraction is not None or settings.min_samples is not None
-    needed = runs_needed(class_of_run, settings)
-
-    reader = TraceReader(study, grid, pool, clusters, regions, windows, tolerances)
-    for region in counted(reader, "ions"):
-        traces = _chromatograms(region, grid, *scales, *widths)
-        rows = regions.clusters_of(region.region)
-        compounds = _proposed(clusters, rows, apexes, heights, region.first, grid)
-        for one in compounds:
-            width = max(one.width, traces.usual)
-            one.sure = one.sure and is_borne_out(traces, one.apex, one.height, width)
-        if len(compounds) > 1:
-            compounds = tracker.merge(compounds, traces)
-        compounds = select(compounds, traces)
-        tracker.follow_lighter(compounds)
-        results = integrate(add_shoulders(compounds, traces), traces)
-        for one, flags in audit(results, traces).items():
-            if by_class:
-                found = class_of_run[(one.host or one).picked]
-                one.common = bool((np.bincount(found, minlength=len(needed)) >= needed).any())
-            if one.common:
-                features.add(one, results[one], flags, region.first, traces)
-    return features.candidates(estimates)
+    windows = windows_of(pool, clusters, regions, tolerances)
+    found = FeatureList(np.full(len(clusters), -1))
+    if len(regions):
+        grid = Grid.of(study.alignment, tolerances.half_width)
+        usual, tolerance = tolerances.half_width / grid.step, seconds / grid.step
+        by_class = settings.min_fraction is not None or settings.min_samples is not None
+        decider = _Decider(
+            clusters,
+            _proposals(clusters, grid),
+            grid.cell(pool.rt[clusters.peaks]),
+            pool.strength[clusters.peaks] * study.floors[clusters.run],
+            grid,
+            Scales(study.floors, slack / grid.step, grid.scan, usual, tolerance),
+            tolerance if settings.bandwidth else math.inf,
+            (class_of_run, runs_needed(class_of_run, settings)) if by_class else None,
+            found,
+        )
+        reader = TraceReader(study, grid, pool, clusters, regions, windows, tolerances)
+        for traces in counted(reader, "ions"):
+            decider.decide(regions.clusters_of(traces.region), traces)
+    return found.candidates(clusters, windows, len(class_of_run), estimates)
 
 
-def _chromatograms(
-    region: Traces,
-    grid: Grid,
-    floors: Floats,
-    slack: Floats,
-    scan: float,
-    usual: float,
-    tolerance: float,
-) -> Chromatograms:
-    raw, smooth = _with_smoothed(region.values, smoothing_of(scan, usual))
-    seconds = np.array(grid.seconds[:, region.first : region.first + raw.shape[1]])
-    return Chromatograms(
-        raw, smooth, seconds, region.scanned, floors, slack, scan, usual, tolerance
-    )
+def _proposals(clusters: Clusters, grid: Grid) -> np.ndarray:
+    """A row of `COMPOUND` for each cluster."""
+    rows = np.zeros(len(clusters), COMPOUND)
+    rows["home"] = grid.cell(clusters.extents.rt)
+    rows["picked_width"] = np.maximum(clusters.extents.width / grid.step, grid.scan)
+    rows["heavy_share"], rows["lighter"] = clusters.heavy_share, clusters.lighter
+    rows["sure"], rows["common"] = clusters.sure, clusters.common
+    return rows
+
+
+@dataclass(frozen=True)
+class _Decider:
+    """Regions come in order of m/z, so that a 13C ion can follow what was decided for its lighter
+    one. `apexes` and `heights` are those of the clusters' peaks, and `reach` is the furthest that a
+    compound may move. `classes` are each run's, with the peaks needed in each, if that is a setting.
+    """
+
+    clusters: Clusters
+    proposals: np.ndarray
+    apexes: Floats
+    heights: Floats
+    grid: Grid
+    scales: Scales
+    reach: float
+    classes: tuple[Ints, Floats] | None
+    found: FeatureList
+
+    def decide(self, clusters: Ints, region: Traces) -> None:
+        """Add the features of one region."""
+        grid, count = self.grid, len(clusters)
+        values = prepared(region.values, grid.seconds, region.first, self.scales)
+        traces = Chromatograms(*values, region.scanned, *self.scales)
+        rows = np.empty(3 * count, COMPOUND)  # each compound may have two shoulders
+        picked = self.clusters.offsets, self.clusters.run, self.apexes, self.heights
+        compounds = _proposed(
+            rows, self.proposals, clusters, *picked, self.found.of_cluster, region.first, len(traces.raw)
+        )  # fmt: skip
+        confirm(compounds, count, traces)
+        if count > 1:
+            track(compounds, count, traces, self.reach)
+        kept = select(compounds, count, traces)
+        if not len(kept):
+            return
+        origin = grid.start + region.first * grid.step
+        expected = self._follow_lighter(compounds, kept, origin)
+        kept = add_shoulders(compounds, count, kept, expected, traces)
+        peaks = np.empty((len(kept), len(traces.raw)), PEAK)
+        overlaps = self._integrate(compounds, kept, traces, peaks, origin)
+        flags = audit(compounds, kept, traces, peaks).tolist()
+
+        numbers = np.full(len(rows) + 1, -1)
+        for a, k in enumerate(kept.tolist()):
+            one = rows[k]
+            if self._is_common(one, compounds.height[one["host"]]):
+                measured = in_seconds(peaks[a], compounds.height[k], traces, origin, grid.step)
+                feature = Feature(clusters[one["host"]], *measured, flags[a], *overlaps.get(a, ()))
+                if not math.isnan(feature.place[0]):
+                    self._check_isotope(feature, one["lighter"], peaks[a])
+                    numbers[k] = len(self.found.features)
+                    self.found.features.append(feature)
+        _record(rows, clusters, numbers, self.found.of_cluster)
+
+    def _follow_lighter(self, compounds: Compounds, kept: Ints, origin: float) -> Floats:
+        """Where a 13C ion was not picked, it lies where its lighter ion does.
+
+        Gives the distances of that ion's neighbours, as `add_shoulders` takes them.
+        """
+        rows, step = compounds.rows, self.grid.step
+        expected = np.full((len(rows), 2), np.nan)
+        for k in kept[rows["lighter"][kept] >= 0]:
+            light, apex = self.found.features[rows["lighter"][k]], compounds.apex[k]
+            position = (light.times[:, 0].astype(np.float64) - origin) / step
+            late = median_difference(apex, position)
+            compounds.position[k] = np.where(np.isnan(apex), position + late, apex)
+            expected[k] = light.neighbours[0] / step, light.neighbours[1] / step
+        return expected
+
+    def _integrate(
+        self,
+        compounds: Compounds,
+        kept: Ints,
+        traces: Chromatograms,
+        peaks: np.ndarray,
+        origin: float,
+    ) -> dict[int, tuple[np.ndarray, tuple[float, float]]]:
+        """Fill `peaks`. Gives the `curves` and `neighbours` of those in `kept` that overlap."""
+        chain, overlaps, step = set_bounds(compounds, kept, traces, peaks), {}, self.grid.step
+        numbers = chain.tolist()
+        for a, number in enumerate(numbers):
+            if numbers.count(number) == 1:
+                integrate_alone(peaks[a], width_of(compounds.rows[kept[a]]), traces)
+            elif a not in overlaps:
+                members = members_of(compounds, kept, chain, number)
+                shared = peaks[members]
+                curves = share(compounds, kept[members], traces, shared)
+                peaks[members] = shared
+                curves[..., 1] = origin + step * curves[..., 1]
+                curves[..., 2:4] += math.log(step)
+                # A compound at the chain's end has a neighbour of height 0.
+                padded = np.concatenate([curves, 0 * curves[:, :1]], axis=1, dtype=np.float32)
+                areas = np.append(shared["area"].sum(axis=1), 0.0)
+                gaps = [math.nan, *(np.diff(shared["apex"].mean(axis=1)) * step), math.nan]
+                for i, member in enumerate(members.tolist()):
+                    before, after = (
+                        areas[j] >= TELLING_NEIGHBOUR * areas[i] for j in (i - 1, i + 1)
+                    )
+                    neighbours = gaps[i] if before else math.nan, gaps[i + 1] if after else math.nan
+                    overlaps[member] = padded[:, [i, i - 1, i + 1]], neighbours
+        return overlaps
+
+    def _is_common(self, one: np.void, height: Floats) -> bool:
+        if self.classes is None:
+            return bool(one["common"])
+        of_run, needed = self.classes
+        return bool((np.bincount(of_run[height > 0], minlength=len(needed)) >= needed).any())
+
+    def _check_isotope(self, heavy: Feature, lighter: int, peaks: np.ndarray) -> None:
+        if lighter >= 0:
+            light = self.found.features[lighter]
+            most = HEAVIEST_SHARE * self.clusters.extents.mz[light.cluster]
+            if disagrees_with_isotope(light.area, peaks, self.scales.floor, most):
+                light.flags |= Flag.ISOTOPE.value
+                heavy.flags |= Flag.ISOTOPE.value
 
 
 @kernel
-def _with_smoothed(values: Singles, sigma: float) -> tuple[Floats, Floats]:
-    raw, smooth = np.empty(values.shape), np.zeros(values.shape)
-    for run in range(len(raw)):
-        total = 0.0
-        for i in range(raw.shape[1]):
-            raw[run, i] = values[run, i]
-            total += values[run, i]
-        if total > 0:
-            for i, value in enumerate(smoothed(raw[run], sigma)):
-                smooth[run, i] = value
-    return raw, smooth
-
-
 def _proposed(
-    clusters: Clusters, rows: Ints, apexes: Floats, heights: Floats, first: int, grid: Grid
-) -> list[Compound]:
-    """A compound for each of a region's clusters."""
-    compounds, runs, extents = [], len(grid.seconds), clusters.extents
-    for row in rows.tolist():
-        peaks = slice(clusters.offsets[row], clusters.offsets[row + 1])
-        apex, height = np.full(runs, np.nan), np.zeros(runs)
-        apex[clusters.run[peaks]], height[clusters.run[peaks]] = (
-            apexes[peaks] - first,
-            heights[peaks],
-        )
-        home = (float(extents.rt[row]) - grid.start) / grid.step - first
-        width = max(float(extents.width[row]) / grid.step, grid.scan)
-        sure, common = bool(clusters.sure[row]), bool(clusters.common[row])
-        compounds.append(Compound([row], apex, height, home, width, sure, common))
-    return compounds
+    rows: np.ndarray,
+    proposals: np.ndarray,
+    clusters: Ints,
+    offsets: Ints,
+    run: Ints,
+    apexes: Floats,
+    heights: Floats,
+    feature_of_cluster: Ints,
+    first: int,
+    runs: int,
+) -> Compounds:
+    """A compound for each cluster of the region that starts at the cell `first`."""
+    apex, height = np.empty((len(rows), runs)), np.empty((len(rows), runs))
+    for k, cluster in enumerate(clusters):
+        rows[k] = proposals[cluster]
+        one = rows[k]
+        one["home"], one["part_of"], one["host"] = one["home"] - first, k, k
+        one["lighter"] = feature_of_cluster[one["lighter"]] if one["lighter"] >= 0 else -1
+        apex[k].fill(np.nan)
+        height[k].fill(0.0)
+        for peak in range(offsets[cluster], offsets[cluster + 1]):
+            apex[k, run[peak]], height[k, run[peak]] = apexes[peak] - first, heights[peak]
+    return Compounds(rows, apex, height, np.empty((len(rows), runs)))
+
+
+@kernel
+def _record(rows: np.ndarray, clusters: Ints, numbers: Ints, feature_of_cluster: Ints) -> None:
+    """Each cluster belongs to the feature that took it in. `numbers` ends in a -1."""
+    for k, cluster in enumerate(clusters):
+        while k >= 0 and rows[k]["part_of"] != k:
+            k = rows[k]["part_of"]
+        feature_of_cluster[cluster] = numbers[k]

@@ -5,6 +5,13 @@ import numpy as np
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.core.signal import apex_time, highest_between, smoothed
+from peaksift.processing.group.consensus.compound import (
+    Chromatograms,
+    highest_first,
+    level_at,
+    median,
+    width_of,
+)
 
 PROFILE_RUNS = 9
 PROFILE_WIDTHS = 14  # each side: even a heavy tail has ended by then
@@ -18,57 +25,23 @@ BROADER = 2.0  # picked peaks this many times too narrow were only ripples on th
 
 
 @kernel
-def strongest_runs(height: Floats, most: int) -> Ints:
-    """The runs of the highest peaks, the highest first."""
-    runs, count = np.empty(most, np.int64), 0
-    for run in range(len(height)):
-        if height[run] > 0 and (count < most or height[run] > height[runs[most - 1]]):
-            place = min(count, most - 1)
-            while place > 0 and height[runs[place - 1]] < height[run]:
-                runs[place], place = runs[place - 1], place - 1
-            runs[place], count = run, min(count + 1, most)
-    return runs[:count]
-
-
-@kernel
-def cell_of(position: float, size: int) -> int:
-    """The nearest of a trace's cells."""
-    return min(max(int(position + 0.5), 0), size - 1)
-
-
-@kernel
-def level_at(trace: Floats, position: float) -> float:
-    """The trace between its cells, and level beyond its ends."""
-    position = min(max(position, 0.0), len(trace) - 1.0)
-    i = min(int(position), max(len(trace) - 2, 0))
-    return trace[i] + (position - i) * (trace[min(i + 1, len(trace) - 1)] - trace[i])
-
-
-@kernel
-def middle_of(values: Floats) -> float:
-    """The median of a few values, which it sorts."""
-    for i in range(1, len(values)):
-        value, place = values[i], i
-        while place > 0 and values[place - 1] > value:
-            values[place], place = values[place - 1], place - 1
-        values[place] = value
-    return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
-
-
-@kernel
-def profile_of(smooth: Floats, runs: Ints, apex: Floats, before: int, after: int) -> Floats:
+def profile_of(
+    traces: Chromatograms, runs: Ints, apex: Floats, before: int, after: int, least: float
+) -> Floats:
     """The median of these runs' traces about their apexes, each scaled to 1 there.
 
-    What a single run holds beside the compound thus plays no part.
+    What a single run holds beside the compound thus plays no part. A trace is taken to be at least
+    `least` detection floors high.
     """
-    scale, values = np.empty(len(runs)), np.empty(len(runs))
+    smooth, scale, values = traces.smooth, np.empty(len(runs)), np.empty(len(runs))
     for k, run in enumerate(runs):
-        scale[k] = 1 / max(level_at(smooth[run], apex[run]), 1e-30)
+        scale[k] = 1 / max(level_at(smooth, run, apex[run]), traces.floor[run] / 10, 1e-30)
     profile = np.empty(before + after + 1)
     for i in range(len(profile)):
         for k, run in enumerate(runs):
-            values[k] = min(level_at(smooth[run], apex[run] + i - before) * scale[k], 1e6)
-        profile[i] = middle_of(values)
+            level = level_at(smooth, run, apex[run] + i - before)
+            values[k] = max(level, least * traces.floor[run]) * scale[k]
+        profile[i] = median(values)
     return profile
 
 
@@ -109,38 +82,37 @@ def _half_way(trace: Floats, apex: int, end: int, level: float) -> float:
 
 
 @kernel
-def _outline(profile: Floats, apex: int, width: float) -> tuple[float, float, float, float]:
+def draw_outline(one: np.void, apex: Floats, height: Floats, traces: Chromatograms) -> None:
+    """Set a compound's half widths and ends from its picked peaks.
+
+    Where these prove to be ripples on a broader compound, `apex` is moved to its centre.
+    """
+    runs, width = highest_first(height, PROFILE_RUNS), one["picked_width"]
+    for _ in range(3):
+        reach, middle = int(PROFILE_WIDTHS * width) + 2, int(apex[runs[0]])
+        before = min(reach, max(middle, 0) + 1)
+        after = min(reach, max(traces.raw.shape[1] - middle, 1))
+        profile = profile_of(traces, runs, apex, before, after, 0.0)
+        _measure(one, smoothed(profile, max(width / 12, 0.3)), before, width)
+        if width_of(one) < BROADER * width:
+            break
+        width = width_of(one)
+        for run in range(len(apex)):
+            if height[run] > 0:
+                apex[run] = centre_near(traces.smooth[run], apex[run], width / 2, width)
+    one["home"] = median(apex.copy())
+
+
+@kernel
+def _measure(one: np.void, profile: Floats, apex: int, width: float) -> None:
     first, last = walk_down(profile, apex, -1, width), walk_down(profile, apex, 1, width)
     half = (profile[apex] + min(profile[first], profile[last])) / 2
     before, after = _half_way(profile, apex, first, half), _half_way(profile, apex, last, half)
     if before < 0 and after < 0:
         before = after = width / 2
-    before, after = (after if before < 0 else before), (before if after < 0 else after)
-    return max(before, 0.5), max(after, 0.5), max(apex - first, 1.0), max(last - apex, 1.0)
-
-
-@kernel
-def outline_of(
-    smooth: Floats, apex: Floats, height: Floats, width: float
-) -> tuple[float, float, float, float]:
-    """The fields of `Outline` for peaks that were picked `width` wide.
-
-    Where they prove to be ripples on a broader compound, `apex` is moved to its centre.
-    """
-    runs = strongest_runs(height, PROFILE_RUNS)
-    size = smooth.shape[1]
-    for _ in range(3):
-        reach, middle = int(PROFILE_WIDTHS * width) + 2, int(apex[runs[0]])
-        before, after = min(reach, max(middle, 0) + 1), min(reach, max(size - middle, 1))
-        profile = profile_of(smooth, runs, apex, before, after)
-        outline = _outline(smoothed(profile, max(width / 12, 0.3)), before, width)
-        if outline[0] + outline[1] < BROADER * width:
-            break
-        width = outline[0] + outline[1]
-        for run in range(len(apex)):
-            if height[run] > 0:
-                apex[run] = centre_near(smooth[run], apex[run], width / 2, width)
-    return outline
+    one["half_before"] = max(after if before < 0 else before, 0.5)
+    one["half_after"] = max(before if after < 0 else after, 0.5)
+    one["before"], one["after"] = max(apex - first, 1), max(last - apex, 1)
 
 
 @kernel
@@ -157,4 +129,7 @@ def centre_near(trace: Floats, position: float, reach: float, width: float) -> f
     first, last = max(apex - int(width) - 1, 0), min(apex + int(width) + 1, last)
     if part[apex] <= max(part[first], part[last]):
         return position
-    return start + apex_time(part, np.arange(len(part)) * 1.0, apex, first, last)
+    cells = np.empty(len(part))
+    for i in range(len(part)):
+        cells[i] = i
+    return start + apex_time(part, cells, apex, first, last)

@@ -4,123 +4,195 @@ import math
 
 import numpy as np
 
-from peaksift.core.arrays import Floats
+from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.processing.group.consensus.clusters import SAME_TIME
-from peaksift.processing.group.consensus.compound import Chromatograms, Compound, Outline
-from peaksift.processing.group.consensus.evidence import bumps_in_runs
-from peaksift.processing.group.consensus.outline import centre_near, outline_of, strongest_runs
-from peaksift.processing.group.consensus.shoulders import shoulder_between
+from peaksift.processing.group.consensus.compound import (
+    Chromatograms,
+    Compounds,
+    highest_first,
+    level_at,
+    median_difference,
+    picks,
+    take_peak,
+    width_of,
+)
+from peaksift.processing.group.consensus.evidence import bump_in_run, point_noise, smoothed_noise
+from peaksift.processing.group.consensus.outline import centre_near, draw_outline
+from peaksift.processing.group.consensus.shoulders import LEAST_SIZE, shoulder_between
 
-RUNS_LOOKED_AT, FIRST_RUNS = 12, 4
-# A peak within a stronger one is a compound if one run shows it beyond doubt,
+FIRST_RUNS, RUNS_LOOKED_AT = 4, 12
+# A peak within a stronger one is a compound if one run shows it beyond a deep valley,
 SURE_SIGMAS, SURE_SHARE, SURE_VALLEY = 10.0, 0.35, 0.5
-# or if it is clear in three runs (two in a small study), or in the stronger one's median profile.
-CLEAR_SIGMAS, CLEAR_SHARE = 7.0, 0.08
-RECURRING = 3
+# or if it is clear in three runs (fewer in a small study), or in the stronger one's profile.
+CLEAR_SIGMAS, CLEAR_SHARE, RECURRING = 7.0, 0.08, 3
 APART = 0.6  # in widths: no two peaks show closer than this
-SLIVER = 0.003  # of a neighbour's height: at its foot, anything this low is its own unevenness
+FOOT_REACH = 1.5  # in lengths of a peak's flank: the stretch that is its foot
+SLIVER = 0.003  # of its height: anything this low at its foot is its own unevenness,
 LOW = 0.03  # and anything this low must stand out
-FOOT_REACH = 1.5  # in lengths of the neighbour's flank
+LED_WIDTHS = 4.0  # a compound may move with a neighbour this close
 
 
-def select(compounds: list[Compound], traces: Chromatograms) -> list[Compound]:
-    """The strongest is outlined first. A weaker one within its bounds must stand out from it, or
-    else is a part of it. So neither noise nor a single run's quirk can cut a peak.
+@kernel
+def confirm(compounds: Compounds, count: int, traces: Chromatograms) -> None:
+    """A sure peak at which the trace hardly rises was a piece of a band of noise."""
+    for k in range(count):
+        one, apex = compounds.rows[k], compounds.apex[k]
+        if one["sure"]:
+            runs = highest_first(compounds.height[k], FIRST_RUNS)
+            width, rises = max(one["picked_width"], traces.usual), False
+            noise = smoothed_noise(traces, runs, apex, width)
+            for run in runs:
+                bump = bump_in_run(traces, run, apex[run], np.nan, width)
+                rises |= bump.size >= CLEAR_SIGMAS * noise * point_noise(
+                    bump.level, traces.floor[run]
+                )
+            one["sure"] = rises
+
+
+@kernel
+def select(compounds: Compounds, count: int, traces: Chromatograms) -> Ints:
+    """The compounds that are kept, the strongest first.
+
+    That is outlined first. A weaker one within its bounds must stand out from it, or else is a part
+    of it. So neither noise nor a single run's quirk can cut a peak.
     """
-    kept: list[Compound] = []
-    for one in sorted(compounds, key=lambda one: (not one.sure, -one.height.sum())):
-        if not (one.sure or one.common):
-            continue
-        hosts = [host for host in kept if _lies_within(one, host, FOOT_REACH)]
-        host = next((host for host in hosts if _is_part(one, host, traces)), None)
-        if host is None:
-            one.sure |= any(host.sure and _lies_within(one, host, 1.0) for host in hosts)
-            _outline(one, traces)
-            one.position = positions(one, kept, traces)
-            kept.append(one)
-        else:
-            close = np.abs(one.apex - host.position) <= SAME_TIME * host.outline.width
-            host.take_peaks(one, close & ~host.picked)
-            host.position = np.where(host.picked, host.apex, host.position)
-            host.clusters += one.clusters
-            host.common |= one.common
-    return kept
-
-
-def _outline(one: Compound, traces: Chromatograms) -> None:
-    one.outline = Outline(*outline_of(traces.smooth, one.apex, one.height, one.width))
-    if len(one.clusters) > 1 or one.outline.width > one.width * 2:
-        one.home = float(np.median(one.apex[one.picked]))
-
-
-def _lies_within(one: Compound, host: Compound, reach: float) -> bool:
-    late = (one.apex - host.position)[one.picked]
-    inside = (late >= -reach * host.outline.before) & (late <= reach * host.outline.after)
-    return 2 * np.count_nonzero(inside) >= len(late)
-
-
-def _is_part(one: Compound, host: Compound, traces: Chromatograms) -> bool:
-    picked = one.picked
-    if 2 * np.count_nonzero((one.height < SLIVER * host.height)[picked]) > picked.sum():
-        return True
-    late = float(np.median((one.apex - host.position)[picked]))
-    if abs(late) < APART * min(one.width, host.outline.width, 2 * traces.usual):
-        return True
-    low = 2 * np.count_nonzero((one.height < LOW * host.height)[picked]) > picked.sum()
-    if not (low or _lies_within(one, host, 1.0)):
-        return False
-    width = max(min(one.width, abs(late)), min(host.outline.width, traces.usual))
-    if stands_out(traces, one.apex, one.height, host.position, width):
-        return False
-    return math.isnan(
-        shoulder_between(traces, host.position, host.height, width, late, late, math.inf)
-    )
+    rows, strength = compounds.rows, np.zeros(count)
+    for k in range(count):
+        if rows[k]["part_of"] == k and (rows[k]["sure"] or rows[k]["common"]):
+            strength[k] = math.log1p(compounds.height[k].sum()) + 1000 * rows[k]["sure"]
+        elif rows[k]["part_of"] == k:
+            rows[k]["part_of"] = -1
+    kept, size = highest_first(strength, count), 0
+    for k in kept.copy():
+        sure = rows[k]["sure"]
+        for host in kept[:size]:
+            within = _lies_within(compounds, k, host, 1.0)
+            if within or _lies_within(compounds, k, host, FOOT_REACH):
+                if _is_part(compounds, k, host, within, traces):
+                    _take_in(compounds, host, k)
+                    break
+                sure |= within and rows[host]["sure"]
+        if rows[k]["part_of"] == k:
+            rows[k]["sure"] = sure
+            draw_outline(rows[k], compounds.apex[k], compounds.height[k], traces)
+            _place(compounds, k, kept[:size], traces)
+            kept[size], size = k, size + 1
+    return kept[:size]
 
 
 @kernel
-def is_borne_out(traces: Chromatograms, apex: Floats, height: Floats, width: float) -> bool:
-    """Whether the traces rise at picked peaks, which may have been pieces of a band of noise."""
-    runs = strongest_runs(height, FIRST_RUNS)
-    sigmas, _, _ = bumps_in_runs(traces, runs, apex, np.full(len(apex), np.nan), width)
-    return bool(sigmas.max() >= CLEAR_SIGMAS)
+def _lies_within(compounds: Compounds, k: int, host: int, reach: float) -> bool:
+    before, after = reach * compounds.rows[host]["before"], reach * compounds.rows[host]["after"]
+    balance = 0
+    for run in range(compounds.apex.shape[1]):
+        if compounds.height[k, run] > 0:
+            late = compounds.apex[k, run] - compounds.position[host, run]
+            balance += 1 if -before <= late <= after else -1
+    return balance >= 0
 
 
 @kernel
-def stands_out(
+def _mostly_below(compounds: Compounds, k: int, host: int, share: float) -> bool:
+    below = 0
+    for run in range(compounds.apex.shape[1]):
+        below += 0 < compounds.height[k, run] < share * compounds.height[host, run]
+    return 2 * below > picks(compounds.height[k])
+
+
+@kernel
+def _is_part(compounds: Compounds, k: int, host: int, within: bool, traces: Chromatograms) -> bool:
+    if _mostly_below(compounds, k, host, SLIVER):
+        return True
+    own, hosts = compounds.rows[k]["picked_width"], width_of(compounds.rows[host])
+    position, height = compounds.position[host], compounds.height[host]
+    late = median_difference(compounds.apex[k], position)
+    if abs(late) < APART * min(own, hosts, 2 * traces.usual):
+        return True
+    if not (within or _mostly_below(compounds, k, host, LOW)):
+        return False
+    width = max(min(own, abs(late)), min(hosts, traces.usual))
+    if _stands_out(traces, compounds.apex[k], compounds.height[k], position, width):
+        return False
+    return math.isnan(shoulder_between(traces, position, height, width, late, late, math.inf))
+
+
+@kernel
+def _stands_out(
     traces: Chromatograms, apex: Floats, height: Floats, other: Floats, width: float
 ) -> bool:
-    """Whether single runs' traces bear out picked peaks, beside the `other` apexes if not NaN."""
-    runs = strongest_runs(height, RUNS_LOOKED_AT)
-    sigmas, shares, valleys = bumps_in_runs(traces, runs, apex, other, width)
-    clear = 0
-    for k in range(len(runs)):
-        clear += sigmas[k] >= CLEAR_SIGMAS and shares[k] >= CLEAR_SHARE
-        if sigmas[k] >= SURE_SIGMAS and shares[k] >= SURE_SHARE and valleys[k] <= SURE_VALLEY:
-            return True
+    """Whether single runs' traces show the picked peaks beside the `other` apexes."""
+    runs, clear, noise = highest_first(height, RUNS_LOOKED_AT), 0, np.nan
+    for run in runs:
+        size, level, valley = bump_in_run(traces, run, apex[run], other[run], width)
+        if size >= CLEAR_SHARE * level:
+            noise = smoothed_noise(traces, runs, apex, width) if math.isnan(noise) else noise
+            sigmas = size / (noise * point_noise(level, traces.floor[run]))
+            if (
+                sigmas >= SURE_SIGMAS
+                and size >= SURE_SHARE * level
+                and valley <= SURE_VALLEY * level
+            ):
+                return True
+            beside = level_at(traces.smooth, run, other[run])
+            clear += sigmas >= CLEAR_SIGMAS and size >= LEAST_SIZE * beside
     return clear >= min(max(len(height) // 4, 2), RECURRING, len(height))
 
 
-def positions(one: Compound, stronger: list[Compound], traces: Chromatograms) -> Floats:
+@kernel
+def _take_in(compounds: Compounds, host: int, k: int) -> None:
+    """A part that lies at the host's apex is its peak, in a run where it had none."""
+    reach = SAME_TIME * width_of(compounds.rows[host])
+    for run in range(compounds.apex.shape[1]):
+        close = abs(compounds.apex[k, run] - compounds.position[host, run]) <= reach
+        if close and compounds.height[host, run] == 0:
+            take_peak(compounds, host, k, run)
+            compounds.position[host, run] = compounds.apex[k, run]
+    compounds.rows[host]["common"] |= compounds.rows[k]["common"]
+    compounds.rows[k]["part_of"] = host
+
+
+@kernel
+def _place(compounds: Compounds, k: int, stronger: Ints, traces: Chromatograms) -> None:
     """Where no peak was picked, a compound moves with a close neighbour, or stays at home.
 
     A run whose alignment is uncertain is searched for it.
     """
-    position = np.where(one.picked, one.apex, one.home)
-    if one.picked.all():
-        return position
-    width = one.outline.width
-    leader = min(stronger, key=lambda other: abs(other.home - one.home), default=None)
-    if leader is not None and abs(leader.home - one.home) <= 4 * width:
-        both = one.picked & leader.picked
-        own, relative = (one.apex - one.home)[both], (one.apex - leader.apex)[both]
-        if len(own) < 3:
-            follows = np.abs(leader.position - leader.home) <= width
-            distance = one.home - leader.home if not len(own) else relative.mean()
+    rows, apex, position = compounds.rows, compounds.apex[k], compounds.position[k]
+    home, width = rows[k]["home"], width_of(rows[k])
+    leader, nearest = -1, LED_WIDTHS * width
+    for other in stronger:
+        if abs(rows[other]["home"] - home) <= nearest and rows[other]["sure"]:
+            leader, nearest = other, abs(rows[other]["home"] - home)
+    distance, furthest = 0.0, -1.0
+    if leader >= 0:
+        distance, furthest = _following(
+            apex, home, compounds.apex[leader], rows[leader]["home"], width
+        )
+    for run in range(len(apex)):
+        if not math.isnan(apex[run]):
+            position[run] = apex[run]
+        elif (
+            leader >= 0 and abs(compounds.position[leader, run] - rows[leader]["home"]) <= furthest
+        ):
+            position[run] = compounds.position[leader, run] + distance
+        elif leader < 0 and traces.slack[run] > 0:
+            position[run] = centre_near(traces.smooth[run], home, traces.slack[run], width)
         else:
-            follows, distance = np.full(len(both), relative.std() < own.std()), np.median(relative)
-        position = np.where(follows & ~one.picked, leader.position + distance, position)
-    elif leader is None:
-        for run in np.flatnonzero((traces.slack > 0) & ~one.picked):
-            position[run] = centre_near(traces.smooth[run], position[run], traces.slack[run], width)
-    return position
+            position[run] = home
+
+
+@kernel
+def _following(
+    apex: Floats, home: float, leader: Floats, leaders_home: float, width: float
+) -> tuple[float, float]:
+    """A compound's distance from a neighbour, and up to what shift it moves with that."""
+    distance = median_difference(apex, leader)
+    count, alone, together = 0, 0.0, 0.0
+    for run in range(len(apex)):
+        if not math.isnan(apex[run] - leader[run]):
+            count, alone = count + 1, alone + (apex[run] - home) ** 2
+            together += (apex[run] - leader[run] - distance) ** 2
+    if count < 3:
+        return (distance if count else home - leaders_home), width
+    return distance, (math.inf if together < alone else -1.0)

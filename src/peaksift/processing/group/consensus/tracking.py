@@ -1,248 +1,285 @@
 """Clusters that are one compound after all: in some runs it lies elsewhere, or its m/z is off."""
 
 import math
-from collections import OrderedDict
-from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.core.arrays import Floats, Ints
-from peaksift.processing.group.aligned_peaks import AlignedPeaks
-from peaksift.processing.group.consensus.clusters import SAME_TIME, SELDOM, Clusters
-from peaksift.processing.group.consensus.compound import Chromatograms, Compound
-from peaksift.processing.group.consensus.evidence import bumps_in_runs
-from peaksift.processing.group.consensus.outline import strongest_runs
+from peaksift.core.arrays import Floats
+from peaksift.core.kernel import kernel
+from peaksift.processing.group.consensus.clusters import SAME_TIME, SELDOM
+from peaksift.processing.group.consensus.compound import (
+    Chromatograms,
+    Compounds,
+    highest_first,
+    median,
+    picks,
+    take_peak,
+)
+from peaksift.processing.group.consensus.evidence import bump_in_run, point_noise, smoothed_noise
 from peaksift.processing.group.consensus.regions import FURTHEST_MOVE
 
 NEAR = 1.5  # in widths: compounds often stray this far
+CONFUSED = 2.5  # and the clusters of two this close may have each other's peaks
 LIKE_HEIGHT = 4.0  # the most that a plausible height lies beyond those of the other runs
 UNLIKE_HEIGHT = 8.0  # typical heights this far apart are two compounds
 LIKE_WIDTH = 1.8
 LIKE_ISOTOPE = 1.4  # in the 13C ion's share
 CLEAR_FLOORS = 8.0  # a weaker peak has lost too much under the floor for its size to count
-CHANCE = 0.05  # that two compounds which are unrelated never meet
-TRACE_SHARE = 0.05  # a peak this much lower than the other is none that a run "holds"
-HELD_SIGMAS = 6.0
-HELD_SHARE = 0.08
+CHANCE = 0.05  # that two unrelated compounds never meet
+HELD = 0.05  # a run "holds" no peak that is this much lower than the other
+HELD_SIGMAS, SURELY_HELD_SIGMAS, HELD_SHARE = 4.0, 12.0, 0.08
 RUNS_LOOKED_AT = 12
 
 
-@dataclass
-class Tracker:
-    """Merges a region's compounds. Regions come in order of m/z, so that a 13C ion can follow
-    what was decided for its lighter ion. `reach` is `group.bandwidth` in cells, if it was given.
+@kernel
+def track(compounds: Compounds, count: int, traces: Chromatograms, reach: float) -> None:
+    """Merge among the first `count` compounds, the nearest first. None moves beyond `reach`."""
+    rows, slack = compounds.rows, traces.slack.max()
+    pairs, distances = [(0, 0)], [-1.0]  # these give the lists their types
+    for one in range(count):
+        for other in range(one):
+            sure = int(rows[one]["sure"]) + int(rows[other]["sure"])
+            width = max(rows[one]["picked_width"], rows[other]["picked_width"], traces.usual)
+            apart = abs(rows[one]["home"] - rows[other]["home"])
+            if apart <= (SAME_TIME, NEAR, FURTHEST_MOVE)[sure] * width + slack * (sure == 2):
+                pairs.append((one, other))
+                distances.append(apart / width)
+    for pair in np.argsort(np.array(distances), kind="mergesort")[1:]:
+        major, minor = pairs[pair]
+        while rows[major]["part_of"] != major:
+            major = rows[major]["part_of"]
+        while rows[minor]["part_of"] != minor:
+            minor = rows[minor]["part_of"]
+        if major != minor:
+            if _weight(compounds.height[minor]) > _weight(compounds.height[major]):
+                major, minor = minor, major
+            _merge_pair(compounds, count, major, minor, distances[pair], traces, reach)
+
+
+@kernel
+def _weight(height: Floats) -> tuple[int, float]:
+    return picks(height), height.sum()
+
+
+@kernel
+def _merge_pair(
+    compounds: Compounds,
+    count: int,
+    major: int,
+    minor: int,
+    widths: float,
+    traces: Chromatograms,
+    reach: float,
+) -> None:
+    one, other, height = compounds.rows[major], compounds.rows[minor], compounds.height
+    both, held, uncertain = 0, False, True
+    apart = abs(one["home"] - other["home"])
+    for run in range(height.shape[1]):
+        low, high = sorted_pair(height[major, run], height[minor, run])
+        both, held = both + (low > 0), held or low > HELD * high
+        uncertain &= height[minor, run] == 0 or traces.slack[run] + traces.tolerance >= apart
+    seldom = both < SELDOM * picks(height[minor])
+    if widths <= SAME_TIME and seldom:
+        if apart <= SAME_TIME * traces.usual or not _both_in_traces(
+            compounds, major, minor, traces
+        ):
+            _join(compounds, major, minor)
+        return
+    known = one["lighter"] >= 0 and other["lighter"] >= 0
+    if held or not seldom:
+        if one["sure"] and other["sure"]:
+            movable = apart <= reach and not (known and one["lighter"] != other["lighter"])
+            shifted = movable and _shift_along(compounds, count, minor, major, traces)
+            if not shifted and widths <= CONFUSED:
+                _put_in_order(compounds, major, minor)
+        return
+    if apart > reach or (known and one["lighter"] != other["lighter"]):
+        return
+    if not (known or uncertain or _one_that_moved(compounds, count, major, minor, widths, traces)):
+        return
+    if not _both_in_traces(compounds, major, minor, traces):
+        _join(compounds, major, minor)
+        one["moved"] |= not uncertain
+
+
+@kernel
+def sorted_pair(one: float, other: float) -> tuple[float, float]:
+    """The lower, then the higher."""
+    return min(one, other), max(one, other)
+
+
+@kernel
+def _join(compounds: Compounds, major: int, minor: int) -> None:
+    for run in range(compounds.height.shape[1]):
+        if compounds.height[minor, run] > compounds.height[major, run]:
+            take_peak(compounds, major, minor, run)
+    one, other = compounds.rows[major], compounds.rows[minor]
+    one["sure"] |= other["sure"]
+    one["common"] |= other["common"]
+    one["moved"] |= other["moved"]
+    one["lighter"] = one["lighter"] if one["lighter"] >= 0 else other["lighter"]
+    other["part_of"] = major
+
+
+@kernel
+def _put_in_order(compounds: Compounds, early: int, late: int) -> None:
+    """Of two close peaks in a run, the earlier is always the same compound. A run with only one
+    has the compound that is nearer.
     """
-
-    clusters: Clusters
-    pool: AlignedPeaks
-    reach: float | None
-
-    def __post_init__(self) -> None:
-        self._decided: OrderedDict[int, Compound] = OrderedDict()
-        lighter, extents = self.clusters.lighter, self.clusters.extents
-        heavy = np.flatnonzero((lighter >= 0) & (extents.strength >= CLEAR_FLOORS))
-        heavy = heavy[np.argsort(extents.strength[heavy], kind="stable")]
-        self._heavier = dict(zip(lighter[heavy].tolist(), heavy.tolist(), strict=True))
-
-    def merge(self, compounds: list[Compound], traces: Chromatograms) -> list[Compound]:
-        """The compounds that are left. The nearest are merged first."""
-        compounds = sorted(compounds, key=lambda one: one.home)
-        pairs, slack = [], traces.slack.max()
-        for place, early in enumerate(compounds):
-            for late in compounds[place + 1 :]:
-                apart, width = late.home - early.home, max(early.width, late.width, traces.usual)
-                most = FURTHEST_MOVE if early.sure and late.sure else NEAR
-                most = most if early.sure or late.sure else SAME_TIME
-                if apart <= most * width + slack * (early.sure and late.sure):
-                    pairs.append((apart / width, len(pairs), early, late))
-        owner: dict[Compound, Compound] = {}
-        for widths, _, one, other in sorted(pairs):
-            while one in owner:
-                one = owner[one]
-            while other in owner:
-                other = owner[other]
-            if one is not other:
-                major, minor = sorted((one, other), key=_weight, reverse=True)
-                if self._merge_pair(major, minor, widths, compounds, traces):
-                    owner[minor] = major
-                    compounds.remove(minor)
-        return compounds
-
-    def follow_lighter(self, compounds: list[Compound]) -> None:
-        """Where a 13C ion was not picked, it lies where its lighter ion does."""
-        mz = self.clusters.extents.mz
-        for one in compounds:
-            light = self.lighter(one)
-            if light is not None and (both := one.picked & light.picked).any():
-                late = float((one.apex - light.position)[both].mean())
-                one.position = np.where(one.picked, one.apex, light.position + late)
-                one.moved |= light.moved
-            if one.sure:
-                self._decided |= dict.fromkeys(one.clusters, one)
-                while mz[next(iter(self._decided))] < mz[one.clusters[0]] - 2:
-                    self._decided.popitem(last=False)
-
-    def lighter(self, compound: Compound) -> Compound | None:
-        """The compound of which this one may be the 13C ion."""
-        found = (self._decided.get(self.clusters.lighter[one]) for one in compound.clusters)
-        return next((one for one in found if one is not None), None)
-
-    def _merge_pair(
-        self,
-        major: Compound,
-        minor: Compound,
-        widths: float,
-        compounds: list[Compound],
-        traces: Chromatograms,
-    ) -> bool:
-        both = major.picked & minor.picked
-        apart = abs(major.home - minor.home)
-        if widths <= SAME_TIME and both.sum() < SELDOM * minor.picked.sum():
-            if apart > SAME_TIME * traces.usual and _both_in_traces(major, minor, traces):
-                return False
-            _join(major, minor)
-            return True
-        if not (minor.common or minor.sure or major.sure):
-            return False
-        if self.reach is not None and apart > self.reach:
-            return False
-        light, other_light = self.lighter(major), self.lighter(minor)
-        known = light is not None and other_light is not None
-        if known and light is not other_light:
-            return False
-        if _picked_together(major, minor):
-            return major.sure and minor.sure and self._shift_along(minor, major, compounds, traces)
-        uncertain = bool((traces.slack[minor.picked] + traces.tolerance >= apart).all())
-        if not (known or uncertain):
-            if not self._alike(major, minor, traces):
-                return False
-            if widths > NEAR and not _telling_absence(major, minor, traces):
-                return False
-            if any(_lies_between(one, major, minor) for one in compounds):
-                return False
-        if _both_in_traces(major, minor, traces):
-            return False
-        _join(major, minor)
-        major.moved |= not uncertain
-        return True
-
-    def _shift_along(
-        self, minor: Compound, major: Compound, compounds: list[Compound], traces: Chromatograms
-    ) -> bool:
-        """Isomers that drift together: in `minor`'s runs each lies at the next one's place.
-
-        Then every one of these peaks moves on by a place, and the last finds its place free.
-        """
-        runs, shift = minor.picked, major.home - minor.home
-        chain = [minor, major]
-        while (chain[-1].picked & runs).any():
-            if (runs & ~chain[-1].picked).sum() > SELDOM * runs.sum():
-                return False
-            wanted = chain[-1].home + shift
-            following = min(compounds, key=lambda one: abs(one.home - wanted))
-            if following in chain or abs(following.home - wanted) > SAME_TIME * major.width:
-                return False
-            chain.append(following)
-        if len(chain) < 3 or not all(one.sure for one in chain):
-            return False
-        others = chain[-1].picked
-        if any((others & ~one.picked).sum() > SELDOM * others.sum() for one in chain[1:]):
-            return False
-        # The heights must fit better in their new places than in their old.
-        moved = np.log([np.median(one.height[runs & one.picked]) for one in chain[:-1]])
-        stayed = np.log([np.median(one.height[others & one.picked]) for one in chain[1:]])
-        misfit = np.abs(moved - stayed)
-        if misfit.max() > math.log(LIKE_HEIGHT) or np.ptp(moved - stayed) > math.log(2):
-            return False
-        if _both_in_traces(minor, chain[-1], traces):
-            return False
-        for target, source in zip(chain[:0:-1], chain[-2::-1], strict=True):
-            target.take_peaks(source, runs)
-            target.moved = True
-        return True
-
-    def _alike(self, major: Compound, minor: Compound, traces: Chromatograms) -> bool:
-        one, other = (np.log(c.height[c.picked]) for c in (major, minor))
-        beyond = max(other.min() - one.max(), one.min() - other.max())
-        if beyond > math.log(LIKE_HEIGHT):
-            return False
-        if abs(np.median(one) - np.median(other)) > math.log(UNLIKE_HEIGHT):
-            return False
-        if min(_strength(major, traces), _strength(minor, traces)) >= CLEAR_FLOORS and abs(
-            math.log(major.width / minor.width)
-        ) > math.log(LIKE_WIDTH):
-            return False
-        shares = [self._isotope_share(c.clusters[0]) for c in (major, minor)]
-        return not abs(math.log(shares[0] / shares[1])) > math.log(LIKE_ISOTOPE)
-
-    def _isotope_share(self, cluster: int) -> float:
-        """The 13C ion's height over the cluster's own, where that is strongest; NaN for none."""
-        if cluster not in self._heavier:
-            return math.nan
-        offsets, peaks = self.clusters.offsets, self.clusters.peaks
-        light, heavy = (
-            peaks[offsets[c] : offsets[c + 1]] for c in (cluster, self._heavier[cluster])
-        )
-        _, i, j = np.intersect1d(self.pool.run[light], self.pool.run[heavy], return_indices=True)
-        return float(self.pool.strength[heavy[j]].sum() / self.pool.strength[light[i]].sum())
+    apex, height = compounds.apex, compounds.height
+    firsts, seconds = np.full(apex.shape[1], np.nan), np.full(apex.shape[1], np.nan)
+    for run in range(apex.shape[1]):
+        if min(height[early, run], height[late, run]) > HELD * max(
+            height[early, run], height[late, run]
+        ):
+            firsts[run], seconds[run] = sorted_pair(apex[early, run], apex[late, run])
+    first, second = median(firsts), median(seconds)
+    if not second - first > SAME_TIME * min(
+        compounds.rows[early]["picked_width"], compounds.rows[late]["picked_width"]
+    ):
+        return
+    if compounds.rows[early]["home"] > compounds.rows[late]["home"]:
+        early, late = late, early
+    for run in range(apex.shape[1]):
+        a, b, middle = apex[early, run], apex[late, run], (first + second) / 2
+        if a > b or (math.isnan(b) and a > middle) or (math.isnan(a) and b < middle):
+            apex[early, run], apex[late, run] = b, a
+            height[early, run], height[late, run] = height[late, run], height[early, run]
+    for one in (early, late):
+        compounds.rows[one]["home"] = median(apex[one].copy())
+        compounds.rows[one]["common"] |= compounds.rows[early + late - one]["common"]
 
 
-def _weight(compound: Compound) -> tuple[int, float]:
-    return int(np.count_nonzero(compound.height)), float(compound.height.sum())
+@kernel
+def _heights(compounds: Compounds, one: int, runs: int) -> tuple[float, float, float]:
+    """The lowest, median and highest of a compound's peaks in the runs of the compound `runs`."""
+    values = np.full(compounds.height.shape[1], np.nan)
+    lowest, highest = np.inf, 0.0
+    for run in range(len(values)):
+        if compounds.height[one, run] > 0 and compounds.height[runs, run] > 0:
+            values[run] = compounds.height[one, run]
+            lowest, highest = min(lowest, values[run]), max(highest, values[run])
+    return lowest, median(values), highest
 
 
-def _strength(compound: Compound, traces: Chromatograms) -> float:
-    return float((compound.height / traces.floor).max())
+@kernel
+def _share_with(compounds: Compounds, one: int, other: int, least: float) -> float:
+    """The share of `one`'s runs that have `other` too, over `least` times as high."""
+    height, both = compounds.height, 0
+    for run in range(height.shape[1]):
+        both += height[one, run] > 0 and height[other, run] > least * height[one, run]
+    return both / picks(height[one])
 
 
-def _join(major: Compound, minor: Compound) -> None:
-    major.take_peaks(minor, minor.height > major.height)
-    major.clusters += minor.clusters
-    major.sure |= minor.sure
-    major.common |= minor.common
-
-
-def _picked_together(one: Compound, other: Compound) -> bool:
-    low, high = np.minimum(one.height, other.height), np.maximum(one.height, other.height)
-    if (low > 0).sum() >= SELDOM * min(one.picked.sum(), other.picked.sum()):
-        return True
-    return bool((low > TRACE_SHARE * high).any())
-
-
-def _lies_between(third: Compound, one: Compound, other: Compound) -> bool:
-    """Whether they are on either side of a compound that the runs of both have."""
-    return (third.home - one.home) * (third.home - other.home) < 0 and all(
-        (third.height > TRACE_SHARE * side.height)[side.picked].mean() > 1 - SELDOM
-        for side in (one, other)
+@kernel
+def _one_that_moved(
+    compounds: Compounds, count: int, major: int, minor: int, widths: float, traces: Chromatograms
+) -> bool:
+    """Whether two clusters that no run has both of look alike enough to be one compound."""
+    rows = compounds.rows
+    one, other = rows[major], rows[minor]
+    (low, usual, high), (other_low, other_usual, other_high) = (
+        _heights(compounds, major, major),
+        _heights(compounds, minor, minor),
     )
-
-
-def _telling_absence(major: Compound, minor: Compound, traces: Chromatograms) -> bool:
-    """Two rare compounds seldom meet anyway. So a far move needs two that fill most runs between
-    them, or that would hardly have missed each other by chance.
-    """
-    runs, one, other = len(major.height), major.picked.sum(), minor.picked.sum()
-    chance = math.prod((runs - one - k) / (runs - k) for k in range(min(other, runs - one)))
-    strong = min(_strength(major, traces), _strength(minor, traces)) >= CLEAR_FLOORS
-    return strong and (2 * (one + other) >= runs or chance <= CHANCE)
-
-
-def _both_in_traces(one: Compound, other: Compound, traces: Chromatograms) -> bool:
-    return _trace_holds(one, other, traces) or _trace_holds(other, one, traces)
-
-
-def _trace_holds(own: Compound, other: Compound, traces: Chromatograms) -> bool:
-    """Whether the traces of `own`'s runs show the other compound too, though it was not picked."""
-    runs: Ints = strongest_runs(np.where(other.picked, 0.0, own.height), RUNS_LOOKED_AT)
-    if not len(runs):
+    if max(low / other_high, other_low / high) > LIKE_HEIGHT:
         return False
-    place: Floats = own.apex + (other.home - own.home)
-    width = min(other.width, max(abs(other.home - own.home), traces.usual))
-    sigmas, shares, _ = bumps_in_runs(traces, runs, place, own.apex, width)
-    level = traces.smooth[
-        runs, np.clip(np.rint(place[runs]), 0, traces.raw.shape[1] - 1).astype(int)
-    ]
-    held = (shares >= HELD_SHARE) & (shares * level >= TRACE_SHARE / 2 * own.height[runs])
-    return bool((held & (sigmas >= 2 * HELD_SIGMAS)).any()) or (
-        (held & (sigmas >= HELD_SIGMAS / 2)).sum() >= max(2, SELDOM * len(runs))
-    )
+    if _unlike(usual, other_usual, UNLIKE_HEIGHT):
+        return False
+    clear = min(high, other_high) >= CLEAR_FLOORS * traces.floor.mean()
+    if clear and _unlike(one["picked_width"], other["picked_width"], LIKE_WIDTH):
+        return False
+    if _unlike(one["heavy_share"], other["heavy_share"], LIKE_ISOTOPE):
+        return False
+    if widths > NEAR:
+        # Two rare compounds seldom meet anyway. So a far move needs two that fill most runs
+        # between them, or that would hardly have missed each other by chance.
+        runs, many, few = (
+            len(traces.floor),
+            picks(compounds.height[major]),
+            picks(compounds.height[minor]),
+        )
+        chance = 1.0
+        for k in range(few):
+            chance *= max(runs - many - k, 0) / (runs - k)
+        if not clear or (2 * (many + few) < runs and chance > CHANCE):
+            return False
+    for third in range(count):  # a compound does not overtake another that the same runs have
+        between = (rows[third]["home"] - one["home"]) * (rows[third]["home"] - other["home"]) < 0
+        if between and rows[third]["part_of"] == third and rows[third]["sure"]:
+            shares = (
+                _share_with(compounds, major, third, HELD),
+                _share_with(compounds, minor, third, HELD),
+            )
+            if min(shares) > 1 - SELDOM:
+                return False
+    return True
+
+
+@kernel
+def _unlike(one: float, other: float, factor: float) -> bool:
+    """False where one is NaN."""
+    return one > factor * other or other > factor * one
+
+
+@kernel
+def _shift_along(
+    compounds: Compounds, count: int, minor: int, major: int, traces: Chromatograms
+) -> bool:
+    """Isomers that drift together: in `minor`'s runs, each lies at the next one's place.
+
+    Then each of these peaks moves on by a place, and the last finds its place free.
+    """
+    rows, chain = compounds.rows, [minor, major]
+    shift = rows[major]["home"] - rows[minor]["home"]
+    share = _share_with(compounds, minor, major, 0.0)
+    while share > 0:
+        following, nearest = -1, min(SAME_TIME * rows[major]["picked_width"], abs(shift) / 2)
+        for one in range(count):
+            off = abs(rows[one]["home"] - rows[chain[-1]]["home"] - shift)
+            if off < nearest and rows[one]["part_of"] == one and rows[one]["sure"]:
+                following, nearest = one, off
+        if following < 0 or share < 1 - SELDOM:
+            return False
+        chain.append(following)
+        share = _share_with(compounds, minor, following, 0.0)
+    last, least, most = chain[-1], np.inf, 0.0
+    for place in range(1, len(chain)):  # the heights must keep their pattern
+        if _share_with(compounds, last, chain[place], 0.0) < 1 - SELDOM:
+            return False
+        ratio = _heights(compounds, chain[place - 1], minor)[1]
+        ratio /= _heights(compounds, chain[place], last)[1]
+        least, most = min(least, ratio), max(most, ratio)
+    if len(chain) < 3 or max(most, 1 / least) > LIKE_HEIGHT or most > 2 * least:
+        return False
+    if _both_in_traces(compounds, minor, last, traces):
+        return False
+    for place in range(len(chain) - 1, 0, -1):
+        rows[chain[place]]["moved"] = True
+        for run in range(compounds.height.shape[1]):
+            if compounds.height[minor, run] > 0:
+                take_peak(compounds, chain[place], chain[place - 1], run)
+    rows[minor]["part_of"] = major
+    return True
+
+
+@kernel
+def _both_in_traces(compounds: Compounds, one: int, other: int, traces: Chromatograms) -> bool:
+    """Whether the traces of either's runs show the other too, though it was not picked."""
+    for own, absent in ((one, other), (other, one)):
+        apex, height = compounds.apex[own], compounds.height[own].copy()
+        for run in range(len(height)):
+            height[run] *= compounds.height[absent, run] == 0
+        runs = highest_first(height, RUNS_LOOKED_AT)
+        late = compounds.rows[absent]["home"] - compounds.rows[own]["home"]
+        width = min(compounds.rows[absent]["picked_width"], max(abs(late), traces.usual))
+        held, noise = 0, np.nan
+        for run in runs:
+            bump = bump_in_run(traces, run, apex[run] + late, apex[run], width)
+            if bump.size >= max(HELD_SHARE * bump.level, HELD / 2 * height[run]):
+                noise = smoothed_noise(traces, runs, apex, width) if math.isnan(noise) else noise
+                sigmas = bump.size / (noise * point_noise(bump.level, traces.floor[run]))
+                held += (sigmas >= HELD_SIGMAS) + len(runs) * 2 * (sigmas >= SURELY_HELD_SIGMAS)
+        if held >= max(2, SELDOM * len(runs)):
+            return True
+    return False
