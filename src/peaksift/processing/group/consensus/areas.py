@@ -17,7 +17,7 @@ from peaksift.processing.group.consensus.compound import (
 from peaksift.processing.group.consensus.evidence import RIPPLE, point_noise
 from peaksift.processing.group.consensus.outline import walk_down
 
-OWN_BOUNDS_FLOORS = 30.0  # a peak this strong shows by itself that it lasts longer than usual
+OWN_BOUNDS_FLOORS = 30.0  # a peak this far above floor and background shows its own length
 LONGEST = 2.0  # in lengths of the usual flank
 # Two peaks overlap if, in this share of the runs, their valley stands above the baseline by this
 # share of the lower one, and by more than the noise.
@@ -56,9 +56,13 @@ def set_bounds(compounds: Compounds, kept: Ints, traces: Chromatograms, peaks: n
             sure, other_sure = rows[k]["sure"], rows[kept[b]]["sure"]
             heights = compounds.height[k], compounds.height[kept[b]]
             if (
-                rows[k]["host"] == kept[b]
-                or ((sure or other_sure) and _inside(peaks[a], peaks[b], heights[0]))
-                or (sure and other_sure and _raised(traces, peaks[early], peaks[late], *heights))
+                sure
+                and other_sure
+                and (
+                    rows[k]["host"] == kept[b]
+                    or _inside(peaks[a], peaks[b], heights[0])
+                    or _raised(traces, peaks[early], peaks[late], *heights)
+                )
             ):
                 joined = chain[a]
                 for c in range(a + 1):
@@ -75,7 +79,8 @@ def _own_bounds(
 ) -> None:
     for run in range(len(position)):
         apex, before, after = int(position[run] + 0.5), one["before"], one["after"]
-        if height[run] >= OWN_BOUNDS_FLOORS * traces.floor[run] and 0 <= apex < traces.raw.shape[1]:
+        least = OWN_BOUNDS_FLOORS * max(traces.floor[run], traces.background[run])
+        if height[run] >= least and 0 <= apex < traces.raw.shape[1]:
             first = walk_down(traces.smooth[run], apex, -1, width_of(one))
             last = walk_down(traces.smooth[run], apex, 1, width_of(one))
             before = min(max(before, position[run] - first), LONGEST * before)

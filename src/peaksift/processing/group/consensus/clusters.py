@@ -104,7 +104,9 @@ def find_clusters(
     lighter, shares = _lighter_isotopes(clusters), np.full(len(extents), np.nan)
     heavy = np.flatnonzero((lighter >= 0) & (extents.strength >= CLEAR_ISOTOPE))
     heavy = heavy[np.argsort(extents.strength[heavy], kind="stable")]
-    shares[lighter[heavy]] = extents.strength[heavy] / extents.strength[lighter[heavy]]
+    shares[lighter[heavy]] = _height_ratios(
+        clusters.offsets, clusters.run, pool.strength[peaks], heavy, lighter[heavy]
+    )
     return replace(clusters, lighter=lighter, heavy_share=shares)
 
 
@@ -174,3 +176,17 @@ def _shared_runs(offsets: Ints, run: Ints, one: Ints, other: Ints) -> Ints:
             shared[pair] += run[i] == run[j]
             i, j = i + (run[i] <= run[j]), j + (run[j] <= run[i])
     return shared
+
+
+@kernel
+def _height_ratios(offsets: Ints, run: Ints, height: Floats, one: Ints, other: Ints) -> Floats:
+    """For each pair, the first one's heights over the other's in the runs that have both."""
+    ratios = np.empty(len(one))
+    for pair in range(len(one)):
+        i, j, above, below = offsets[one[pair]], offsets[other[pair]], 0.0, 0.0
+        while i < offsets[one[pair] + 1] and j < offsets[other[pair] + 1]:
+            if run[i] == run[j]:
+                above, below = above + height[i], below + height[j]
+            i, j = i + (run[i] <= run[j]), j + (run[j] <= run[i])
+        ratios[pair] = above / below
+    return ratios

@@ -130,13 +130,20 @@ def take_peak(compounds: Compounds, taker: int, giver: int, run: int) -> None:
 @kernel
 def median(values: Floats) -> float:
     """The median of the values that are not NaN, which it reorders; NaN if there are none."""
+    return quantile(values, 0.5)
+
+
+@kernel
+def quantile(values: Floats, share: float) -> float:
+    """Any other quantile, likewise."""
     size = 0
     for value in values:
         if not np.isnan(value):
             values[size], size = value, size + 1
     if size == 0:
         return np.nan
-    low, high, middle = 0, size - 1, size // 2
+    place = share * (size - 1)
+    low, high, middle = 0, size - 1, int(np.ceil(place))
     while low < high:  # Hoare's selection
         pivot, i, j = values[middle], low, high
         while i <= j:
@@ -147,10 +154,10 @@ def median(values: Floats) -> float:
             if i <= j:
                 values[i], values[j], i, j = values[j], values[i], i + 1, j - 1
         low, high = (i if j < middle else low), (j if middle < i else high)
-    below = values[middle] if size % 2 else -np.inf
-    for i in range(middle):
+    below = values[0]
+    for i in range(1, middle):
         below = max(below, values[i])
-    return (values[middle] + below) / 2
+    return values[middle] - (middle - place) * (values[middle] - below)
 
 
 @kernel

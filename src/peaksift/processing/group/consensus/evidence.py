@@ -20,7 +20,7 @@ from peaksift.processing.group.consensus.compound import (
 FLICKER, COUNTING = 0.03, 0.15
 CLEAR_FLOORS = 2.0  # below this a trace breaks off at random, which shows neither noise nor shape
 FEWEST_DIFFERENCES = 4
-LEAST_NOISE = 0.4
+LEAST_NOISE = 0.6
 USUAL_NOISE = 2.0  # where it cannot be measured
 RIPPLE = 0.5  # a background ion wanders by up to this share of its level, alike in many runs
 LINE_ENDS = 8  # the points tried on each side

@@ -74,7 +74,7 @@ class FeatureList:
 def in_seconds(
     peaks: np.ndarray, picked: Floats, traces: Chromatograms, origin: float, step: float
 ) -> tuple[Singles, Floats, Flags, tuple[float, float, float]]:
-    """A compound's `times`, `area`, `found` and `place`, if its region's first cell is at `origin`."""
+    """A compound's `times`, `area`, `found` and `place`. Its region begins at `origin`."""
     runs, size = traces.raw.shape
     times, area, found = np.empty((runs, 3), np.float32), np.empty(runs), np.empty(runs, np.bool_)
     usual, shoulder = np.full((3, runs), np.nan), picked.max() == 0

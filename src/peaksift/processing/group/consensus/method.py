@@ -87,9 +87,10 @@ def _proposals(clusters: Clusters, grid: Grid) -> np.ndarray:
 
 @dataclass(frozen=True)
 class _Decider:
-    """Regions come in order of m/z, so that a 13C ion can follow what was decided for its lighter
-    one. `apexes` and `heights` are those of the clusters' peaks, and `reach` is the furthest that a
-    compound may move. `classes` are each run's, with the peaks needed in each, if that is a setting.
+    """Regions come in order of m/z, so that a 13C ion can follow its lighter one.
+
+    `apexes` and `heights` are those of the clusters' peaks, and `reach` is the furthest that a
+    compound may move. `classes` are each run's and the peaks needed in each, if the user set that.
     """
 
     clusters: Clusters
@@ -109,9 +110,8 @@ class _Decider:
         traces = Chromatograms(*values, region.scanned, *self.scales)
         rows = np.empty(3 * count, COMPOUND)  # each compound may have two shoulders
         picked = self.clusters.offsets, self.clusters.run, self.apexes, self.heights
-        compounds = _proposed(
-            rows, self.proposals, clusters, *picked, self.found.of_cluster, region.first, len(traces.raw)
-        )  # fmt: skip
+        features, runs = self.found.of_cluster, len(traces.raw)
+        compounds = _proposed(rows, self.proposals, clusters, *picked, features, region.first, runs)
         confirm(compounds, count, traces)
         if count > 1:
             track(compounds, count, traces, self.reach)

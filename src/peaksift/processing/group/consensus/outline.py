@@ -10,6 +10,7 @@ from peaksift.processing.group.consensus.compound import (
     highest_first,
     level_at,
     median,
+    quantile,
     width_of,
 )
 
@@ -21,14 +22,22 @@ FALL_OF_LEVEL = 0.1  # by this share of its level
 FALL_OF_RISE = 0.04  # or, as on a background ion, of what it has fallen so far
 CLIMB = 1.5  # it ends at a valley beyond which the trace climbs to this many times the level
 LEAST_CLIMB = 0.03  # and by this share of the height
+ON_BACKGROUND = 0.03  # above this level, a far tail is lost in the background's own wandering:
+BACKGROUND_FLANK = 6.0  # the peak then ends within this many half widths
 BROADER = 2.0  # picked peaks this many times too narrow were only ripples on the compound
 
 
 @kernel
 def profile_of(
-    traces: Chromatograms, runs: Ints, apex: Floats, before: int, after: int, least: float
+    traces: Chromatograms,
+    runs: Ints,
+    apex: Floats,
+    before: int,
+    after: int,
+    least: float,
+    share: float,
 ) -> Floats:
-    """The median of these runs' traces about their apexes, each scaled to 1 there.
+    """A quantile of these runs' traces about their apexes, each scaled to 1 there.
 
     What a single run holds beside the compound thus plays no part. A trace is taken to be at least
     `least` detection floors high.
@@ -41,7 +50,7 @@ def profile_of(
         for k, run in enumerate(runs):
             level = level_at(smooth, run, apex[run] + i - before)
             values[k] = max(level, least * traces.floor[run]) * scale[k]
-        profile[i] = median(values)
+        profile[i] = quantile(values, share)
     return profile
 
 
@@ -82,19 +91,22 @@ def _half_way(trace: Floats, apex: int, end: int, level: float) -> float:
 
 
 @kernel
-def draw_outline(one: np.void, apex: Floats, height: Floats, traces: Chromatograms) -> None:
+def draw_outline(
+    one: np.void, apex: Floats, height: Floats, room: float, traces: Chromatograms
+) -> None:
     """Set a compound's half widths and ends from its picked peaks.
 
-    Where these prove to be ripples on a broader compound, `apex` is moved to its centre.
+    Where these prove to be ripples on a broader compound, `apex` is moved to its centre; but not
+    if a stronger compound, which lies `room` away, could be taken for that.
     """
     runs, width = highest_first(height, PROFILE_RUNS), one["picked_width"]
     for _ in range(3):
         reach, middle = int(PROFILE_WIDTHS * width) + 2, int(apex[runs[0]])
         before = min(reach, max(middle, 0) + 1)
         after = min(reach, max(traces.raw.shape[1] - middle, 1))
-        profile = profile_of(traces, runs, apex, before, after, 0.0)
+        profile = profile_of(traces, runs, apex, before, after, 0.0, 0.5)
         _measure(one, smoothed(profile, max(width / 12, 0.3)), before, width)
-        if width_of(one) < BROADER * width:
+        if not BROADER * width <= width_of(one) < room:
             break
         width = width_of(one)
         for run in range(len(apex)):
@@ -113,6 +125,9 @@ def _measure(one: np.void, profile: Floats, apex: int, width: float) -> None:
     one["half_before"] = max(after if before < 0 else before, 0.5)
     one["half_after"] = max(before if after < 0 else after, 0.5)
     one["before"], one["after"] = max(apex - first, 1), max(last - apex, 1)
+    if min(profile[first], profile[last]) > ON_BACKGROUND * profile[apex]:
+        one["before"] = min(one["before"], BACKGROUND_FLANK * one["half_before"])
+        one["after"] = min(one["after"], BACKGROUND_FLANK * one["half_after"])
 
 
 @kernel

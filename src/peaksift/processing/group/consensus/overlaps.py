@@ -34,7 +34,7 @@ OWN_MOVE = 0.75  # unless they were picked this much nearer or further apart tha
 CURVE_ERROR = 0.002  # of the highest point: how well a curve can follow a real peak's foot
 CURVE_DOUBT = 0.003  # of its area: what a curve may misplace, however well it fits
 FAINT_FLOORS = 5.0  # a lower trace tells its curves' heights, but not their shapes
-ROUNDS, FAINT_ROUNDS = 20, 2
+FIRST_ROUNDS, ROUNDS, FAINT_ROUNDS = 5, 10, 2
 CURVE = 2 + SHAPE  # a fitted curve's fields: its height, its apex and its shape
 
 
@@ -70,7 +70,7 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
     runs = np.unique(
         np.concatenate([highest_first(row, LEARNT_FROM // count + 1) for row in evidence])
     )
-    fit_curves(observed, runs, shapes, own, True, ROUNDS)
+    fit_curves(observed, runs, shapes, own, True, FIRST_ROUNDS)
     _keep_distances(observed, runs, position, shapes, own)
     fit_curves(observed, runs, shapes, own, True, ROUNDS)
     curves = _fit_others(observed, runs, shapes, own, traces.floor)

@@ -29,7 +29,8 @@ CLEAR_SIGMAS, CLEAR_SHARE, RECURRING = 7.0, 0.08, 3
 APART = 0.6  # in widths: no two peaks show closer than this
 FOOT_REACH = 1.5  # in lengths of a peak's flank: the stretch that is its foot
 SLIVER = 0.003  # of its height: anything this low at its foot is its own unevenness,
-LOW = 0.03  # and anything this low must stand out
+LOW = 0.03  # and anything this low must stand out,
+FAINT_FLOORS = 10.0  # and rise this far above the floor, near which a tail breaks up
 LED_WIDTHS = 4.0  # a compound may move with a neighbour this close
 
 
@@ -65,8 +66,9 @@ def select(compounds: Compounds, count: int, traces: Chromatograms) -> Ints:
             rows[k]["part_of"] = -1
     kept, size = highest_first(strength, count), 0
     for k in kept.copy():
-        sure = rows[k]["sure"]
+        sure, room = rows[k]["sure"], math.inf
         for host in kept[:size]:
+            room = min(room, abs(rows[host]["home"] - rows[k]["home"]))
             within = _lies_within(compounds, k, host, 1.0)
             if within or _lies_within(compounds, k, host, FOOT_REACH):
                 if _is_part(compounds, k, host, within, traces):
@@ -75,7 +77,7 @@ def select(compounds: Compounds, count: int, traces: Chromatograms) -> Ints:
                 sure |= within and rows[host]["sure"]
         if rows[k]["part_of"] == k:
             rows[k]["sure"] = sure
-            draw_outline(rows[k], compounds.apex[k], compounds.height[k], traces)
+            draw_outline(rows[k], compounds.apex[k], compounds.height[k], room, traces)
             _place(compounds, k, kept[:size], traces)
             kept[size], size = k, size + 1
     return kept[:size]
@@ -109,7 +111,10 @@ def _is_part(compounds: Compounds, k: int, host: int, within: bool, traces: Chro
     late = median_difference(compounds.apex[k], position)
     if abs(late) < APART * min(own, hosts, 2 * traces.usual):
         return True
-    if not (within or _mostly_below(compounds, k, host, LOW)):
+    low = _mostly_below(compounds, k, host, LOW)
+    if low and compounds.height[k].max() < FAINT_FLOORS * traces.floor.mean():
+        return True
+    if not (within or low):
         return False
     width = max(min(own, abs(late)), min(hosts, traces.usual))
     if _stands_out(traces, compounds.apex[k], compounds.height[k], position, width):

@@ -6,13 +6,15 @@ import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
-from peaksift.core.signal import smoothed
+from peaksift.core.signal import highest_between, smoothed
 from peaksift.processing.group.consensus.compound import (
     SMOOTHING,
     Chromatograms,
     Compounds,
+    cell_of,
     highest_first,
     level_at,
+    median,
     width_of,
 )
 from peaksift.processing.group.consensus.evidence import (
@@ -27,10 +29,13 @@ from peaksift.processing.group.consensus.outline import profile_of
 STRONG_FLOORS = 15.0  # a weaker peak's shape is too noisy to show a shoulder
 PROFILE_RUNS = 15
 NEAREST = 0.7  # in widths from the apex
-LEAST_SIGMAS = 6.0
+LEAST_SIGMAS = 7.0
 LEAST_SHARE = 0.03  # of the level at the shoulder
-LEAST_SIZE = 0.008  # of the peak's height: the tails of real peaks are this uneven
-MEDIAN_NOISE = 1.25  # a median's, over a mean's
+LEAST_SIZE = 0.012  # of the peak's height: the tails of real peaks are this uneven
+JUMP, JUMPING_RUNS = 0.3, 0.15  # apexes that lie this many widths off the usual, in so many runs
+TWIN_WIDTHS = 2.0  # further apart, two tops are picked as two
+QUARTILE_FROM = 8  # with this many runs, a shoulder need show in only a quarter of them
+QUANTILE_NOISE = 1.3  # a quantile's, over a mean's
 
 
 @kernel
@@ -40,7 +45,7 @@ def add_shoulders(
     """`kept`, and after them a row from `count` on for each shoulder that the runs agree on.
 
     `expected[k, side]` is the distance at which a compound's lighter isotope has a neighbour, and
-    so the compound itself, or NaN.
+    so the compound itself, or NaN. A 13C ion has no other shoulders than these.
     """
     rows, found, size = compounds.rows, np.empty(3 * len(kept), np.int64), len(kept)
     for place in range(size):
@@ -49,24 +54,99 @@ def add_shoulders(
         one, height = rows[host], compounds.height[host]
         if not one["sure"] or height.max() < STRONG_FLOORS * traces.floor.mean():
             continue
+        own = one["lighter"] < 0
+        if own and _split_twin_tops(compounds, count, host, found[:size], traces):
+            found[size], size, count = count, size + 1, count + 1
+            continue
         width = max(2 * min(one["half_before"], one["half_after"]), traces.usual)
         width = min(width, width_of(one))
         for side in (-1, 1):
-            flank, free = one["after"] if side > 0 else one["before"], math.inf
-            for other in found[:size]:
-                distance = side * (rows[other]["home"] - one["home"])
-                free = min(free, distance) if distance > 0 else free
+            flank = one["after"] if side > 0 else one["before"]
+            free = _free(compounds, host, found[:size], side)
             near, far = NEAREST * width, min(flank, free - 1.5 * NEAREST * width)
             late = side * expected[host, int(side > 0)]
-            if far >= near and not near <= abs(late) <= far:
+            late = late if near <= abs(late) <= far else np.nan
+            if own and far >= near:
                 ends = (near, far) if side > 0 else (-far, -near)
                 late = shoulder_between(
                     traces, compounds.position[host], height, width, *ends, free
                 )
-            if far >= near and not math.isnan(late):
+            if not math.isnan(late):
                 _fill_shoulder(compounds, count, host, late, width, max(flank - abs(late), width))
                 found[size], size, count = count, size + 1, count + 1
     return found[:size]
+
+
+@kernel
+def _split_twin_tops(
+    compounds: Compounds, k: int, host: int, others: Ints, traces: Chromatograms
+) -> bool:
+    """Two compounds that were picked as one peak, at whichever apex was higher in each run.
+
+    They show once the runs are laid over each other by their flanks. The second becomes row `k`.
+    """
+    one, height, position = compounds.rows[host], compounds.height[host], compounds.position[host]
+    middle, offsets = position.copy(), np.full(len(height), np.nan)
+    for run in range(len(height)):
+        if height[run] > 0:
+            middle[run] = _between_flanks(traces, run, position[run], one["before"], one["after"])
+            offsets[run] = position[run] - middle[run]
+    usual, runs = median(offsets.copy()), highest_first(height, PROFILE_RUNS)
+    jumps = 0
+    for run in runs:
+        jumps += abs(offsets[run] - usual) > JUMP * traces.usual
+    if jumps < max(JUMPING_RUNS * len(runs), 1):
+        return False
+    reach = int(width_of(one))
+    top = (
+        highest_between(profile_of(traces, runs, middle, reach, reach, 0.0, 0.5), 0, 2 * reach)
+        - reach
+    )
+    for run in range(len(height)):
+        middle[run] += top if height[run] > 0 else top - usual
+    width = max(width_of(one) / 2, traces.usual)
+    for side in (-1, 1):
+        free = _free(compounds, host, others, side)
+        near, far = NEAREST * width, min(TWIN_WIDTHS * width, free - 1.5 * NEAREST * width)
+        ends = (near, far) if side > 0 else (-far, -near)
+        late = (
+            shoulder_between(traces, middle, height, width, *ends, free) if far > near else np.nan
+        )
+        if not math.isnan(late):
+            for run in range(len(height)):
+                position[run] = middle[run]
+            one["home"], one["moved"] = one["home"] + top - usual, False
+            one["half_before"] = one["half_after"] = width / 2
+            _fill_shoulder(
+                compounds, k, host, late, width, one["after"] if side > 0 else one["before"]
+            )
+            return True
+    return False
+
+
+@kernel
+def _between_flanks(
+    traces: Chromatograms, run: int, apex: float, before: float, after: float
+) -> float:
+    """Half-way between the places where a run's peak falls to a quarter of its height for good."""
+    smooth = traces.smooth[run]
+    first, last = cell_of(apex - before, len(smooth)), cell_of(apex + after, len(smooth))
+    level = (level_at(traces.smooth, run, apex) + 3 * traces.background[run]) / 4
+    while first < apex - 1 and smooth[first + 1] < level:
+        first += 1
+    while last > apex + 1 and smooth[last - 1] < level:
+        last -= 1
+    return (first + last) / 2
+
+
+@kernel
+def _free(compounds: Compounds, host: int, others: Ints, side: int) -> float:
+    """The distance to the next compound on one side."""
+    free = math.inf
+    for other in others:
+        distance = side * (compounds.rows[other]["home"] - compounds.rows[host]["home"])
+        free = min(free, distance) if distance > 0 else free
+    return free
 
 
 @kernel
@@ -95,7 +175,7 @@ def shoulder_between(
     latest: float,
     free: float,
 ) -> float:
-    """The clearest shoulder of the runs' median profile, in a range of times from the apex, or NaN.
+    """The clearest shoulder of the runs' usual profile, in a range of times from the apex, or NaN.
 
     The runs are those where the peak is highest, so no bump is there because it was picked. The
     profile ends at the distance `free`, where another compound is.
@@ -103,7 +183,8 @@ def shoulder_between(
     runs = highest_first(height, PROFILE_RUNS)
     middle = int(min(max(-earliest, 0) + 2 * width, free)) + 1
     after = int(min(max(latest, 0) + 2 * width, free)) + 1
-    profile = profile_of(traces, runs, position, middle, after, CLEAR_FLOORS)
+    share = 0.75 if len(runs) >= QUARTILE_FROM else 0.5
+    profile = profile_of(traces, runs, position, middle, after, CLEAR_FLOORS, share)
     if width > 1.5 * traces.usual:
         profile = smoothed(profile, SMOOTHING * width)
     typical = runs[len(runs) // 2]
@@ -116,7 +197,7 @@ def shoulder_between(
         if size >= max(LEAST_SHARE * level, best):
             if math.isnan(noise):
                 noise = smoothed_noise(traces, runs, position, width)
-                noise *= MEDIAN_NOISE / math.sqrt(len(runs))
+                noise *= QUANTILE_NOISE / math.sqrt(len(runs))
             if size * top >= LEAST_SIGMAS * noise * point_noise(level * top, traces.floor[typical]):
                 best, place = size, late
     return place
