@@ -43,6 +43,19 @@ def test_presets_are_valid(name):
     assert result.settings != defaults()
 
 
+@pytest.mark.parametrize(
+    ("values", "method"),
+    [
+        ({}, "auto"),
+        ({"preset": "kumler2023"}, "none"),
+        ({"detect.method": "adap"}, "none"),
+        ({"detect.method": "adap", "calibrate.method": "auto"}, "auto"),
+    ],
+)
+def test_the_papers_detectors_are_calibrated_only_on_request(values, method):
+    assert resolved(values)[0].settings["calibrate"]["method"] == method
+
+
 def test_later_sources_win_and_the_preset_comes_first():
     preset = resolved({"preset": "kumler2023"})[0].settings["detect"]
     file = {"detect": {"ppm": "7", "snr": "4"}}

@@ -60,6 +60,10 @@ def resolve(layers: Sequence[SettingsSource], problems: list[str]) -> Resolved:
             (lookup(settings, section) if section else settings)[name] = values[key]
             if layer.chosen is None or key in layer.chosen:
                 explicit_settings.add(key)
+    if "calibrate.method" not in explicit_settings:  # the papers' detectors work as published
+        settings["calibrate"]["method"] = (
+            "auto" if settings["detect"]["method"] == "auto" else "none"
+        )
     problems += _backward_intervals(settings)
     return Resolved(settings, frozenset(explicit_settings), study)
 

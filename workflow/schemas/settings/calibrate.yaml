@@ -4,7 +4,7 @@ calibrate:
   properties:
     method:
       description: >-
-        `auto` corrects each run by the ions that runs share, and all by known compounds and
-        common background ions where they show. `none` keeps m/z as the files have them.
+        `auto` uses shared ions, background ions and known compounds. `none`, the default with the
+        papers' detectors, keeps the files' m/z.
       enum: [auto, none]
       default: auto
