@@ -45,7 +45,7 @@ def assess_study(
     areas: Areas, study: NormalizationInput, quality: RunQuality | None, stats: StatsSettings
 ) -> Assessment:
     """Judge the runs as measured, and the QCs as the statistics saw them. Problems are warnings."""
-    samples, groups = study.samples, np.array(group_cells(study.samples, stats.group), object)
+    samples, groups = study.samples, group_cells(study.samples, stats.group)
     rows = _judged_rows(study)
     values, picked = areas.values[rows], replace(study, features=study.features.iloc[rows])
     kept = picked.features["keep"].to_numpy(bool)
@@ -56,7 +56,10 @@ def assess_study(
     # Both polarities' runs share a row of `quality`, which is no measure of either.
     runs = [
         injections.injection_table(
-            _cells(values, part), part.samples, groups[part.columns], None if part.name else quality
+            _cells(values, part),
+            part.samples,
+            [groups[i] for i in part.columns],
+            None if part.name else quality,
         )
         for part in parts
     ]
@@ -72,7 +75,9 @@ def assess_study(
             normalized = (current or normalize(values, replace(picked, trial=True))).values
         found.append(findings.precision_finding(current, best, len(of_type(samples, "qc"))))
         for part, table in zip(parts, runs, strict=True):
-            found += _of_sequence(values, normalized, part, table, groups[part.columns], failed)
+            found += _of_sequence(
+                values, normalized, part, table, [groups[i] for i in part.columns], failed
+            )
     problems = [finding for finding in found if finding.level == PROBLEM]
     changes, remedy = [], _NO_REMEDY
     if current and best and best is not current:

@@ -95,7 +95,8 @@ def _rank_correlations(areas: Floats, typical: Floats) -> Floats:
 
 def _statuses(measures: pd.DataFrame, peers: pd.DataFrame) -> pd.DataFrame:
     """A sample whose signal alone differs is dilute or concentrated; a QC cannot be either."""
-    odd, apart, reasons = {}, {}, {run: [] for run in peers.index}  # type: ignore[var-annotated]
+    odd, apart = {}, {}
+    reasons: dict[int, list[str]] = {run: [] for run in peers.index}
     alike = measures["signal"].groupby(peers["kind"])
     strongest = alike.transform("max").where(alike.transform("count") > 1, 1).clip(_NO_SIGNAL, 1)
     empty = measures["signal"] < _EMPTY * strongest

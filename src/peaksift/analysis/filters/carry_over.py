@@ -105,7 +105,7 @@ def without_carry_over(areas: Areas, samples: Sequence[Sample]) -> Areas:
         known = ~np.isnan(one.usual)
         rows, others = one.rows[known], [blank for blank in blanks if blank != one.blank]
         values[rows, one.blank] = one.usual[known]
-        detected[rows, one.blank] = areas.detected[np.ix_(rows, others)].all(axis=1)
+        detected[rows, one.blank] = areas.detected[rows][:, others].all(axis=1)
     return replace(areas, values=values, detected=detected)
 
 

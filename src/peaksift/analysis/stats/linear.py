@@ -40,7 +40,7 @@ def linear_table(
     contrasts = {}
     for one in models:
         areas, group = values[:, one.used], design.group[one.used]
-        has_zeros = (areas <= 0).any(axis=1)
+        has_zeros = np.asarray((areas <= 0).any(axis=1))
         fit = least_squares(log_areas(areas), one.model, has_zeros)
         errors, degrees = _moderated_errors(fit, has_zeros)
         fit.estimate[is_constant(areas)] = np.nan
