@@ -10,7 +10,7 @@ classifier:
   threshold: 0  # ours: the paper has no classifier
 filters:
   apply: [blank, missing, icc]  # paper
-  extra_rescues: false  # ours: the paper has neither of peaksift's two
+  extra_rescues: false  # ours: the paper has none of peaksift's rescues
   blank:
     quantile: 0.25  # paper: for its serum study; up to 0.5 for others
     ratio_range: null  # ours: the paper mentions no bounds

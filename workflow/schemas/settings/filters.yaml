@@ -11,6 +11,6 @@ filters:
       uniqueItems: true
       default: [blank]
     extra_rescues:
-      description: Whether `blank` passes a compound that stands out in a few samples, and `missing` every feature that is significantly absent by group. Schiffman 2019 has neither.
+      description: Whether `blank` ignores carry-over and passes compounds of a few samples, and `missing` passes all significantly absent by group. Schiffman 2019 does not.
       type: boolean
       default: true
