@@ -1,6 +1,5 @@
 """A spectral library, laid out for searching."""
 
-import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ FRAGMENT_TOLERANCE_MZ = 0.02  # that of Li et al. 2021, for spectra of high reso
 _BELOW_PRECURSOR_MZ = 1.6  # what is left of the precursor says nothing of the structure
 _NOISE_SHARE = 0.01  # of the strongest fragment
 _MOST_FRAGMENTS = 100
+_JOINTS = str.maketrans("", "", " _-")
 
 
 class LibraryEntry(NamedTuple):
@@ -28,7 +28,7 @@ class LibraryEntry(NamedTuple):
     @property
     def plain_name(self) -> str:
         """The name without case, spaces or hyphens, in which libraries differ."""
-        return re.sub(r"[\s_]|(?<!\()-(?!\))", "", self.name.casefold())
+        return self.name.casefold().replace("(-)", "(minus)").translate(_JOINTS)
 
     @property
     def structure(self) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from peaksift.io.delimited.text import marked_encoding
 
 _LINES_FOR_FORMAT = 2000
 _BYTES_FOR_ENCODING = 400
+_BLANK = " \t\n\f\xa0\ufeff\0\x1a"
 _PEAK_STARTS = frozenset("0123456789.(")
 _COMMENT_STARTS = frozenset("#;!/")
 
@@ -37,7 +38,7 @@ def read_records(path: PathLike) -> Iterator[Record]:
             first = list(islice(file, _LINES_FOR_FORMAT))
             if any("\0" in line.rstrip("\0") for line in first):
                 raise InputError(f"{path} is no spectral library: it is not an MSP or MGF text.")
-            is_mgf = any(_bare(line).upper() == "BEGIN IONS" for line in first)
+            is_mgf = any(line.strip(_BLANK).upper() == "BEGIN IONS" for line in first)
             yield from (_mgf if is_mgf else _msp)(chain(first, file))
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
@@ -55,10 +56,6 @@ def _open(path: PathLike) -> IO[str]:
     return io.TextIOWrapper(stream, encoding, errors="surrogateescape")
 
 
-def _bare(line: str) -> str:
-    return line.strip().strip("\ufeff\0\x1a")
-
-
 @lru_cache(maxsize=1024)
 def field_name(text: str) -> str:
     """`Precursor_type`, `PRECURSORTYPE` and `precursor type` are one field."""
@@ -70,7 +67,7 @@ def _msp(lines: Iterable[str]) -> Iterator[Record]:
     record, is_closed = None, True
     for number, line in enumerate(lines, 1):
         if line[0] not in _PEAK_STARTS:
-            line = _bare(line)
+            line = line.strip(_BLANK)
             if not line or line[0] in _COMMENT_STARTS:
                 is_closed = is_closed or (record is not None and "numpeaks" in record.fields)
                 continue
@@ -100,7 +97,7 @@ def _mgf(lines: Iterable[str]) -> Iterator[Record]:
         if record and line[0] in _PEAK_STARTS and "=" not in line:
             record.peaks.append(line)
             continue
-        line = _bare(line)
+        line = line.strip(_BLANK)
         key, equals, value = line.partition("=")
         if line.upper() == "BEGIN IONS":
             if record:
