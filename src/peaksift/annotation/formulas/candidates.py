@@ -1,6 +1,6 @@
 """The formulas that could be each compound's, with the evidence that does not need MS2."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cache
 
@@ -11,6 +11,9 @@ from peaksift.annotation.formulas.decomposition import (
     ELEMENT_MASSES,
     ELEMENTS,
     HEAVIEST,
+    HEAVY,
+    RARER_ATOMS,
+    RARER_ATOMS_IF_HEAVY,
     Atoms,
     Decomposer,
     is_molecule,
@@ -18,6 +21,8 @@ from peaksift.annotation.formulas.decomposition import (
 from peaksift.annotation.formulas.prior import log_prior
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.formula import parse_adduct
+
+_IONS_AT_ONCE = 50
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,12 @@ class Candidates:
     potassium: Floats
     error_ppm: Floats
     log_prior: Floats
+
+    @classmethod
+    def joined(cls, parts: Iterable["Candidates"]) -> "Candidates":
+        """The rows of all parts."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
 
     def take(self, rows: Ints | Flags) -> "Candidates":
         """The candidates at `rows`."""
@@ -60,12 +71,23 @@ class CandidateFinder:
         self._lost = np.array(lost, np.int16)[:, :-1]
         self.decomposer = Decomposer(max(self._mass.max(), mz.max()))
 
-    def near(self, chosen: Flags, bias_ppm: Floats, reach_ppm: Floats) -> Candidates:
-        """The formulas of the `chosen` ions, whose m/z read `bias_ppm` high, give or take."""
-        tried = np.flatnonzero(chosen[self._owner] & (self._mass < HEAVIEST))
+    def near(self, chosen: Ints, bias_ppm: Floats, reach_ppm: Floats) -> Iterator[Candidates]:
+        """The formulas of the `chosen` ions, whose m/z read `bias_ppm` high, give or take.
+
+        They come a few ions at a time, as a heavy one has thousands.
+        """
+        for start in range(0, len(chosen), _IONS_AT_ONCE):
+            own = np.isin(self._owner, chosen[start : start + _IONS_AT_ONCE])
+            light, heavy = self._mass < HEAVY, (self._mass >= HEAVY) & (self._mass < HEAVIEST)
+            yield Candidates.joined(
+                self._near(np.flatnonzero(own & some), rarer, bias_ppm, reach_ppm)
+                for some, rarer in ((light, RARER_ATOMS), (heavy, RARER_ATOMS_IF_HEAVY))
+            )
+
+    def _near(self, tried: Ints, rarer: Atoms, bias_ppm: Floats, reach_ppm: Floats) -> Candidates:
         ppm, owner = self._ppm[tried], self._owner[tried]
         hit, atoms = self.decomposer.near(
-            self._mass[tried] - ppm * bias_ppm[owner], ppm * reach_ppm[owner]
+            self._mass[tried] - ppm * bias_ppm[owner], ppm * reach_ppm[owner], rarer
         )
         possible = is_molecule(atoms)
         which, atoms = tried[hit[possible]], atoms[possible]

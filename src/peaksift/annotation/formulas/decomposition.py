@@ -35,6 +35,14 @@ def _rarer_atoms() -> Atoms:
 
 
 RARER_ATOMS = _rarer_atoms()
+# Heavier molecules have so many possible formulas that only the commoner elements are tried.
+# Of HMDB's formulas above this mass, that leaves out 1 %.
+HEAVY = 600.0
+_IS_PLAIN = ~RARER_ATOMS[:, F:].any(axis=1) & (RARER_ATOMS[:, S] <= 2)
+_HAS_ONE_OR_TWO_CL = np.isin(RARER_ATOMS[:, CL], (1, 2)) & (
+    RARER_ATOMS.sum(axis=1) == RARER_ATOMS[:, CL]
+)
+RARER_ATOMS_IF_HEAVY = RARER_ATOMS[_IS_PLAIN | _HAS_ONE_OR_TWO_CL]
 
 
 class Decomposer:

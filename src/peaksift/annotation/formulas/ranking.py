@@ -17,7 +17,6 @@ from peaksift.annotation.formulas.isotope_fit import (
 from peaksift.annotation.formulas.mass_error import REACH_PPM, MassError, fit_mass_error
 from peaksift.annotation.ion_groups.calibration import mass_unit
 from peaksift.annotation.ion_groups.evidence import student
-from peaksift.annotation.ion_groups.pairs import best_of_each
 from peaksift.annotation.study_ions import StudyIons
 from peaksift.core.arrays import Floats, Ints
 
@@ -25,7 +24,7 @@ CLEAR_PROBABILITY = 0.9  # from here on a formula is stated
 _LISTED, _LEAST_LISTED_PROBABILITY = 5, 0.01
 _WEIGHED = 40  # candidates of a compound whose isotopes and fragments are looked at
 _HOPELESS_LOG_ODDS = 12.0  # behind the best: more than isotopes and fragments make up
-_REACH_IN_SIGMAS, _LEAST_REACH_PPM = 5.0, 3.0
+_REACH_IN_SIGMAS, _LEAST_REACH_PPM = 4.0, 3.0
 # The mass error is read from so many of the strongest compounds, light ones first.
 _CALIBRANTS, _HEAVIEST_CALIBRANT_MZ = 150, 400.0
 _MS2_EXTRA_PPM = 3.0  # MS2 scans have less resolving power and fewer ions
@@ -89,12 +88,15 @@ def _rank(
     sigma = np.sqrt(error.spread_ppm(mz) ** 2 + faint * (mass_unit(mz, False) / (1e-6 * mz)) ** 2)
     bias, reach = error.bias_ppm(mz), np.clip(_REACH_IN_SIGMAS * sigma, _LEAST_REACH_PPM, REACH_PPM)
 
-    found = finder.near(np.ones(len(rows), np.bool_), bias, reach)
-    density = student(found.error_ppm - bias[found.owner], sigma[found.owner]) / mz[found.owner]
-    score = found.log_prior + np.log(1e6 * density)
-    first = best_of_each(found.owner, -score)
+    def by_mass(some: Candidates) -> Floats:
+        density = student(some.error_ppm - bias[some.owner], sigma[some.owner]) / mz[some.owner]
+        return some.log_prior + np.log(1e6 * density)
+
+    parts = finder.near(np.arange(len(rows)), bias, reach)
+    found = Candidates.joined(_hopeful(part, by_mass(part)) for part in parts)
+    first = np.flatnonzero(np.diff(found.owner, prepend=-1))
     peaks = with_ratio_error(peaks, found.owner[first], found.ion_atoms[first])
-    found, score = _with_isotopes(found, score, peaks)
+    score = by_mass(found) + isotope_log_odds(peaks, found.owner, found.ion_atoms, found.potassium)
     starts, ranked = np.searchsorted(found.owner, np.arange(len(rows) + 1)), {}
     for i in np.flatnonzero(np.diff(starts)).tolist():
         own, row = np.arange(starts[i], starts[i + 1]), int(rows[i])
@@ -122,24 +124,19 @@ def _mass_error(
     finder: CandidateFinder, peaks: IsotopePeaks, mz: Floats, precision_ppm: float
 ) -> MassError:
     calibrants = np.sort(np.lexsort((-peaks.area, mz > _HEAVIEST_CALIBRANT_MZ))[:_CALIBRANTS])
-    chosen = np.zeros(len(mz), np.bool_)
-    chosen[calibrants] = True
-    found = finder.near(chosen, np.zeros(len(mz)), np.full(len(mz), REACH_PPM))
-    found, score = _with_isotopes(found, found.log_prior, peaks)
+    parts = finder.near(calibrants, np.zeros(len(mz)), np.full(len(mz), REACH_PPM))
+    found = Candidates.joined(_hopeful(part, part.log_prior) for part in parts)
+    score = found.log_prior + isotope_log_odds(peaks, found.owner, found.ion_atoms, found.potassium)
     owner = np.searchsorted(calibrants, found.owner)
     return fit_mass_error(owner, found.error_ppm, score, mz[calibrants], precision_ppm)
 
 
-def _with_isotopes(
-    found: Candidates, score: Floats, peaks: IsotopePeaks
-) -> tuple[Candidates, Floats]:
-    """The hopeful candidates in order of their owners, and their scores with the isotopes'."""
+def _hopeful(found: Candidates, score: Floats) -> Candidates:
+    """Those that isotopes and fragments could still make the best: by owner, the best first."""
     order = np.lexsort((-score, found.owner))
     first = np.searchsorted(found.owner[order], found.owner[order])
     is_hopeful = score[order] > score[order[first]] - _HOPELESS_LOG_ODDS
-    rows = order[is_hopeful & (np.arange(len(order)) - first < _WEIGHED)]
-    kept = found.take(rows)
-    return kept, score[rows] + isotope_log_odds(peaks, kept.owner, kept.ion_atoms, kept.potassium)
+    return found.take(order[is_hopeful & (np.arange(len(order)) - first < _WEIGHED)])
 
 
 def _fragments(
