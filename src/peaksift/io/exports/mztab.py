@@ -1,4 +1,4 @@
-"""mzTab-M 2.0, with each feature as an unidentified molecule."""
+"""mzTab-M 2.0, with each feature as a molecule."""
 
 import hashlib
 import re
@@ -11,6 +11,7 @@ from peaksift import __version__
 from peaksift.core.notes import warn
 from peaksift.io.exports.cells import decimals, one_line
 from peaksift.io.exports.exported_results import ExportedResults
+from peaksift.io.exports.mztab_evidence import MEASURE, Columns, adduct_cell, identifications
 
 _POLARITIES = {
     "positive": "[MS, MS:1000130, positive scan, ]",
@@ -18,7 +19,7 @@ _POLARITIES = {
     "unknown": "[MS, MS:1000465, scan polarity, ]",
 }
 _UNIT = "[PRIDE, PRIDE:0000330, Arbitrary quantification unit, ]"
-_VOCABULARY = {
+_VOCABULARIES = {
     "cv[1]-label": "MS",
     "cv[1]-full_name": "PSI-MS controlled vocabulary",
     "cv[1]-version": "4.1.258",
@@ -27,26 +28,26 @@ _VOCABULARY = {
     "cv[2]-full_name": "PRIDE Controlled Vocabulary",
     "cv[2]-version": "16:10:2023 11:38",
     "cv[2]-uri": "https://www.ebi.ac.uk/ols/ontologies/pride",
+}
+_NO_DATABASE = {
     "database[1]": '[,, "no database", null]',
     "database[1]-prefix": "null",
     "database[1]-version": "Unknown",
     "database[1]-uri": "null",
+}
+_UNITS = {
     "small_molecule-quantification_unit": _UNIT,
     "small_molecule_feature-quantification_unit": _UNIT,
-    "id_confidence_measure[1]": "[,, no identification, ]",
 }
 _IDENTITY = (
     *("database_identifier", "chemical_formula", "smiles", "inchi", "chemical_name", "uri"),
     *("theoretical_neutral_mass", "adduct_ions"),
 )
-_UNKNOWN_COMPOUND = "4"  # the lowest level of reliability
-_OPTIONAL = ("feature", "probability", "keep", "compound", "ion", "name")
-
-Columns = dict[str, list[str]]
+_OPTIONAL = ("feature", "probability", "keep", "compound", "ion", "name", "annotation_level")
 
 
 def mztab_files(study: ExportedResults) -> dict[str, str]:
-    """One file with the sections MTD, SML and SMF."""
+    """One file with the sections MTD, SML and SMF, and SME if a library named any feature."""
     study.require("mzTab-M", "mz")
     if study.polarity == "unknown":
         warn(
@@ -64,11 +65,16 @@ def mztab_files(study: ExportedResults) -> dict[str, str]:
         for name in _OPTIONAL
         if name in study.features
     }
-    molecules = _molecules(study) | assays | _summaries(study, variables) | optional
+    named = identifications(study)
+    molecules = (
+        _molecules(study) | named.molecules | assays | _summaries(study, variables) | optional
+    )
     tables = _section("SMH", "SML", molecules) + "\n"
-    tables += _section("SFH", "SMF", _features(study) | assays | optional)
+    tables += _section("SFH", "SMF", _features(study, named.features) | assays | optional)
+    if named.evidence:
+        tables += "\n" + _section("SEH", "SME", named.evidence)
     digest = hashlib.sha256(tables.encode()).hexdigest()[:12]
-    facts = _metadata(study, variables, f"peaksift-{digest}")
+    facts = _metadata(study, variables, f"peaksift-{digest}", named.metadata)
     return {"peaksift.mztab": _lines(("MTD", *fact) for fact in facts) + "\n" + tables}
 
 
@@ -82,7 +88,7 @@ def _study_variables(study: ExportedResults) -> dict[str, list[int]]:
 
 
 def _metadata(
-    study: ExportedResults, variables: dict[str, list[int]], name: str
+    study: ExportedResults, variables: dict[str, list[int]], name: str, databases: dict[str, str]
 ) -> Iterator[tuple[str, str]]:
     yield "mzTab-version", "2.0.0-M"
     yield "mzTab-ID", name
@@ -98,7 +104,8 @@ def _metadata(
         yield f"study_variable[{n}]", one_line(group)
         yield f"study_variable[{n}]-assay_refs", "|".join(f"assay[{i + 1}]" for i in members)
         yield f"study_variable[{n}]-description", one_line(group)
-    yield from _VOCABULARY.items()
+    yield from (_VOCABULARIES | (databases or _NO_DATABASE) | _UNITS).items()
+    yield "id_confidence_measure[1]", MEASURE if databases else "[,, no identification, ]"
 
 
 def _molecules(study: ExportedResults) -> Columns:
@@ -107,9 +114,6 @@ def _molecules(study: ExportedResults) -> Columns:
         "SML_ID": numbers,
         "SMF_ID_REFS": numbers,
         **dict.fromkeys(_IDENTITY, nulls),
-        "reliability": [_UNKNOWN_COMPOUND] * len(nulls),
-        "best_id_confidence_measure": nulls,
-        "best_id_confidence_value": nulls,
     }
 
 
@@ -127,12 +131,11 @@ def _summaries(study: ExportedResults, variables: dict[str, list[int]]) -> Colum
     return means | variations
 
 
-def _features(study: ExportedResults) -> Columns:
-    nulls = ["null"] * len(study.ids)
+def _features(study: ExportedResults, references: Columns) -> Columns:
     return {
         "SMF_ID": [str(n) for n in study.numbers],
-        **dict.fromkeys(("SME_ID_REFS", "SME_ID_REF_ambiguity_code"), nulls),
-        "adduct_ion": [_adduct(ion) for ion in study.texts("ion")],
+        **references,
+        "adduct_ion": [adduct_cell(ion) for ion in study.texts("ion")],
         "isotopomer": [_isotopomer(ion) for ion in study.texts("ion")],
         "exp_mass_to_charge": decimals(study.column("mz"), "null"),
         "charge": [str(charge or 1) for charge in study.charges],
@@ -140,12 +143,6 @@ def _features(study: ExportedResults) -> Columns:
         "retention_time_in_seconds_start": decimals(study.column("rt_min"), "null"),
         "retention_time_in_seconds_end": decimals(study.column("rt_max"), "null"),
     }
-
-
-def _adduct(ion: str) -> str:
-    """`[M+H]+` as mzTab writes it, `[M+H]1+`. Unknown adducts stay in `ion`."""
-    match = re.match(r"(\[[^?]+\])(\d?)([+-])", ion)
-    return f"{match[1]}{match[2] or 1}{match[3]}" if match else "null"
 
 
 def _isotopomer(ion: str) -> str:

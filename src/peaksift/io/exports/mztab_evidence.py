@@ -17,13 +17,13 @@ from peaksift.io.results import read_csv
 
 Columns = dict[str, list[str]]
 
-_MEASURE = "[MS, MS:1003303, spectral similarity, entropy similarity]"
+MEASURE = "[MS, MS:1003303, spectral similarity, entropy similarity]"
 _UNKNOWN_COMPOUND = 4  # on mzTab's own scale, whose levels 1 to 3 are ours
 
 
 @dataclass(frozen=True)
 class Identifications:
-    """Cells that replace those of unidentified features, by section; `evidence` may be empty."""
+    """The cells on identity, by section. With no names, `metadata` and `evidence` are empty."""
 
     metadata: dict[str, str]
     molecules: Columns
@@ -81,7 +81,7 @@ def _cell(text: str) -> str:
 
 
 def _metadata(prefixes: dict[str, str]) -> dict[str, str]:
-    facts = {"id_confidence_measure[1]": _MEASURE} if prefixes else {}
+    facts: dict[str, str] = {}
     for n, (library, prefix) in enumerate(prefixes.items(), 1):
         name = re.sub(r'["\[\]]', "_", _cell(library))
         facts |= {
@@ -128,7 +128,7 @@ def _molecules(study: ExportedResults, names: list[list[Any]], prefixes: dict[st
             for ion, own, formula in zip(study.texts("ion"), names, formulas, strict=True)
         ],
         "reliability": decimals(levels, "null"),
-        "best_id_confidence_measure": [_MEASURE if score >= 0 else "null" for score in scores],
+        "best_id_confidence_measure": [MEASURE if score >= 0 else "null" for score in scores],
         "best_id_confidence_value": decimals(scores, "null"),
     }
 
