@@ -2,14 +2,15 @@
 
 import ast
 import re
+import sys
 
 import pytest
-from support.command import CHECKOUT
+from support.command import CHECKOUT, command
 
 from peaksift.analysis.filters.methods import FILTERS
 from peaksift.analysis.normalize.methods import METHODS
-from peaksift.processing.align.methods import ALIGNERS
-from peaksift.processing.detect.methods import DETECTORS, EIC_BUILDERS
+from peaksift.processing.align.aligners import ALIGNERS
+from peaksift.processing.detect.detectors import DETECTORS, EIC_BUILDERS
 from peaksift.processing.group.methods import GROUPERS
 from peaksift.settings.schema import leaves
 from peaksift.settings.values import describe
@@ -57,7 +58,7 @@ def test_every_rule_is_listed():
     [
         ("detect.method", DETECTORS),
         ("detect.eic", EIC_BUILDERS),
-        ("align.method", ALIGNERS),
+        ("align.method", [*ALIGNERS, "none"]),
         ("group.method", ["auto", *GROUPERS]),
         ("filters.apply", FILTERS),
         ("normalize.method", ["none", *METHODS]),
@@ -65,3 +66,16 @@ def test_every_rule_is_listed():
 )
 def test_a_setting_offers_the_methods_of_its_table(key, names):
     assert set(re.findall(r"`(.+?)`", describe(leaves()[key]))) == set(names)
+
+
+@pytest.mark.parametrize("method", [*DETECTORS.values(), *ALIGNERS.values()])
+def test_a_methods_texts_are_read_without_importing_it(method):
+    module = method.load()
+    assert (method.phrase, method.schema) == (module.PHRASE, getattr(module, "SCHEMA", ""))
+
+
+def test_the_settings_need_no_heavy_library():
+    code = "import sys, peaksift.settings.schema as s; s.schema(); print(*sys.modules)"
+    loaded = set(command(sys.executable, "-c", code).split())
+    assert "peaksift.analysis.filters.blank" in loaded
+    assert not loaded & {"altair", "numba", "pandas", "scipy"}

@@ -4,7 +4,6 @@ import numpy as np
 
 from peaksift.core.run import Run
 from peaksift.processing.detect.settings import DetectSettings
-from peaksift.settings.build import build
 from peaksift.settings.schema import defaults
 
 STATED = {"ppm": 10, "peak_width": [8, 20], "prefilter": [3, 1000], "snr": 10, "noise": 0}
@@ -15,7 +14,7 @@ def stated(**changes):
     section = defaults()["detect"] | STATED
     for key, value in changes.items():
         section[key] = section[key] | value if isinstance(value, dict) else value
-    return build(DetectSettings, section)
+    return DetectSettings.of(section)
 
 
 def run_of(scans, seconds=1.0):

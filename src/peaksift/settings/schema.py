@@ -1,8 +1,8 @@
 """The settings' schema, which holds every default.
 
-Each file of `workflow/schemas/settings/` maps top-level keys to their JSON Schema. A section
-may name a table of `methods`. Each method's `schema` then adds its own settings to the section, and
-`$methods` in an `enum` stands for their names.
+Each file of `workflow/schemas/settings/` maps top-level keys to their JSON Schema. A section or one
+of its settings may name a table of `methods`. Each method's `schema` then adds its own settings to
+the section, and `$methods` in a list stands for their names.
 """
 
 from collections.abc import Iterator, Mapping
@@ -26,9 +26,10 @@ def schema() -> dict[str, Any]:
     for path in sorted((workflow_root() / "workflow/schemas/settings").glob("*.yaml")):
         properties |= yaml.load(path.read_bytes(), _LOADER)
     for section in properties.values():
-        if "methods" in section:
-            methods = resolve_name(section.pop("methods"))
-            _offer(section, list(methods))
+        for node in section, *section.get("properties", {}).values():
+            methods = resolve_name(node.pop("methods")) if "methods" in node else {}
+            if methods:
+                _offer(node, list(methods))
             for method in methods.values():
                 section["properties"] |= yaml.load(method.schema, _LOADER) or {}
     return {"type": "object", "properties": properties}

@@ -6,5 +6,6 @@ align:
       description: >-
         `landmarks` matches strong peaks, `obiwarp` matches whole scans, and `none` keeps each
         run's own times.
-      enum: [landmarks, obiwarp, none]
+      methods: peaksift.processing.align.aligners.ALIGNERS
+      enum: [$methods, none]
       default: landmarks

@@ -44,6 +44,8 @@ def add_methods(page: Page, results: Results) -> None:
     page.items(cited_in(text))
     page.heading("To repeat this analysis")
     versions = ", ".join(f"{name} {version}" for name, version in provenance["software"].items())
+    if commit := provenance.get("commit"):
+        versions += f"; peaksift's commit was {commit}"
     page.text(
         "Pass `provenance.json` as `--config`: it holds every setting, the seeds and the inputs' "
         f"checksums. Software: {versions}."

@@ -9,23 +9,9 @@ from peaksift.pages.report.calibration import calibration_sentences
 from peaksift.pages.report.estimates import estimate_values, summary
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.words import counted, joined, rounded
+from peaksift.processing.align.aligners import ALIGNERS
+from peaksift.processing.detect.detectors import DETECTORS, EIC_BUILDERS
 
-_DETECTORS = {
-    "auto": "peaksift's own detector",
-    "centwave": "an implementation of centWave (Tautenhahn et al. 2008)",
-    "adap": "an implementation of ADAP (Myers et al. 2017)",
-    "local-minimum": "an implementation of MZmine 2's local-minimum search (Pluskal et al. 2010)",
-}
-_BUILDERS = {
-    "auto": "",
-    "roi": " in centWave's regions of interest (Tautenhahn et al. 2008)",
-    "mzmine": " in chromatograms built as in MZmine 2 (Pluskal et al. 2010)",
-    "adap": " in chromatograms built as in ADAP (Myers et al. 2017)",
-}
-_ALIGNERS = {
-    "landmarks": "by a robust monotone fit through shared landmark peaks",
-    "obiwarp": "by an implementation of Obiwarp (Prince and Marcotte 2006)",
-}
 _GROUPERS = {
     "consensus": (
         "by consensus on one set of bounds",
@@ -78,10 +64,10 @@ def _detection(results: Results) -> str:
     detect = results.settings["detect"]
     polarities = sorted({run["polarity"] for run in results.facts("detect").values()} - {"unknown"})
     scans = f"the {joined(polarities)}-mode MS1 scans" if polarities else "the MS1 scans"
-    extras = _own_settings(detect)
+    extras, builder = _own_settings(detect), EIC_BUILDERS[detect["eic"]].phrase
     return (
-        f"Peaks were detected in {scans} by {_DETECTORS[detect['method']]}"
-        f"{_BUILDERS[detect['eic']]}{_stated(results, 'detect', extras)}."
+        f"Peaks were detected in {scans} by {DETECTORS[detect['method']].phrase}"
+        f"{builder and ' '}{builder}{_stated(results, 'detect', extras)}."
     ).replace(") (", "; ")
 
 
@@ -103,9 +89,9 @@ def _alignment(results: Results) -> Iterator[str]:
     facts, runs = results.facts("align"), len(results.samples)
     unaligned = [s for s in results.samples if s.name in facts.get("not_aligned", ())]
     left, kind = len(unaligned), "blank" if {s.type for s in unaligned} == {"blank"} else "run"
-    if facts.get("method") in _ALIGNERS and left < runs - 1:
+    if facts.get("method") in ALIGNERS and left < runs - 1:
         but = f"; {counted(left, kind)} could not be aligned" if left else ""
-        yield f"Retention times were aligned {_ALIGNERS[facts['method']]}{but}."
+        yield f"Retention times were aligned {ALIGNERS[facts['method']].phrase}{but}."
     elif runs > 1:
         yield "Retention times were not aligned."
 

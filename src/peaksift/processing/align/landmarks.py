@@ -11,6 +11,8 @@ from peaksift.processing.align.pairs import Landmarks, Pairs, pick_landmarks, po
 from peaksift.processing.align.runs import StudyRun
 from peaksift.processing.align.vote import TIME_BINS, vote_on_drift
 
+PHRASE = "by a robust monotone fit through shared landmark peaks"
+
 # A run is aligned if it has so many matches beyond twice those that chance gives its decoy.
 MIN_LANDMARKS, _OVER_CHANCE = 5, 2
 _TOLERANCE_SIGMAS = 4  # robust standard deviations of the matches' m/z errors

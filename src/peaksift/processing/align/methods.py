@@ -1,8 +1,7 @@
-"""The table of aligners, and the alignment of a study."""
+"""The alignment of a study."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,14 @@ import numpy as np
 from peaksift.core.alignment import Alignment, Warp
 from peaksift.core.notes import note, warn
 from peaksift.core.progress import counted
+from peaksift.processing.align.aligners import ALIGNERS
 from peaksift.processing.align.curve import NO_DRIFT, Drift, rising_warp
 from peaksift.processing.align.neighbours import borrow_warp
 from peaksift.processing.align.pairs import pick_landmarks
 from peaksift.processing.align.reference import choose_reference, to_median_time
 from peaksift.processing.align.runs import StudyRun, find_short_runs, refuse_mixed_polarity
+from peaksift.settings.method_module import MethodModule
 
-# Each module has `aligner(reference: StudyRun) -> Callable[[StudyRun], Drift | None]`.
-ALIGNERS = {
-    "landmarks": "peaksift.processing.align.landmarks",
-    "obiwarp": "peaksift.processing.align.obiwarp",
-    "none": None,
-}
 _MIN_SCANS = 5  # fewer cannot hold a peak
 
 
@@ -45,7 +40,7 @@ def align_runs(runs: Sequence[StudyRun], method: str, *, borrow: bool = True) ->
     warps = {run.name: Warp(run.times, run.times) for run in runs}
     uncertainty = dict.fromkeys(warps, 0.0)
     facts: dict[str, Any] = {"method": method, "reference": None, "not_aligned": [], "runs": {}}
-    module = ALIGNERS[method]
+    module = ALIGNERS.get(method)
     if module and _can_align(runs, typical):
         reference = choose_reference(typical)
         drifts = _drifts(runs, reference, module)
@@ -81,9 +76,11 @@ def _can_align(runs: Sequence[StudyRun], typical: Sequence[StudyRun]) -> bool:
     return len(runs) > 1 and bool(typical)
 
 
-def _drifts(runs: Sequence[StudyRun], reference: StudyRun, module: str) -> dict[str, Drift]:
+def _drifts(
+    runs: Sequence[StudyRun], reference: StudyRun, module: MethodModule
+) -> dict[str, Drift]:
     """The drift from the reference of each run that can be aligned."""
-    drift_of = import_module(module).aligner(reference)
+    drift_of = module.load().aligner(reference)
     others = [run for run in runs if run is not reference and len(run.times) >= _MIN_SCANS]
     tried = {run.name: drift_of(run) for run in counted(others, "runs")}
     found = {name: drift for name, drift in tried.items() if drift is not None}

@@ -12,6 +12,8 @@ from peaksift.core.run import Run
 from peaksift.processing.align.curve import MAX_SHIFT_SHARE, Drift, fit_drift
 from peaksift.processing.align.runs import StudyRun
 
+PHRASE = "by an implementation of Obiwarp (Prince and Marcotte 2006)"
+
 MZ_BIN = 0.1  # Kumler 2023
 NOMINAL_BIN = 1.0005  # for unit resolution; the usual step between nominal masses
 MAX_ROWS = 2500  # longer runs are thinned, since the cost grows with the square

@@ -1,5 +1,7 @@
 """ADAP's peak picking (Myers 2017, ADAP): long ridgelines, corrected bounds, local noise."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from peaksift.core.arrays import Floats
@@ -19,12 +21,52 @@ from peaksift.processing.detect.eic_points import without_noise
 from peaksift.processing.detect.ridges import SUPPORT, Ridge, Wavelets
 from peaksift.processing.detect.settings import DetectSettings
 
+PHRASE = "an implementation of ADAP (Myers et al. 2017)"
+
 # Of ten scales, a ridgeline must have seven and may skip two, as in the paper.
 SCALES, MIN_RIDGE_LENGTH, MAX_RIDGE_GAPS = 10, 7, 2
 # The scales, as shares of the narrowest and the widest peak, so that either has seven of them.
 FINEST_SHARE, COARSEST_SHARE = 1 / 4, 1 / 2
 MIN_POINTS, POINTS_SHARE = 4, 1 / 2  # or this share of the narrowest peak: fewer make a spike
 _GAUSSIAN_RATIO = (5 / 6) ** 1.5  # coefficient x sqrt(scale) / area, at a Gaussian's best scale
+
+SCHEMA = """
+adap:
+  description: Settings of the `adap` EIC builder and detector.
+  type: object
+  properties:
+    start_intensity:
+      description: The least intensity of a point that opens an EIC; `auto` is the prefilter's.
+      anyOf: [{const: auto}, {type: number, minimum: 0}]
+      default: auto
+    min_height:
+      description: The least height of a peak; `auto` is the prefilter's intensity.
+      anyOf: [{const: auto}, {type: number, minimum: 0}]
+      default: auto
+    noise_estimate:
+      description: >-
+        Noise is the least standard deviation in windows beside the peak, which grow and
+        shrink (`growing`, the paper's method 1), slide (`sliding`, method 2), or do `both`.
+      enum: [both, growing, sliding]
+      default: both
+    coefficient_over_area:
+      description: >-
+        The least ratio of a peak's wavelet coefficient to its area, on a scale where a clean
+        Gaussian peak has 1 and a plateau 0.
+      type: number
+      minimum: 0
+      default: 0.4
+"""
+
+
+@dataclass(frozen=True)
+class AdapSettings:
+    """`detect.adap`; None is `auto`."""
+
+    start_intensity: float | None
+    min_height: float | None
+    noise_estimate: str
+    coefficient_over_area: float
 
 
 def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
@@ -33,7 +75,7 @@ def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     finest, coarsest = max(FINEST_SHARE * narrowest, 1), max(COARSEST_SHARE * widest, 2)
     wavelets = Wavelets(np.geomspace(finest, coarsest, SCALES))
     fewest = max(MIN_POINTS, POINTS_SHARE * narrowest)
-    adap = settings.adap
+    adap = settings.own("adap", AdapSettings)
     min_height = settings.prefilter[1] if adap.min_height is None else adap.min_height
     run = without_noise(run, settings.noise)
     floor, peaks = noise_floor(run), PeakList(run)

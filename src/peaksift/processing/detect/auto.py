@@ -27,6 +27,8 @@ from peaksift.processing.detect.maxima import LEAST_PROMINENCE, prominent_maxima
 from peaksift.processing.detect.peak_mass import peak_mass
 from peaksift.processing.detect.settings import DetectSettings
 
+PHRASE = "peaksift's own detector"
+
 SMOOTHING = 0.2  # the smoother's sigma, in widths of a narrow peak at half height
 LEAST_SIGMA = 0.6  # scans; a smaller one would smooth nothing
 SMOOTHER_SIGMAS = 2.5  # how far the smoother reaches

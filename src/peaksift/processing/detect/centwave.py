@@ -1,5 +1,7 @@
 """centWave, as Myers 2017 describes it, without its faulty checks."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from peaksift.core.arrays import Flags, Floats
@@ -18,9 +20,31 @@ from peaksift.processing.detect.eic_roi import centwave_scales, fewest_points
 from peaksift.processing.detect.ridges import Wavelets
 from peaksift.processing.detect.settings import DetectSettings
 
+PHRASE = "an implementation of centWave (Tautenhahn et al. 2008)"
+
 MARGIN_SCALES = 3  # largest scales either side of a region, in which its noise is measured
 TRIMMED_SHARE = 0.05  # at each end, of the points whose mean parts signal from noise (Myers 2017)
 _TOP_SCANS = 2  # a ridge wanders this far about its apex
+
+SCHEMA = """
+centwave:
+  description: Settings of the `centwave` detector.
+  type: object
+  properties:
+    mz_diff:
+      description: >-
+        Of two peaks that overlap in time and whose m/z ranges are nearer than this, the
+        smaller goes. A negative value lets the ranges overlap by that much.
+      type: number
+      default: -0.001
+"""
+
+
+@dataclass(frozen=True)
+class CentwaveSettings:
+    """`detect.centwave`."""
+
+    mz_diff: float
 
 
 def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
@@ -50,7 +74,7 @@ def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
                 right = _descend(trace.intensity, apex + int(scale), 1, rises)
                 sn = (trace.intensity[left : right + 1].max() - baseline) / noise
                 peaks.add(trace, left, apex, right, sn, scale, trace.number + 1, left + 1)
-    return without_overlaps(peaks.table(), settings.centwave.mz_diff)
+    return without_overlaps(peaks.table(), settings.own("centwave", CentwaveSettings).mz_diff)
 
 
 def _trimmed_mean(intensity: Floats) -> float:

@@ -6,15 +6,19 @@ from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.core.peaks import Eics
 from peaksift.core.run import Run
+from peaksift.processing.detect.adap import AdapSettings
 from peaksift.processing.detect.eic_points import gather_eics, reach_mz, select_eics, without_noise
 from peaksift.processing.detect.settings import DetectSettings
+
+PHRASE = "in chromatograms built as in ADAP (Myers et al. 2017)"
 
 
 def build_eics(run: Run, settings: DetectSettings) -> Eics:
     """EICs over the whole run, kept if `prefilter[0]` successive points reach `prefilter[1]`."""
     run = without_noise(run, settings.noise)
     count, intensity = settings.prefilter
-    start = intensity if settings.adap.start_intensity is None else settings.adap.start_intensity
+    start = settings.own("adap", AdapSettings).start_intensity
+    start = intensity if start is None else start
     by_mz = np.argsort(run.mz, kind="stable")
     seeds = np.flatnonzero(run.intensity[by_mz] >= start)
     seeds = seeds[np.argsort(-run.intensity[by_mz[seeds]], kind="stable")]

@@ -15,6 +15,8 @@ from peaksift.processing.detect.eic_points import (
 )
 from peaksift.processing.detect.settings import DetectSettings
 
+PHRASE = "in chromatograms built as in MZmine 2 (Pluskal et al. 2010)"
+
 _MOST_CELLS = 200_000  # bounds the look-up table
 SPAN_SHARE = 1 / 2  # of the narrowest peak: a weak peak shows only its top
 

@@ -15,6 +15,8 @@ from peaksift.processing.detect.eic_points import (
 )
 from peaksift.processing.detect.settings import DetectSettings
 
+PHRASE = "in centWave's regions of interest (Tautenhahn et al. 2008)"
+
 # A region has at least four points, and at most two fewer than the smallest scale (Myers 2017).
 FEWEST_POINTS, SHORT_OF_SCALE = 4, 2
 

@@ -1,5 +1,6 @@
 """The local-minimum search, which Kantz 2019 used."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,65 @@ from peaksift.core.run import Run
 from peaksift.processing.detect.chromatogram import PeakList, chromatograms
 from peaksift.processing.detect.settings import DetectSettings
 
+PHRASE = "an implementation of MZmine 2's local-minimum search (Pluskal et al. 2010)"
+
 # An `auto` duration runs from half the narrowest peak, or so many scans, to four times the widest:
 # a piece between minima is a whole peak with its tails, or only the part above a neighbour.
 _BRIEFEST_SHARE, _FEWEST_SCANS, _LONGEST_FACTOR = 1 / 2, 4, 4
+
+SCHEMA = """
+local_minimum:
+  description: Settings of the `local-minimum` detector.
+  type: object
+  properties:
+    quantile:
+      description: Points below this quantile of an EIC's intensities over the run are dropped.
+      type: number
+      minimum: 0
+      maximum: 1
+      default: 0.8
+    search_seconds:
+      description: >-
+        An EIC is cut at each point that is the lowest within this time either side; `auto` is
+        half the narrowest peak width, and at least four scans.
+      anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
+      default: auto
+    min_height:
+      description: The least height of a peak; `auto` is the prefilter's intensity.
+      anyOf: [{const: auto}, {type: number, minimum: 0}]
+      default: auto
+    min_relative_height:
+      description: The least height of a peak, as a share of its EIC's highest point.
+      type: number
+      minimum: 0
+      maximum: 1
+      default: 0.01
+    min_top_to_edge:
+      description: The least ratio of a peak's apex to each of its edges.
+      type: number
+      minimum: 1
+      default: 2
+    duration:
+      description: >-
+        `[shortest, longest]` peak, in seconds; `auto` is from half the narrowest peak width (at
+        least four scans) to four times the widest.
+      anyOf:
+        - const: auto
+        - {type: array, items: {type: number, minimum: 0}, minItems: 2, maxItems: 2}
+      default: auto
+"""
+
+
+@dataclass(frozen=True)
+class LocalMinimumSettings:
+    """`detect.local_minimum`; None is `auto`."""
+
+    quantile: float
+    search_seconds: float | None
+    min_height: float | None
+    min_relative_height: float
+    min_top_to_edge: float
+    duration: tuple[float, float] | None
 
 
 class _Pieces(NamedTuple):
@@ -25,7 +82,7 @@ class _Pieces(NamedTuple):
 
 def find_peaks(run: Run, eics: Eics, settings: DetectSettings) -> Peaks:
     """The pieces between an EIC's local minima that are long, high and steep enough."""
-    own = settings.local_minimum
+    own = settings.own("local_minimum", LocalMinimumSettings)
     narrowest, widest = sorted(settings.peak_width)
     briefest = max(_BRIEFEST_SHARE * narrowest, _FEWEST_SCANS * run.scan_seconds)
     search_seconds = float(own.search_seconds or briefest)

@@ -1,9 +1,8 @@
-"""The detectors and EIC builders by name, and detection with `auto` settings resolved."""
+"""The detection of a run's peaks, with `auto` settings resolved."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -11,36 +10,17 @@ import numpy as np
 from peaksift.core.calibration import ScanErrors
 from peaksift.core.peaks import Peaks
 from peaksift.core.run import Run
+from peaksift.processing.detect.detectors import DETECTORS, EIC_BUILDERS
 from peaksift.processing.detect.estimates import Estimates
 from peaksift.processing.detect.estimator import estimate
 from peaksift.processing.detect.scan_errors import scan_errors
 from peaksift.processing.detect.settings import DetectSettings
-from peaksift.settings.build import build
 
-# Name: the module with `build_eics(run, settings)`. Only the one in use is imported.
-EIC_BUILDERS = {"auto": "eic_auto", "roi": "eic_roi", "mzmine": "eic_mzmine", "adap": "eic_adap"}
 STEADYING_ROUNDS, TIGHTER = 3, 0.85  # at most so many, while each cuts the tolerance to this share
 WIDEST_OVER_WIDE = 3  # `peak_width` ends at so many times the wide peaks' width at half height
 PREFILTER_POINTS = 3  # the fewest that rise and fall
 # The papers' detectors are grouped by density, which does not weed out the weakest peaks.
 PAPERS_PREFILTER = 2  # times the top of the noise
-
-
-@dataclass(frozen=True)
-class Detector:
-    """The module with `find_peaks(run, eics, settings)`, its own EIC builder and its `auto` snr."""
-
-    module: str
-    eic: str
-    snr: float
-
-
-DETECTORS = {
-    "auto": Detector("auto", "auto", 4.0),  # low: the classifier, which sees all runs, is the judge
-    "centwave": Detector("centwave", "roi", 10.0),  # the usual limit of quantification
-    "adap": Detector("adap", "adap", 10.0),
-    "local-minimum": Detector("local_minimum", "mzmine", 0.0),  # it has no noise estimate
-}
 
 
 @dataclass(frozen=True)
@@ -65,13 +45,11 @@ def detect_peaks(run: Run, section: Mapping[str, Any], *, steady: bool = False) 
     measured, errors = _steadied(run, measure) if steady else (measure(run), ScanErrors.none())
     automatic = _automatic(measured, section["method"])
     estimates = {key: value for key, value in automatic.items() if section[key] == "auto"}
-    settings = build(DetectSettings, {**section, **estimates})
+    settings = DetectSettings.of({**section, **estimates})
     run = errors.correction.run(run)
     builder = EIC_BUILDERS[detector.eic if settings.eic == "auto" else settings.eic]
-    eics = import_module(f"peaksift.processing.detect.{builder}").build_eics(run, settings)
-    peaks = import_module(f"peaksift.processing.detect.{detector.module}").find_peaks(
-        run, eics, settings
-    )
+    eics = builder.load().build_eics(run, settings)
+    peaks = detector.load().find_peaks(run, eics, settings)
     if run.is_too_short:
         peaks = peaks.take(np.zeros(len(peaks), bool))
     return Detection(errors.correction.raw_peaks(peaks), estimates, measured, errors)

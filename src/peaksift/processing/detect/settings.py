@@ -1,35 +1,10 @@
-"""The settings of peak detection. A None is an `auto` that follows from the common settings."""
+"""The settings that all detectors share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-
-@dataclass(frozen=True)
-class CentwaveSettings:
-    """`detect.centwave`."""
-
-    mz_diff: float
-
-
-@dataclass(frozen=True)
-class AdapSettings:
-    """`detect.adap`."""
-
-    start_intensity: float | None
-    min_height: float | None
-    noise_estimate: str
-    coefficient_over_area: float
-
-
-@dataclass(frozen=True)
-class LocalMinimumSettings:
-    """`detect.local_minimum`."""
-
-    quantile: float
-    search_seconds: float | None
-    min_height: float | None
-    min_relative_height: float
-    min_top_to_edge: float
-    duration: tuple[float, float] | None
+from peaksift.settings.build import Section, build
 
 
 @dataclass(frozen=True)
@@ -43,6 +18,13 @@ class DetectSettings:
     prefilter: tuple[int, float]
     snr: float
     noise: float
-    centwave: CentwaveSettings
-    adap: AdapSettings
-    local_minimum: LocalMinimumSettings
+    section: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, section: Mapping[str, Any]) -> "DetectSettings":
+        """From the checked section."""
+        return build(cls, {**section, "section": section})
+
+    def own(self, key: str, kind: type[Section]) -> Section:
+        """The settings that one method declares under `detect.<key>`."""
+        return build(kind, self.section[key])
