@@ -27,12 +27,11 @@ LABELS = 200
 HELD_OUT = 0.4
 
 
-def replayed(pool: pd.DataFrame, seed: int, only_random: bool) -> pd.DataFrame:
+def replayed(pool: pd.DataFrame, seed: int, only_random: bool, count: int = LABELS) -> pd.DataFrame:
     """The features, with only the labels that the page asked for."""
-    published = load_model(model_file("two-parameter")).probability(pool)
-    order = Order(pool.assign(probability=published), seed, only_random)
+    order = Order(pool, seed, only_random)
     labels, upcoming = np.full(len(pool), "", object), list[Ask]()
-    for _ in range(LABELS):
+    for _ in range(count):
         upcoming = order.extended(upcoming, labels)
         labels[upcoming[0].row] = pool["label"].iloc[upcoming[0].row]
     return pool.assign(label=labels)
@@ -44,7 +43,9 @@ def measure(
     """Success on the held-out features; with `target`, also at the threshold for an FDR of 5 %."""
     held = shuffled_shares(falkor.good, seed) < HELD_OUT
     test = falkor.take(held).examples()
-    pool = LabelledFeatures("pool", replayed(falkor.table[~held], seed, only_random))
+    published = load_model(model_file("two-parameter")).probability(falkor.table)
+    table = falkor.table.assign(probability=published)[~held]
+    pool = LabelledFeatures("pool", replayed(table, seed, only_random))
     task = Task(pool.examples(), all_metrics(pool.table), seed)
     model, _ = fit_task("default", task)
     probability = model.probability(test.table)

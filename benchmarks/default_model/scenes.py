@@ -3,53 +3,108 @@
 They are rougher and more varied than `peaksift.tools.simulate`, which is kept for testing.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
-from benchmarks.in_memory import process
+from peaksift.core.mass import CARBON_13_SHIFT
 from peaksift.core.run import Run
 
 FLOOR = 1000.0
-CHANNELS = 500
-WIDTHS_PER_RUN = 40
-MZ_STEP = 1.37
+SCENES = 350
+WIDTHS_PER_RUN = 56
+MZ_STEP = 2.37
+PARTNER_SHARE = 0.5  # of the scenes have a 13C partner, background and all
+BROAD_SHARE = 0.16  # of the scenes hold one ragged peak, many times the usual width
+BACKGROUNDS = {
+    "none": 0.38,
+    "flicker": 0.11,
+    "ripple": 0.09,
+    "band": 0.08,
+    "steps": 0.09,
+    "humps": 0.25,
+}
 # People do not call a real peak good if it is too faint to measure. Its clarity is its usual
-# height over the floor or over its background's noise; between these two it trains nothing.
-FAINT, CLEAR = 4.0, 6.5
+# height over the floor or over its background's noise, and grows with the number of runs that
+# show it. Between these two it trains nothing.
+FAINT, CLEAR = 3.0, 5.5
+NOISE_OF_FLOOR = 0.6  # an empty trace hides less than noise as high as the floor would
+CLARITY_PER_RUNS = 0.2  # the power of their number
 
 Random = np.random.Generator
 
 
 @dataclass(frozen=True)
+class Peak:
+    """A real peak, in scans. `noise` is its background's, and `runs` the number that show it."""
+
+    apex: float
+    width: float
+    height: float
+    noise: float
+    runs: float
+
+    @classmethod
+    def of(cls, apex: float, width: float, amounts: np.ndarray, noise: float) -> "Peak":
+        """The peak with these heights in the runs."""
+        usual = np.average(amounts, weights=amounts)
+        return cls(apex, width, usual, noise, amounts.sum() / usual)
+
+    @property
+    def clarity(self) -> float:
+        """How plain it is to see."""
+        return self.height / max(NOISE_OF_FLOOR * FLOOR, self.noise) * self.runs**CLARITY_PER_RUNS
+
+
+@dataclass(frozen=True)
 class Scene:
-    """Expected levels, runs x scans, and the real peaks as (apex, width, clarity), in scans."""
+    """Expected levels, runs x scans, and the real peaks in them."""
 
     level: np.ndarray
-    peaks: list[tuple[float, float, float]]
+    peaks: list[Peak]
 
 
-def training_study(seed: int) -> pd.DataFrame:
-    """The metrics of a study's features, with `good`; those of doubtful truth are left out."""
+def scene_runs(seed: int) -> tuple[dict[str, Run], dict[float, Scene]]:
+    """A study's runs, and its scenes by m/z."""
     random = np.random.default_rng([7, seed])
-    width = float(np.exp(random.uniform(np.log(2.8), np.log(30))))
-    runs = int(random.choice([1, 1, 2, 3, 3, 6, 9, 14]))
-    noise = float(np.exp(random.uniform(np.log(0.02), np.log(0.22))))
-    scenes = [_scene(random, runs, width, noise) for _ in range(CHANNELS)]
-    levels = np.stack([scene.level for scene in scenes], axis=2)
-    recorded = {f"run{i:02d}": _record(random, level, noise) for i, level in enumerate(levels)}
-    table = process(recorded, align={"method": "none"}).features
-    channel = np.rint((table["mz"].to_numpy() - 100) / MZ_STEP).astype(int)
-    truth = [_truth(scenes[c], rt) for c, rt in zip(channel, table["rt"], strict=True)]
-    table = table.assign(study=f"scenes{seed}", good=truth).dropna(subset="good")
-    return table.astype({"good": bool})
+    width = _log_uniform(random, 2.8, 24)
+    runs = int(random.choice([1, 1, 2, 2, 3, 4, 6, 9, 14]))
+    noise = _log_uniform(random, 0.02, 0.22)
+    scenes = {}
+    for mz in 100 + MZ_STEP * np.arange(SCENES):
+        make = _broad_scene if random.random() < BROAD_SHARE else _scene
+        scene = scenes[mz] = make(random, runs, width, noise)
+        if random.random() < PARTNER_SHARE:
+            share = mz * random.uniform(2e-4, 7e-4)
+            fainter = [
+                replace(peak, height=peak.height * share, noise=peak.noise * share)
+                for peak in scene.peaks
+            ]
+            scenes[mz + CARBON_13_SHIFT] = Scene(scene.level * share, fainter)
+    levels = np.stack([scene.level for scene in scenes.values()], axis=2)
+    masses = np.array(list(scenes))
+    recorded = (_record(random, masses, level, noise) for level in levels)
+    return {f"run{i:02d}": run for i, run in enumerate(recorded)}, scenes
+
+
+def scene_truth(scenes: dict[float, Scene], features: pd.DataFrame) -> np.ndarray:
+    """1 for a good feature, 0 for a bad one, and NaN for one of doubtful truth."""
+    masses = np.array(list(scenes))
+    nearest = masses[np.searchsorted((masses[1:] + masses[:-1]) / 2, features["mz"])]
+    return np.array(
+        [_truth(scenes[mz], rt) for mz, rt in zip(nearest, features["rt"], strict=True)]
+    )
+
+
+def _log_uniform(random: Random, low: float, high: float) -> float:
+    return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
 def _truth(scene: Scene, rt: float) -> float:
-    near = [(abs(rt - apex) / width, clarity) for apex, width, clarity in scene.peaks]
+    near = [(abs(rt - peak.apex) / peak.width, peak.clarity) for peak in scene.peaks]
     distance, clarity = min(near, default=(np.inf, 0.0))
     if distance > 1.0 or clarity < FAINT:
         return 0.0
@@ -72,9 +127,8 @@ def _scene(random: Random, runs: int, width: float, noise: float) -> Scene:
         best = amounts.argmax()
         under = background[best, max(int(apex - 3 * own_width), 0) : int(apex + 3 * own_width)]
         rough = np.hypot(under.std(), noise * under.mean())
-        usual = np.average(amounts, weights=amounts)
         level += signal
-        peaks.append((apex, own_width, usual / max(FLOOR, rough, under.mean() / CLEAR)))
+        peaks.append(Peak.of(apex, own_width, amounts, max(rough, under.mean() / CLEAR)))
         apex += own_width * random.uniform(1.5, 5)
         height *= 10 ** random.uniform(-0.8, 0.8)
         if apex > len(scans) - 2 * own_width:
@@ -85,8 +139,26 @@ def _scene(random: Random, runs: int, width: float, noise: float) -> Scene:
     return Scene(level, peaks)
 
 
+def _broad_scene(random: Random, runs: int, width: float, noise: float) -> Scene:
+    """As in HILIC: it is ragged, but comes down to the floor or to a faint background."""
+    scans = np.arange(int(WIDTHS_PER_RUN * width))
+    apex, own_width = random.uniform(0.15, 0.8) * len(scans), width * _log_uniform(random, 2, 15)
+    amounts = FLOOR * _log_uniform(random, 8, 3000) * _amounts(random, runs)
+    moved = apex + random.normal(0, random.uniform(0, 0.1) * own_width, runs)
+    level = amounts[:, None] * _profile(random, scans[None] - moved[:, None], own_width)
+    under = amounts.max() * _log_uniform(random, 0.005, 0.08) * (random.random() < 0.3)
+    level = (level + under) * np.exp(random.uniform(0.05, 0.25) * _erratic(random, level.shape))
+    return Scene(level, [Peak.of(apex, own_width, amounts, under)])
+
+
+def _erratic(random: Random, shape: tuple[int, ...], most_memory: float = 0.7) -> np.ndarray:
+    """Noise of unit variance that lasts up to a few scans."""
+    memory = random.uniform(0, most_memory)
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], random.normal(size=shape))
+
+
 def _amounts(random: Random, runs: int) -> np.ndarray:
-    amounts = np.exp(random.normal(0, random.uniform(0.1, 1.2), runs))
+    amounts = np.exp(random.normal(0, random.uniform(0.02, 1.2), runs))
     if random.random() < 0.25:  # present in few samples
         amounts *= random.permutation(runs) < random.integers(1, max(2, runs // 2 + 1))
     return amounts / amounts.max()
@@ -103,9 +175,7 @@ def _profile(random: Random, late: np.ndarray, width: float) -> np.ndarray:
 
 
 def _background(random: Random, runs: int, scans: int, width: float) -> np.ndarray:
-    kind = random.choice(
-        ["none", "flicker", "ripple", "band", "steps"], p=[0.45, 0.15, 0.15, 0.12, 0.13]
-    )
+    kind = random.choice(list(BACKGROUNDS), p=list(BACKGROUNDS.values()))
     if kind == "none":
         return np.zeros((runs, scans))
     drift = np.exp(0.4 * _waves(random, (1, scans), random.uniform(4, 12) * width))
@@ -116,9 +186,14 @@ def _background(random: Random, runs: int, scans: int, width: float) -> np.ndarr
     if kind == "ripple":  # an unsteady spray
         ripples = _waves(random, (runs, scans), random.uniform(0.1, 1.0) * width)
         return level * drift * np.exp(random.uniform(0.03, 0.3) * ripples)
+    if kind == "humps":  # the same in all runs: it wanders several-fold, far above the floor
+        slow = _waves(random, (1, scans), _log_uniform(random, 0.7, 8) * width)
+        humps = np.exp(random.uniform(0.25, 0.85) * slow + random.normal(0, 0.2, (runs, 1)))
+        own_noise = random.random() < 0.65  # or else the matrix suppresses all runs alike
+        quick = random.uniform(0, 0.28) * _erratic(random, (runs if own_noise else 1, scans), 0.9)
+        return 3 * level * humps * np.exp(quick)
     if kind == "band":  # electronic noise: erratic, and often absent
-        memory = random.uniform(0, 0.7)
-        erratic = lfilter([np.sqrt(1 - memory**2)], [1, -memory], random.normal(size=(runs, scans)))
+        erratic = _erratic(random, (runs, scans))
         there = random.random((runs, scans)) < random.uniform(0.3, 1)
         return (
             FLOOR
@@ -139,7 +214,7 @@ def _waves(random: Random, shape: tuple[int, int], length: float) -> np.ndarray:
     return (waves - waves.mean()) / waves.std()
 
 
-def _record(random: Random, level: np.ndarray, noise: float) -> Run:
+def _record(random: Random, masses: np.ndarray, level: np.ndarray, noise: float) -> Run:
     """Scans a second apart, so that times are scan numbers."""
     shot, electronic = random.uniform(0.05, 0.5), random.uniform(0.1, 0.35)
     measured = level * np.exp(random.normal(0, noise, level.shape))
@@ -148,6 +223,6 @@ def _record(random: Random, level: np.ndarray, noise: float) -> Run:
     )
     seen = (measured >= FLOOR) & (random.random(level.shape) > random.choice([0, 0, 0.01, 0.04]))
     scan, channel = np.nonzero(seen)
-    mz = (100 + MZ_STEP * channel) * (1 + random.normal(0, 1e-6, len(channel)))
+    mz = masses[channel] * (1 + random.normal(0, 1e-6, len(channel)))
     offsets = np.searchsorted(scan, np.arange(len(level) + 1))
     return Run(np.arange(len(level), dtype=float), offsets, mz, measured[seen].astype(np.float32))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from benchmarks.hybrid.donors import EXTENT_IN_WIDTHS
 from benchmarks.hybrid.scenes import SCATTER_LIMIT_IN_WIDTHS, SCENES, TAIL_PARENT
+from benchmarks.hybrid.study import FREE_IN_TOLERANCES
 from benchmarks.hybrid.truth import HybridTruth
 from peaksift.core.arrays import Floats, Ints
 from peaksift.io.results import read_csv
@@ -105,6 +106,7 @@ def match_ions(ions: pd.DataFrame, mz: Floats, rt: Floats) -> tuple[Ints, Ints]:
 
     The closest pairs are matched first, up to one width apart, or as far as the ion scatters.
     """
+    mz = uncalibrated(ions, mz, rt)
     ion, feature = np.nonzero(
         np.abs(mz / ions[["mz"]].to_numpy() - 1) <= ions[["ppm"]].to_numpy() * 1e-6
     )
@@ -123,6 +125,15 @@ def match_ions(ions: pd.DataFrame, mz: Floats, rt: Floats) -> tuple[Ints, Ints]:
             duplicates[ion[pair]] += 1
             used.add(feature[pair])
     return own, duplicates
+
+
+def uncalibrated(ions: pd.DataFrame, mz: Floats, rt: Floats) -> Floats:
+    """The features' m/z less their median offset from the clear ions: a tool may correct masses."""
+    clear = ions[ions["scene"] == "clear"]
+    error = mz / clear[["mz"]].to_numpy() - 1
+    near = np.abs(error) <= FREE_IN_TOLERANCES * clear[["ppm"]].to_numpy() * 1e-6
+    near &= np.abs(rt - clear[["rt"]].to_numpy()) <= clear[["width"]].to_numpy()
+    return mz / (1 + np.median(error[near])) if near.any() else mz
 
 
 def _time_offsets(ions: pd.DataFrame, ion: Ints, seconds: Floats) -> Floats:

@@ -170,18 +170,21 @@ def score_trace(
         return TraceScore(shape, snr, np.nan)
     metrics = {"med_cor": shape, "med_SNR": snr}
     if model == "default":
-        metrics = _descriptors(y, int(scans[0]), int(scans[-1]))
+        metrics = _descriptors(x, y, int(scans[0]), int(scans[-1]))
     probability = load_model(model_file(model)).probability(pd.DataFrame([metrics]))[0]
     return TraceScore(shape, snr, float(probability))
 
 
-def _descriptors(trace: Floats, first: int, last: int) -> dict[str, float]:
+def _descriptors(times: Floats, trace: Floats, first: int, last: int) -> dict[str, float]:
     """With no study to compare with, the peak is of the usual width and has no other runs."""
     from peaksift.processing.quantify.peak_descriptors import DESCRIPTORS, describe
+    from peaksift.processing.quantify.summed_traces import sum_shape, summed_alone
 
     row = np.zeros(len(DESCRIPTORS))
     describe(trace, first, last, 1.0, row)
     alone = {"peak_width": 0.0, "peak_disagreement": np.nan}
+    summed = sum_shape(summed_alone(times, trace, first, last))
+    alone |= {name: float(values[0]) for name, values in summed.items()}
     return dict(zip(DESCRIPTORS, row.tolist(), strict=True)) | alone
 
 

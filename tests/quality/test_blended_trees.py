@@ -18,7 +18,7 @@ def table(monkeypatch):
     monkeypatch.setattr("peaksift.quality.training.blended_trees.TREES", 40)
     monkeypatch.setattr("peaksift.quality.training.blended_trees._CALIBRATION_TREES", 15)
     random = np.random.default_rng(0)
-    columns = {i.name: random.normal(i.centre, i.scale, 1000) for i in built_in().inputs}
+    columns = {i.name: random.normal(i.centre, i.scale, 1000) for i in built_in().inputs[:-1]}
     return pd.DataFrame({"sd_rt": random.normal(size=1000), **columns})
 
 

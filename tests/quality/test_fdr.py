@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from support.labelled import metrics_table
 
+from benchmarks.classifier.coverage import coverage, labelled_as_the_page_asks
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.quality.classify import Scores, decide
@@ -100,31 +101,9 @@ def test_a_model_that_cannot_be_had_is_refused_before_any_job(model, cause):
     assert cause in problem
 
 
-def labelled_as_the_page_asks(count, seed):
-    """A study whose model is off by a random shift and scale: its scores, truth and labels."""
-    random = np.random.default_rng(seed)
-    true = random.normal(random.uniform(-4, 0), random.uniform(3, 6), 2000)
-    good = random.random(2000) < sigmoid(true)
-    log_odds = (true + random.uniform(-1.5, 1.5)) * 2 ** random.uniform(-1, 1)
-    asked = np.abs(log_odds) <= np.sort(np.abs(log_odds))[3 * count // 4]
-    asked[: count // 4] = True
-    label = np.where(asked, np.where(good, "Good", "Bad"), "")
-    return sigmoid(log_odds), good, LabelledFeatures("s", pd.DataFrame({"label": label}))
-
-
 @pytest.mark.parametrize("count", [20, 200])
 def test_both_intervals_cover_from_20_labels_up(count):
-    covered = []
-    for seed in range(50):
-        probability, good, study = labelled_as_the_page_asks(count, seed)
-        errors = FdrEstimator(study, probability, seed)
-        found = errors.at(errors.threshold_for(0.05))
-        kept = probability >= found.threshold
-        noise, lost = 1 - good[kept].mean(), 1 - kept[good].mean()
-        covered.append(
-            (found.low <= noise <= found.high, found.lost_low <= lost <= found.lost_high)
-        )
-    assert (np.mean(covered, axis=0) >= 0.9).all()
+    assert (coverage(count, studies=50) >= 0.9).all()
 
 
 def test_too_few_labels_and_the_price_of_a_strict_target_are_said():

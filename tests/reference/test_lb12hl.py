@@ -7,13 +7,10 @@ import yaml
 from sklearn.metrics import roc_auc_score
 from support.scored import probability
 
-from benchmarks.default_model.fit import lb12hl_scores
-from benchmarks.default_model.labelled import nearest_features
+from benchmarks.default_model.labelled import LB12HL_LABELS, lb12hl, nearest_features
 from benchmarks.in_memory import process
 from peaksift.io.raw.load import load_run
 from peaksift.processing.quantify.box_metrics import box_metrics
-from peaksift.quality.models.names import model_file
-from peaksift.quality.models.store import load_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::peaksift.core.notes.StudyWarning")
 
@@ -46,5 +43,8 @@ def test_with_xcms_settings_the_probabilities_rank_the_labels(data, runs, aligne
 
 
 def test_the_default_model_ranks_both_sets_of_labels(data):
-    for name, rows in lb12hl_scores(load_model(model_file("default")), data).items():
-        assert roc_auc_score(rows["good"], rows["p"]) >= (0.95 if "lasso" in name else 0.88), name
+    for way, table in lb12hl(data).items():
+        p = np.where(table["mz"].isna(), 0, probability(table))
+        for labels in LB12HL_LABELS:
+            rows = table[labels].isin(["Good", "Bad"])
+            assert roc_auc_score(table[labels][rows] == "Good", p[rows]) >= 0.95, (way, labels)

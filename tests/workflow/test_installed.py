@@ -34,6 +34,20 @@ def test_an_installed_wheel_takes_a_real_study_to_every_output(data, tmp_path):
     counts = count_proxies(read_peaksift(out), data / "sacurine/samples.tsv")
     assert counts["reproducible"] > max(885, 0.6 * counts["features"])
     assert counts["confirmed"] >= 250
+    check_side_peaks_and_carbon_partners(features, areas.drop(columns="feature").fillna(0))
+
+
+def check_side_peaks_and_carbon_partners(features, areas):
+    believed, total = features["probability"] >= 0.5, areas.sum(axis=1)
+    for strong in total.nlargest(3).index:
+        near = (features["mz"] - features["mz"][strong]).abs() < 0.45
+        near &= features["rt"].between(*features.loc[strong, ["rt_min", "rt_max"]])
+        faint = near & (total < total[strong] / 100)
+        following = areas[faint].corrwith(areas.loc[strong], axis=1) > 0.9
+        assert following.any() and not believed[faint][following].any()
+    for mz, rt in ((429.0813, 362), (526.2464, 474)):  # before calibration, which adds 6 ppm
+        there = ((features["mz"] / mz - 1).abs() < 1e-5) & ((features["rt"] - rt).abs() < 4)
+        assert believed[there].any(), mz
 
 
 def test_the_demo_finds_most_of_its_truth(tmp_path):

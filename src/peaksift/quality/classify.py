@@ -14,6 +14,7 @@ from peaksift.quality.evaluation.validation import Training
 from peaksift.quality.fdr import FdrEstimate, FdrEstimator
 from peaksift.quality.labelled_features import LabelledFeatures
 from peaksift.quality.models.model import Model, has_values, numbers
+from peaksift.quality.models.predictors import DISPENSABLE
 
 _ERRORS_TO_RULE_OUT = 3  # n labels without an error still allow a rate of 3 / n, at 95 %
 _TOLERABLE_EXCESS = 3  # the top of the interval, in targets
@@ -55,7 +56,7 @@ def table_scores(models: list[Model], study: LabelledFeatures) -> Scores:
             raise InputError("The table's column 'probability' has values outside 0 to 1.")
         return Scores(probability, probability, None, "table")
     for model in models:
-        if all(has_values(study.table, name) for name in model.predictors):
+        if all(has_values(study.table, name) for name in set(model.predictors) - set(DISPENSABLE)):
             return applied_scores(model, study)
     note(
         "The table has no probabilities or peak-shape metrics, so no feature is dropped as noise.",

@@ -13,6 +13,7 @@ from peaksift.processing.quantify.agreement import trace_agreement
 from peaksift.processing.quantify.metrics import RATIOS, bounded_ratio, feature_metrics
 from peaksift.processing.quantify.peak_descriptors import DESCRIPTORS
 from peaksift.processing.quantify.rows import Measured
+from peaksift.processing.quantify.study_evidence import study_evidence
 from peaksift.processing.quantify.targets import trace_windows
 
 PEAKS_PER_BLOCK = 1_000_000
@@ -91,7 +92,7 @@ def summarize(
     order = runs.sheet_order
     start_times, stop_times = trace_windows(boxes, half_width)
     sample = np.argsort(order)[whole("run")]
-    return Summary(
+    summary = Summary(
         {"feature": np.array(boxes.ids, object)} | place | metrics,
         Areas(boxes.ids, runs.sheet, whole("areas")[:, order], whole("detected")[:, order]),
         Traces(
@@ -99,6 +100,8 @@ def summarize(
         ),
         _quality(chunks, runs),
     )
+    summary.metrics.update(study_evidence(boxes, summary.traces, summary.areas, summary.quality))
+    return summary
 
 
 def _ranges(features: int, runs: int) -> Iterator[tuple[int, int]]:

@@ -23,11 +23,19 @@ FULL = (
 )
 KUMLER = (*FULL, "max_SNR", "max_cor", "medtop3_cor", "log_med_cor")
 CORRELATED = 0.9
+# Only `default` reads these, and it does without them in a table of the first release.
+STUDY_EVIDENCE = (
+    *("peak_sum_misfit", "peak_sum_wide_misfit", "peak_sum_pass", "peak_sum_base"),
+    *("peak_sum_loud_side", "peak_sum_stray"),
+    *("peak_halves", "peak_runs", "peak_presence", "peak_isotope"),
+)
+SIDE_PEAK = "side_peak_of"
+DISPENSABLE = (*STUDY_EVIDENCE, SIDE_PEAK)
 
 
 def is_measured(name: str) -> bool:
     """Whether a run can give a model this metric."""
-    return name in KUMLER or name in GROUP_PARAMETERS or name.startswith("peak_")
+    return name in (*KUMLER, *GROUP_PARAMETERS, SIDE_PEAK) or name.startswith("peak_")
 
 
 def all_metrics(table: pd.DataFrame) -> tuple[str, ...]:
@@ -35,9 +43,10 @@ def all_metrics(table: pd.DataFrame) -> tuple[str, ...]:
 
     Columns that later stages add are left out, since no run could apply a model that read them.
     """
-    measured = [name for name in table if is_measured(name) and name not in GROUP_PARAMETERS]
+    apart = [*GROUP_PARAMETERS, *DISPENSABLE]
+    measured = [name for name in table if is_measured(name) and name not in apart]
     others = table.select_dtypes("number").columns.difference(
-        [*PLACE_COLUMNS, *GROUP_PARAMETERS, "feature", "probability", "icc"], sort=False
+        [*PLACE_COLUMNS, *apart, "feature", "probability", "icc"], sort=False
     )
     return tuple(measured or others)
 

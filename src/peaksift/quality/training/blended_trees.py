@@ -1,7 +1,7 @@
 """`default` with labels: extremely randomised trees, blended with the built-in model.
 
-With few labels, trees alone can do worse than no labels at all. The blend starts from
-both opinions, and the labels move its weight to whichever agrees with them.
+With few labels, trees alone can do worse than no labels at all. So the blend starts as the built-in
+model, and departs from it as far as the labels call for.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from peaksift.core.arrays import Flags, Floats
 from peaksift.quality.labelled_features import fold_of
 from peaksift.quality.models.model import Model, matrix
 from peaksift.quality.models.names import model_file
-from peaksift.quality.models.predictors import prepared
+from peaksift.quality.models.predictors import DISPENSABLE, prepared
 from peaksift.quality.models.scorers import Blend, Forest, Part
 from peaksift.quality.models.store import load_model
 from peaksift.quality.training.calibration import calibration
@@ -25,10 +25,10 @@ from peaksift.quality.training.trees import plain_forest
 TREES = 300
 _CALIBRATION_FOLDS = 4
 _CALIBRATION_TREES = 75
-# From the trees' and the built-in model's log-odds to their usual blend, and to a departure from
-# it. The departure is scaled down so that the ridge holds it back until the labels call for it.
-_BLENDS = np.array([[1.0, 0.5], [0.5, -0.25]])
-_RIDGE = 2.0
+# The departures are a shift, a move of weight from the built-in model to the trees, and a change in
+# the trees' weight alone. Each is held back by a prior with this standard deviation.
+_DEPARTURES = np.array([[1.0, 1.0], [-1.0, 0.0]])
+_PRIOR_SD = np.array([0.5, 0.3, 0.35])
 
 
 @cache
@@ -39,7 +39,7 @@ def built_in() -> Model:
 
 def suits_built_in(table: pd.DataFrame) -> bool:
     """Whether the table has the built-in model's columns, as a run's features have."""
-    return all(name in table for name in built_in().predictors)
+    return all(name in table or name in DISPENSABLE for name in built_in().predictors)
 
 
 def fit_blended_trees(task: Task) -> Fit:
@@ -63,8 +63,8 @@ def fit_blended_trees(task: Task) -> Fit:
         return Fit(tuple(inputs.values()), blend, terms)
     prior = Part(np.arange(len(shared)), built_in().scorer)
     opinions = np.column_stack([unseen, prior.log_odds(values)])
-    line = fit_logistic(opinions @ _BLENDS, good, _RIDGE).scorer
-    weights = _BLENDS @ line.coefficients
+    line = fit_logistic(opinions @ _DEPARTURES, good, _PRIOR_SD**-2, opinions[:, 1]).scorer
+    weights = _DEPARTURES @ line.coefficients + [0, 1]
     details: dict[str, float | str] = {
         "weight_of_the_trees": float(weights[0]),
         "weight_of_the_built-in_model": float(weights[1]),

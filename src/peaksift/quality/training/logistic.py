@@ -39,17 +39,22 @@ def losses(log_odds: Floats, good: Flags | Floats) -> Floats:
     return np.logaddexp(0, log_odds) - good * log_odds
 
 
-def fit_logistic(inputs: Floats, good: Flags | Floats, ridge: float = 0.0) -> LogisticFit:
-    """Minimise the negative log-likelihood plus `ridge` / 2 times the squared coefficients."""
+def fit_logistic(
+    inputs: Floats, good: Flags | Floats, ridge: Floats | float = 0.0, offset: Floats | float = 0.0
+) -> LogisticFit:
+    """Minimise the negative log-likelihood plus `ridge` / 2 times the squared coefficients.
+
+    An array of ridges starts with the intercept's. `offset` is added to the log-odds.
+    """
     design = with_intercept(inputs)
-    penalty = np.r_[0.0, np.full(inputs.shape[1], ridge)]
+    penalty = np.asarray(ridge) if np.ndim(ridge) else np.r_[0.0, np.full(inputs.shape[1], ridge)]
 
     def objective(values: Floats) -> float:
-        return float(losses(design @ values, good).sum() + penalty @ values**2 / 2)
+        return float(losses(offset + design @ values, good).sum() + penalty @ values**2 / 2)
 
     values = np.zeros(design.shape[1])
     for _ in range(_STEPS):
-        fitted = sigmoid(design @ values)
+        fitted = sigmoid(offset + design @ values)
         curvature = (design.T * (fitted * (1 - fitted))) @ design + np.diag(penalty + _FLAT)
         step = np.linalg.solve(curvature, design.T @ (good - fitted) - penalty * values)
         if converged := bool(np.abs(step).max() < _CONVERGED):

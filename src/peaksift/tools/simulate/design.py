@@ -63,6 +63,7 @@ class SimulationDesign:
     drift_seconds: float | None = None
     compounds: int = 800
     background_ions: int = 120
+    wandering_ions: int = 0
     noise_points: int = 800
     groups: int = 2
     replicates: int = 4

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.run import Run
@@ -17,19 +18,27 @@ _FAINTEST_IN_FLOORS = 0.3
 _SHOT_NOISE = 0.15
 _ELECTRONIC_NOISE = 0.15
 _WAVES = 3
+_WANDERING_IN_FLOORS = (10, 1000)
+_WANDERING_AMPLITUDE = (0.2, 0.6)  # of each wave's log level: humps rise about threefold
+_WANDERING_PERIOD_IN_WIDTHS = (3, 15)  # up to three minutes, among peaks 12 s wide
+_WANDERING_NOISE, _WANDERING_NOISE_SCANS = 0.2, 3
 
 Points = tuple[Ints, Floats, Floats]
 
 
 @dataclass(frozen=True)
 class Background:
-    """Ions that are always there. Their log level is a sum of slow waves, ions x waves."""
+    """Ions that are always there. Their log level is a sum of slow waves, ions x waves.
+
+    The last `wandering` of them swing wider and faster, and have noise that lasts a few scans.
+    """
 
     mz: Floats
     level: Floats
     amplitude: Floats
     cycles: Floats
     phase: Floats
+    wandering: int = 0
 
 
 def draw_background(random: np.random.Generator, design: SimulationDesign) -> Background:
@@ -41,7 +50,19 @@ def draw_background(random: np.random.Generator, design: SimulationDesign) -> Ba
     # No wave is shorter than 20 peaks, so that none is a peak in its own right.
     most_cycles = min(3.0, design.duration_seconds / design.peak_width_seconds / 20)
     cycles = random.uniform(0.1, 1, shape) * most_cycles
-    return Background(mz, level, random.uniform(0, 0.4, shape), cycles, random.random(shape))
+    steady = mz, level, random.uniform(0, 0.4, shape), cycles, random.random(shape)
+    pairs = zip(steady, _draw_wandering(design), strict=True)
+    mz, level, amplitude, cycles, phase = map(np.concatenate, pairs)
+    return Background(mz, level, amplitude, cycles, phase, design.wandering_ions)
+
+
+def _draw_wandering(design: SimulationDesign) -> tuple[Floats, ...]:
+    random, count = np.random.default_rng([design.seed, 9]), design.wandering_ions
+    level = design.analyser.floor * np.exp(random.uniform(*np.log(_WANDERING_IN_FLOORS), count))
+    amplitude = random.uniform(*_WANDERING_AMPLITUDE, (count, _WAVES))
+    widths = random.uniform(*_WANDERING_PERIOD_IN_WIDTHS, amplitude.shape)
+    cycles = design.duration_seconds / design.peak_width_seconds / widths
+    return _random_mz(random, count), level, amplitude, cycles, random.random(amplitude.shape)
 
 
 def record_run(design: SimulationDesign, truth: Truth, background: Background, index: int) -> Run:
@@ -81,6 +102,11 @@ def _lasting(random: np.random.Generator, background: Background, scans: int) ->
     turns = background.cycles * np.linspace(0, 1, scans)[:, None, None] + phase
     waves = (background.amplitude * np.sin(2 * np.pi * turns)).sum(axis=2)
     level = background.level * np.exp(waves + random.normal(0, 0.15, count))
+    if background.wandering:
+        draws = random.normal(size=(scans + _WANDERING_NOISE_SCANS - 1, background.wandering))
+        lasting = sliding_window_view(draws, _WANDERING_NOISE_SCANS, axis=0).sum(axis=2)
+        noise = _WANDERING_NOISE * lasting / np.sqrt(_WANDERING_NOISE_SCANS)
+        level[:, -background.wandering :] *= np.exp(noise)
     return np.repeat(np.arange(scans), count), np.tile(background.mz, scans), level.ravel()
 
 

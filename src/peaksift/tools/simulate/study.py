@@ -155,7 +155,7 @@ def _under_some_peaks(
     random: np.random.Generator, background: Background, ions: SimulatedIons
 ) -> Background:
     """Move some background ions to a compound's m/z, at no more than a twentieth of its height."""
-    count = min(int(_ON_BASELINE_SHARE * len(background.mz)), len(ions.mz))
+    count = min(int(_ON_BASELINE_SHARE * (len(background.mz) - background.wandering)), len(ions.mz))
     chosen = random.choice(len(ions.mz), count, replace=False)
     mz, level = background.mz.copy(), background.level.copy()
     mz[:count] = ions.mz[chosen]
