@@ -141,6 +141,8 @@ def _filtering(results: Results) -> Iterator[str]:
     if counts.get("putative compounds"):
         compounds = counted(counts["putative compounds"], "putative compound")
         yield f"Grouping of isotopes and adducts assigned the kept features to {compounds}."
+        if results.facts("compounds").get("in_both_polarities"):
+            yield "Positive and negative ions were paired by neutral mass and retention time."
     if (naming := results.settings["compounds"])["known"]:
         yield (
             f"Features were named from {PurePath(naming['known']).name} by m/z (within "

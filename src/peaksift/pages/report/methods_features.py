@@ -64,6 +64,15 @@ def _detection(results: Results) -> str:
     detect = results.settings["detect"]
     polarities = sorted({run["polarity"] for run in results.facts("detect").values()} - {"unknown"})
     scans = f"the {joined(polarities)}-mode MS1 scans" if polarities else "the MS1 scans"
+    negative = results.provenance["facts"].get("negative", {}).get("detect", {})
+    if negative:
+        scans = (
+            "the positive- and negative-mode MS1 scans separately (values are for positive mode)"
+        )
+    if any(
+        run.get("from_profile") for run in [*results.facts("detect").values(), *negative.values()]
+    ):
+        scans = f"{scans}, after centroiding profile spectra by a Gaussian fit to each apex,"
     extras, builder = _own_settings(detect), EIC_BUILDERS[detect["eic"]].phrase
     return (
         f"Peaks were detected in {scans} by {DETECTORS[detect['method']].phrase}"
