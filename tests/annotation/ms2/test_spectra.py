@@ -67,6 +67,10 @@ def test_scans_go_by_time_and_calibrated_precursor():
     assert spectra["F1"].mz == pytest.approx([66.0])
 
 
+def test_a_scan_that_misses_goes_only_to_a_peak_that_fills_its_window():
+    assert list(spectra_of(dda_run([(20, 200.13, PEAKS), (30, 300.3, PEAKS)]))[1]) == ["F0"]
+
+
 def test_dia_scans_belong_to_no_feature():
     assert not spectra_of(dda_run([(20, 200.1, PEAKS)], is_dia=[True]))[1]
 

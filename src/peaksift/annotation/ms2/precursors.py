@@ -6,7 +6,7 @@ import numpy as np
 
 from peaksift.annotation.ion_groups.pairs import best_of_each, within
 from peaksift.core.arrays import Floats, Ints
-from peaksift.core.dda import DdaRun
+from peaksift.core.dda import DdaRun, RunPeaks
 from peaksift.core.mass import CARBON_13_SHIFT
 from peaksift.core.run import Run
 
@@ -19,6 +19,7 @@ _LEAST_AGREEING_SHARE = 0.25  # of precursors that lie on the strongest ion near
 _FEWEST_SCANS = 5  # to tell that precursors are off
 _SCAN_SPACING = 1e5  # above any m/z, so that scan x this + m/z rises through a run
 _ISOTOPES_IN_WINDOW = 3
+_FILLING_PURITY = 0.8  # the spectrum is then this ion's, whatever the file calls its precursor
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,10 @@ class AssignedScans:
 
 
 def assign_scans(dda: DdaRun) -> AssignedScans:
-    """A scan goes to a peak that holds its time, near its precursor: the strong and near first."""
+    """A scan goes to a peak that holds its time, near its precursor: the strong and near first.
+
+    Failing that, it goes to one that fills its isolation window.
+    """
     fragments, run, correction, peaks = dda.fragments, dda.scans, dda.correction, dda.peaks
     usable = ~fragments.is_dia & (fragments.precursor_mz > 0) & (np.diff(fragments.offsets) > 0)
     scans = np.flatnonzero(usable)
@@ -49,25 +53,31 @@ def assign_scans(dda: DdaRun) -> AssignedScans:
     tolerance = np.clip(_SIGMAS_IN_TOLERANCE * scatter, tolerance, _HALF_WINDOW_MZ)
     precursor = correction.mz(stated + (shift or 0), times)
 
+    edges = np.array([fragments.isolation_low[scans], fragments.isolation_high[scans]])
+    usual = stated + np.array([[-_HALF_WINDOW_MZ], [_HALF_WINDOW_MZ]])
+    low, high = np.where(edges[1] > edges[0], edges, usual) + (shift or 0)
+
+    owner, peak = _peaks_at(peaks, precursor, np.maximum(high - low, tolerance), times)
+    mz, at, reach = correction.raw_mz(peaks.mz[peak], times[owner]), times[owner], tolerance[owner]
+    charge = np.maximum(np.abs(fragments.charge[scans[owner]]), 1)
+    purity = survey.purity(mz, reach, charge, low[owner], high[owner], at)
+    miss = np.abs(peaks.mz[peak] - precursor[owner]) / reach
+    late = 2 * np.nan_to_num(peaks.rt[peak] - at) / (peaks.rt_max - peaks.rt_min + 1e-9)[peak]
+    cost = _SIGMAS_IN_TOLERANCE**2 * (np.minimum(miss, 1) ** 2 + late**2) / 2
+    cost -= np.log1p(np.nan_to_num(peaks.height[peak]))
+    fills_window = (purity >= _FILLING_PURITY) & (low[owner] <= mz) & (mz <= high[owner])
+    possible = np.flatnonzero((miss <= 1) | fills_window)
+    best = possible[best_of_each(owner[possible], miss[possible] > 1, cost[possible])]
+    return AssignedScans(scans[owner[best]], peaks.row[peak[best]], purity[best], len(scans), shift)
+
+
+def _peaks_at(peaks: RunPeaks, mz: Floats, reach: Floats, times: Floats) -> tuple[Ints, Ints]:
+    """Each scan with each peak that holds its time and lies within reach of its m/z."""
     order = np.argsort(peaks.mz, kind="stable")
-    owner, place = within(peaks.mz[order], precursor, tolerance)
+    owner, place = within(peaks.mz[order], mz, reach)
     peak = order[place]
     holds = (peaks.rt_min[peak] <= times[owner]) & (times[owner] <= peaks.rt_max[peak])
-    owner, peak = owner[holds], peak[holds]
-    in_mz = _SIGMAS_IN_TOLERANCE * (peaks.mz[peak] - precursor[owner]) / tolerance[owner]
-    width = peaks.rt_max[peak] - peaks.rt_min[peak] + 1e-9
-    in_time = 2 * _SIGMAS_IN_TOLERANCE * np.nan_to_num(peaks.rt[peak] - times[owner]) / width
-    cost = (in_mz**2 + in_time**2) / 2 - np.log1p(np.nan_to_num(peaks.height[peak]))
-    best = best_of_each(owner, cost)
-    owner, peak, chosen = owner[best], peak[best], scans[owner[best]]
-
-    edges = np.array([fragments.isolation_low[chosen], fragments.isolation_high[chosen]])
-    usual = stated[owner] + np.array([[-_HALF_WINDOW_MZ], [_HALF_WINDOW_MZ]])
-    low, high = np.where(edges[1] > edges[0], edges, usual) + (shift or 0)
-    mz = correction.raw_mz(peaks.mz[peak], times[owner])
-    charge = np.maximum(np.abs(fragments.charge[chosen]), 1)
-    purity = survey.purity(mz, tolerance[owner], charge, low, high, times[owner])
-    return AssignedScans(chosen, peaks.row[peak], purity, len(scans), shift)
+    return owner[holds], peak[holds]
 
 
 def _precursor_error(misses: Floats, tolerance: Floats) -> tuple[float | None, float]:
