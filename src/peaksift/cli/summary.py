@@ -15,7 +15,7 @@ from peaksift.cli.messages import format_note, say
 from peaksift.workflow.plan import NOTES, Plan
 from peaksift.workflow.provenance import by_polarity, read_notes
 
-_WIDTH = 100
+_WIDTH = 96
 RESULTS = {
     "report.html": "open this first",
     "results.xlsx": "the kept features in one table, to hand on",
@@ -96,15 +96,19 @@ def _outcome(facts: Mapping[str, Any]) -> Iterator[str]:
 def _verdict(notes: Mapping[str, Any], folder: str) -> Iterator[str]:
     if not (record := notes["facts"].get("assess", {}).get("verdict")):
         return
-    wrapper = textwrap.TextWrapper(
-        _WIDTH, "  ", "  ", break_long_words=False, break_on_hyphens=False
-    )
     yield f"\nVerdict: {record['headline']}"
-    yield wrapper.fill(verdict_text(record, notes["warnings"]))
+    yield _paragraph(verdict_text(record, notes["warnings"]))
     for step in record["next"]:
-        yield wrapper.fill(f"Next: {step}")
+        yield _paragraph(f"Next: {step}")
     if command := rerun_command(record, folder):
         yield f"  For the best normalisation:\n    {command}"
+
+
+def _paragraph(text: str) -> str:
+    """Indented lines, which break neither a setting's name nor a number from its percent sign."""
+    held = text.replace(" %", "\N{NO-BREAK SPACE}%")
+    lines = textwrap.wrap(held, _WIDTH, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(f"  {line}" for line in lines).replace("\N{NO-BREAK SPACE}%", " %")
 
 
 def _column(path: Path, name: str) -> list[str]:
