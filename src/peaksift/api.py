@@ -40,9 +40,9 @@ def read_run(path: PathLike, polarity: str = "auto") -> Run:
         of `mz` and `intensity`.
 
     Example:
-        >>> run = peaksift.read_run("study/QC1.mzML")
-        >>> run.polarity, len(run.times)
-        ('positive', 600)
+        >>> run = peaksift.read_run("study/QC_1.mzML")
+        >>> run.polarity
+        'positive'
     """
     if polarity not in (choices := ("auto", "positive", "negative")):
         raise InputError(f"polarity must be one of {', '.join(choices)}, not {polarity!r}.")
@@ -62,9 +62,9 @@ def find_peaks(run: Run, settings: Mapping[str, Any] | None = None) -> pd.DataFr
         run's own seconds. `attrs["estimates"]` has the settings that were estimated.
 
     Example:
-        >>> peaks = peaksift.find_peaks(peaksift.read_run("study/QC1.mzML"))
-        >>> peaks.loc[peaks["mz"].between(200, 201), ["mz", "rt"]].round(1).to_numpy().tolist()
-        [[200.1, 100.0]]
+        >>> peaks = peaksift.find_peaks(peaksift.read_run("study/QC_1.mzML"))
+        >>> round(peaks.loc[peaks["mz"].between(222.09, 222.1), "mz"].item(), 3)
+        222.097
     """
     from peaksift.processing.detect.methods import detect_peaks
 
@@ -105,10 +105,10 @@ def extract_trace(
         The times and the intensities.
 
     Example:
-        >>> run = peaksift.read_run("study/QC1.mzML")
-        >>> times, intensities = peaksift.extract_trace(run, 200.1, rt_range=(40, 160))
-        >>> float(times[intensities.argmax()])
-        100.0
+        >>> run = peaksift.read_run("study/QC_1.mzML")
+        >>> times, intensities = peaksift.extract_trace(run, 222.0973, rt_range=(220, 280))
+        >>> round(float(times[intensities.argmax()]), -1)
+        250.0
     """
     near = np.flatnonzero(np.abs(run.mz - mz) <= mz * ppm * 1e-6)
     scans = np.searchsorted(run.offsets, near, side="right") - 1
@@ -146,8 +146,8 @@ def score_trace(
         `shape`, `snr` and `probability`; all NaN for a flat peak or one of under five points.
 
     Example:
-        >>> trace = peaksift.extract_trace(peaksift.read_run("study/QC1.mzML"), 200.1)
-        >>> peaksift.score_trace(*trace, bounds=(88, 112)).probability > 0.9
+        >>> trace = peaksift.extract_trace(peaksift.read_run("study/QC_1.mzML"), 222.0973)
+        >>> peaksift.score_trace(*trace, bounds=(243, 265)).probability > 0.9
         True
     """
     from peaksift.processing.quantify.beta import shape_and_snr
@@ -211,8 +211,8 @@ class ResultTables:
             are also the layer `areas`. `obs` is the sheet, and `var` the table of features.
 
         Example:
-            >>> peaksift.load_results("out").to_anndata().shape
-            (13, 30)
+            >>> peaksift.load_results("out").to_anndata().n_obs
+            17
         """
         try:
             from anndata import AnnData
@@ -261,9 +261,9 @@ def run_study(
         RuntimeError: The analysis failed for another reason.
 
     Example:
-        >>> results = peaksift.run_study("study/samples.tsv", "out", {"classifier.threshold": 0.5})
-        >>> results.areas.shape
-        (30, 13)
+        >>> results = peaksift.run_study("study/samples.tsv", "mine", {"classifier.threshold": 0.5})
+        >>> len(results.areas.columns)
+        17
     """
     # In a process of its own, as Snakemake takes over the working folder and the signals.
     words = [sys.executable, "-m", "peaksift", "run", _whole(samples), "-o", _whole(results)]
@@ -302,8 +302,9 @@ def load_results(folder: PathLike) -> ResultTables:
 
     Example:
         >>> results = peaksift.load_results("out")
-        >>> results.areas[results.features["keep"]].shape
-        (30, 13)
+        >>> kept = results.areas[results.features["keep"]]
+        >>> len(kept.columns)
+        17
     """
     root = Path(folder)
     if not all((root / f"{name}.csv").is_file() for name in ("features", "areas", "samples")):

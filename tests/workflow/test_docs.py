@@ -5,7 +5,6 @@ import re
 import runpy
 
 import pandas as pd
-import pytest
 from support.clean import write_study
 from support.command import CHECKOUT, code_blocks, command, documented, tables
 
@@ -16,20 +15,27 @@ from peaksift.workflow.prepare import make_plan
 
 
 def test_the_tutorial_and_the_report_and_python_pages(tmp_path, monkeypatch):
-    write_study(tmp_path / "study").unlink()
     blocks = code_blocks("docs/tutorial.md", "sh")
     blocks += code_blocks("docs/reference/report.md", "sh")
+    # The demo has a test of its own, so here it only writes its runs; and nobody can review.
+    (tmp_path / "edits.csv").write_text(*code_blocks("docs/tutorial.md", "csv"))
+    blocks[0] = blocks[0].replace("peaksift demo\n", "peaksift demo -- --dry-run\n")
+    blocks[blocks.index("peaksift review out\n")] = "cp edits.csv out/corrections.csv\n"
     command("bash", "-ec", "".join(blocks), cwd=tmp_path)
     snakemake_report = (tmp_path / "out/snakemake.html").read_text("utf-8")
     assert CAPTIONS["probability"][1] in snakemake_report
     assert tables(tmp_path / "again") == tables(tmp_path / "out")
     assert len((tmp_path / "metaboanalyst.csv").read_text().splitlines()) > 30
+    features = api.load_results(tmp_path / "again").features
+    (named,) = features[(features["mz"] - 222.0973).abs() < 0.002].itertuples()
+    assert named.annotation_level == 1
+    assert features["mz"][features["reason"].str.contains("review")].round(3).tolist() == [176.026]
 
     monkeypatch.chdir(tmp_path)
     names = {}
     exec("".join(code_blocks("docs/reference/python.md", "python")), names)
-    assert names["intensities"].max() == pytest.approx(1e6) and names["score"].probability > 0.9
-    assert names["kept"].shape == (30, 13)
+    assert names["score"].probability > 0.9 and names["score"].shape > 0.9
+    assert names["kept"].shape[1] == 17 and len(names["kept"]) > 400
     examples = doctest.testmod(api, extraglobs={"peaksift": names["peaksift"]})
     assert examples.attempted and not examples.failed
 
