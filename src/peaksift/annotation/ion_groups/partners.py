@@ -117,7 +117,8 @@ def _standardised(areas: Floats) -> Floats:
 
 def _one_to_one(positive: Ints, negative: Ints, log_odds: Floats) -> Ints:
     """The accepted pairs, the likeliest first, whose compounds are still free."""
-    chosen, taken = [], set()
+    chosen = []
+    taken: set[tuple[str, int]] = set()
     for pair in np.argsort(-log_odds, kind="stable")[: np.sum(log_odds > ACCEPTED_LOG_ODDS)]:
         both = {("positive", positive[pair]), ("negative", negative[pair])}
         if taken.isdisjoint(both):

@@ -94,7 +94,7 @@ class ExportedResults:
                     features=self.features.iloc[rows].reset_index(drop=True),
                     numbers=[self.numbers[row] for row in rows],
                     samples=tuple(samples),
-                    values=self.values[np.ix_(rows, [names.index(s.name) for s in samples])],
+                    values=self.values[rows][:, [names.index(s.name) for s in samples]],
                 )
         return parts or {"": self}
 

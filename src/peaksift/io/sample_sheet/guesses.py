@@ -35,7 +35,8 @@ def guess_design(
     groups = dict(zip(study, _groups([words[i] for i in study]), strict=True))
     files = [file for sample in samples for file in sample.files]
     batches = _batches([file.relative_to(folder) for file in files], started)
-    batch, order = (dict(zip(files, of, strict=True)) for of in (batches, _orders(started)))
+    batch = dict(zip(files, batches, strict=True))
+    order = dict(zip(files, _orders(started), strict=True))
     guessed = []
     for i, (sample, name) in enumerate(zip(samples, _distinct_names(samples, paths), strict=True)):
         first, second = sample.files[0], sample.negative_file

@@ -29,8 +29,9 @@ def join_rows(rows: Sequence[Sample], places: Sequence[str], problems: list[str]
         own, where = [rows[n] for n in numbers], " and ".join(places[n] for n in numbers[:2])
         sides = [_polarity_of_row(row) for row in own] if len(own) == 2 else []
         if set(sides) == set(POLARITIES):
-            pairs.append((where, *(own if sides[0] == "positive" else own[::-1])))
-            samples.append(_joined(*pairs[-1][1:]))
+            positive, negative = own if sides[0] == "positive" else own[::-1]
+            pairs.append((where, positive, negative))
+            samples.append(_joined(positive, negative))
             continue
         samples.append(own[0])
         if name and len(own) > 1:

@@ -37,7 +37,8 @@ def ion_width(mz: Floats, intensity: Floats) -> tuple[float, int]:
                 place -= 1
             tops[place], heights[place] = i, intensity[i]
     widths, count, highest = np.zeros(IONS_PER_SCAN), 0, -1
-    for top in tops:
+    for place in range(IONS_PER_SCAN):
+        top = int(tops[place])
         if top == 0:
             break
         before, after = mz[top] - mz[top - 1], mz[top + 1] - mz[top]
