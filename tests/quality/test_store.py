@@ -53,8 +53,8 @@ def test_applying_a_model_imports_no_learning_library():
 
 
 def test_the_names_agree_everywhere():
-    assert tuple(RECIPES) == TRAINABLE
-    assert tuple(schema()["properties"]["classifier"]["properties"]["model"]["names"]) == TRAINABLE
+    assert list(RECIPES) == list(TRAINABLE) and all(model.phrase for model in TRAINABLE.values())
+    assert schema()["properties"]["classifier"]["properties"]["model"]["names"] == list(RECIPES)
     assert all(load_model(model_file(name)).inputs for name in FITTED)
 
 

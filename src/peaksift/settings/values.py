@@ -109,5 +109,7 @@ def _noun(kind: str, schema: Schema) -> str:
         return "a path"
     if kind not in ("number", "integer"):
         return _NOUNS[kind]
+    if "minimum" in schema and "maximum" in schema:
+        return f"{_NOUNS[kind]} from {schema['minimum']} to {schema['maximum']}"
     limits = [f"{words} {schema[key]}" for key, words in _LIMITS.items() if key in schema]
     return f"{_NOUNS[kind]} {' and '.join(limits)}".strip()

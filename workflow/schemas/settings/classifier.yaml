@@ -8,8 +8,8 @@ classifier:
         come fitted; the other names need `classifier.labels`.
       type: string
       format: path
-      names: [default, two-parameter, xcms, full, ridge, elastic-net, lasso, forest,
-              kantz-logistic, kantz-forest, kantz-network]
+      methods: peaksift.quality.models.names.TRAINABLE
+      names: [$methods]
       default: default
     labels:
       description: >-

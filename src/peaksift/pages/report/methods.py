@@ -20,6 +20,7 @@ from peaksift.pages.report.overview import (
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.words import counted, flattened, joined
 from peaksift.pages.template.page import Page
+from peaksift.quality.models.names import TRAINABLE
 
 _MODELS = {
     "default": "peaksift's default model, neural networks on descriptors of the raw traces that "
@@ -112,10 +113,7 @@ def _model(results: Results) -> str:
     facts = results.facts("classify")
     name = facts["model"]
     if facts["source"] == "fitted":
-        paper = "Kantz et al. 2019" if name.startswith("kantz") else "Kumler et al. 2023"
-        origin = (
-            "extra trees blended with the built-in model" if name == "default" else f"after {paper}"
-        )
+        origin = TRAINABLE[name].phrase
         good, bad = (facts["labels"].get(label, 0) for label in ("Good", "Bad"))
         return (
             f"the model '{name}' ({origin}), fitted to {good:,} features of this study "

@@ -2,12 +2,24 @@
 
 from pathlib import Path
 
+from peaksift.settings.method_module import MethodModule
+
 BUILTIN = Path(__file__).parent / "builtin"
 FITTED = ("default", "two-parameter")  # these come fitted, and need no labels
-TRAINABLE = (
-    *("default", "two-parameter", "xcms", "full", "ridge", "elastic-net", "lasso", "forest"),
-    *("kantz-logistic", "kantz-forest", "kantz-network"),
-)
+# Each module has a `Recipe` under that name in its `RECIPES`.
+TRAINABLE = {
+    "default": MethodModule("quality.training.blended_trees"),
+    "two-parameter": MethodModule("quality.training.regressions"),
+    "xcms": MethodModule("quality.training.regressions"),
+    "full": MethodModule("quality.training.regressions"),
+    "ridge": MethodModule("quality.training.regressions"),
+    "elastic-net": MethodModule("quality.training.regressions"),
+    "lasso": MethodModule("quality.training.regressions"),
+    "forest": MethodModule("quality.training.forests"),
+    "kantz-logistic": MethodModule("quality.training.kantz"),
+    "kantz-forest": MethodModule("quality.training.kantz"),
+    "kantz-network": MethodModule("quality.training.kantz"),
+}
 NEEDS_TORCH = "The model 'kantz-network' needs PyTorch to train: pip install 'peaksift[image]'"
 
 

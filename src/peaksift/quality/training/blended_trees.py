@@ -18,9 +18,11 @@ from peaksift.quality.models.predictors import DISPENSABLE, prepared
 from peaksift.quality.models.scorers import Blend, Forest, Part
 from peaksift.quality.models.store import load_model
 from peaksift.quality.training.calibration import calibration
-from peaksift.quality.training.fit import Fit, Task
+from peaksift.quality.training.fit import Fit, Recipe, Task
 from peaksift.quality.training.logistic import fit_logistic
 from peaksift.quality.training.trees import plain_forest
+
+PHRASE = "extra trees blended with the built-in model"
 
 TREES = 300
 _CALIBRATION_FOLDS = 4
@@ -78,3 +80,8 @@ def _extra_trees(values: Floats, good: Flags, trees: int, seed: int) -> tuple[Fo
 
     grown = ExtraTreesClassifier(trees, min_samples_leaf=2, random_state=seed).fit(values, good)
     return plain_forest(grown), grown.feature_importances_
+
+
+RECIPES = {
+    "default": Recipe(fit_blended_trees),
+}

@@ -1,5 +1,6 @@
 """What every way of fitting takes and returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -40,3 +41,16 @@ class Fit:
         """The model. With no inputs, it reads images as high as those of the examples."""
         rows = 0 if self.inputs or examples.images is None else examples.images.shape[1]
         return Model(name, self.inputs, self.scorer, description, rows)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a model is fitted, and on which metrics: None is all, and () is images in their place.
+
+    `repeats` is the number of subsamples of each size in the diagnostics, as its cost allows.
+    """
+
+    fit: Callable[[Task], Fit]
+    predictors: tuple[str, ...] | None = None
+    folds: int = 5
+    repeats: int = 2

@@ -8,8 +8,10 @@ import pandas as pd
 from peaksift.core.arrays import Flags, Floats
 from peaksift.quality.models.model import matrix
 from peaksift.quality.models.predictors import prepared
-from peaksift.quality.training.fit import Fit, Task
+from peaksift.quality.training.fit import Fit, Recipe, Task
 from peaksift.quality.training.trees import plain_forest
+
+PHRASE = "after Kumler et al. 2023"
 
 RANDOM_FOREST_TREES = 500  # the default of R's randomForest, which Kumler 2023 used
 
@@ -39,3 +41,8 @@ def _accuracy_decrease(grown: Any, values: Floats, good: Flags, seed: int) -> Fl
             accuracy = (votes.reshape(count + 1, -1) == good[rows]).mean(axis=1)
             drops.append(accuracy[-1] - accuracy[:-1])
     return np.mean(drops, axis=0)
+
+
+RECIPES = {
+    "forest": Recipe(fit_random_forest),
+}

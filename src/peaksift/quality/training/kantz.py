@@ -11,10 +11,13 @@ from peaksift.quality.labelled_features import LabelledFeatures, fold_of, shuffl
 from peaksift.quality.models.model import matrix
 from peaksift.quality.models.names import NEEDS_TORCH
 from peaksift.quality.models.predictors import prepared
-from peaksift.quality.training.fit import Fit, Task
+from peaksift.quality.models.shape_attributes import GROUP_PARAMETERS
+from peaksift.quality.training.fit import Fit, Recipe, Task
 from peaksift.quality.training.forests import fit_random_forest
 from peaksift.quality.training.logistic import fit_logistic, losses
 from peaksift.quality.training.regressions import SAFE_RIDGE, fit_unpenalised
+
+PHRASE = "after Kantz et al. 2019"
 
 # The paper splits its labels 47:27:26 into training, calibration and test sets. The test set is
 # one of four folds, which leaves the other two in this ratio.
@@ -91,3 +94,10 @@ def single_variable_ranking(
         rows.append((item.name, error, losses(log_odds, good).mean(), auc(log_odds, good)))
     ranking = pd.DataFrame(rows, columns=["metric", "error", "log_loss", "AUC"])
     return ranking.sort_values(["error", "log_loss"], ignore_index=True)
+
+
+RECIPES = {
+    "kantz-logistic": Recipe(fit_forward, GROUP_PARAMETERS, FOLDS, repeats=5),
+    "kantz-forest": Recipe(fit_parameter_forest, GROUP_PARAMETERS, FOLDS),
+    "kantz-network": Recipe(fit_image_network, (), FOLDS, repeats=1),
+}

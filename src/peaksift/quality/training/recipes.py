@@ -1,47 +1,20 @@
-"""The table of trainable models, and the one way to fit any of them."""
+"""The one way to fit any of the trainable models."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Sequence
 
 from peaksift.core.errors import InputError
 from peaksift.core.notes import note
 from peaksift.quality.labelled_features import LabelledFeatures, pooled
 from peaksift.quality.models.model import Model, described, has_values
-from peaksift.quality.models.predictors import FULL, TWO_PARAMETER, XCMS, all_metrics, varies
+from peaksift.quality.models.names import TRAINABLE
+from peaksift.quality.models.predictors import TWO_PARAMETER, all_metrics, varies
 from peaksift.quality.models.shape_attributes import GROUP_PARAMETERS
-from peaksift.quality.training import blended_trees, forests, kantz, regressions
-from peaksift.quality.training.fit import Fit, Task
+from peaksift.quality.training.fit import Fit, Recipe, Task
 
 LEAST_OF_A_CLASS = 5
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """How a model is fitted, and on which metrics: None is all, and () is images in their place.
-
-    `repeats` is the number of subsamples of each size in the diagnostics, as its cost allows.
-    """
-
-    fit: Callable[[Task], Fit]
-    predictors: tuple[str, ...] | None = None
-    folds: int = 5
-    repeats: int = 2
-
-
-RECIPES = {
-    "default": Recipe(blended_trees.fit_blended_trees),
-    "two-parameter": Recipe(regressions.fit_unpenalised, TWO_PARAMETER, repeats=20),
-    "xcms": Recipe(regressions.fit_unpenalised, XCMS, repeats=20),
-    "full": Recipe(regressions.fit_unpenalised, FULL, repeats=20),
-    "ridge": Recipe(partial(regressions.fit_elastic_net, mix=0.0), repeats=5),
-    "elastic-net": Recipe(partial(regressions.fit_elastic_net, mix=0.5), repeats=5),
-    "lasso": Recipe(partial(regressions.fit_elastic_net, mix=1.0), repeats=5),
-    "forest": Recipe(forests.fit_random_forest),
-    "kantz-logistic": Recipe(kantz.fit_forward, GROUP_PARAMETERS, kantz.FOLDS, repeats=5),
-    "kantz-forest": Recipe(kantz.fit_parameter_forest, GROUP_PARAMETERS, kantz.FOLDS),
-    "kantz-network": Recipe(kantz.fit_image_network, (), kantz.FOLDS, repeats=1),
-}
+RECIPES: dict[str, Recipe] = {name: own.load().RECIPES[name] for name, own in TRAINABLE.items()}
 
 
 def fit_task(name: str, task: Task) -> tuple[Model, Fit]:

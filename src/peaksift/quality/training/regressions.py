@@ -1,15 +1,18 @@
 """Kumler 2023's logistic models: unpenalised, and with the elastic net."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from peaksift.core.arrays import Floats
 from peaksift.quality.models.model import Input, matrix
-from peaksift.quality.models.predictors import prepared
-from peaksift.quality.training.fit import Fit, Task
+from peaksift.quality.models.predictors import FULL, TWO_PARAMETER, XCMS, prepared
+from peaksift.quality.training.fit import Fit, Recipe, Task
 from peaksift.quality.training.logistic import fit_logistic
+
+PHRASE = "after Kumler et al. 2023"
 
 INTERCEPT = "(intercept)"
 _DETERMINED = 1e-6  # standard deviations of a metric left unexplained by the others: rounding
@@ -68,3 +71,13 @@ def _to_raw_units(inputs: tuple[Input, ...]) -> Floats:
 
 def _terms(inputs: tuple[Input, ...], values: Floats) -> pd.DataFrame:
     return pd.DataFrame({"term": [INTERCEPT, *(item.name for item in inputs)], "estimate": values})
+
+
+RECIPES = {
+    "two-parameter": Recipe(fit_unpenalised, TWO_PARAMETER, repeats=20),
+    "xcms": Recipe(fit_unpenalised, XCMS, repeats=20),
+    "full": Recipe(fit_unpenalised, FULL, repeats=20),
+    "ridge": Recipe(partial(fit_elastic_net, mix=0.0), repeats=5),
+    "elastic-net": Recipe(partial(fit_elastic_net, mix=0.5), repeats=5),
+    "lasso": Recipe(partial(fit_elastic_net, mix=1.0), repeats=5),
+}
