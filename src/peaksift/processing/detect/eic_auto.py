@@ -182,7 +182,7 @@ def _extend(
         if level >= strong and found < COLLAPSE * level and end == scan - step:
             further = leap(run, taken, chosen, scan, step, reach, max(strong, found / COLLAPSE))
             if further >= 0:
-                best, weight = further, 0.0
+                best, weight = further, np.float64(0)
         chosen[scan] = best
         if best >= 0:
             taken[best], end = True, scan
