@@ -1,4 +1,5 @@
 import subprocess
+import time
 
 import pytest
 
@@ -24,3 +25,16 @@ def test_a_process_is_reused_until_a_job_fails(tmp_path, monkeypatch, capfd, end
     assert failure.value.returncode == status
     first, second, *_, last = capfd.readouterr().err.splitlines()
     assert first == second != last and first.endswith(" 1")
+
+
+def test_an_idle_process_imports_ahead_and_then_gets_the_next_job(tmp_path, capfd):
+    (tmp_path / "job.py").write_text("import sys; print('altair' in sys.modules, flush=True)")
+    workers = Workers()
+    workers.warm(2, to_the_report=True, is_rerun=True)
+    deadline = time.monotonic() + 300
+    while not all(worker.readiness() for worker in workers._idle):
+        assert time.monotonic() < deadline, capfd.readouterr().err
+        time.sleep(0.05)
+    workers.run(str(tmp_path / "job.py"))
+    workers.stop()
+    assert capfd.readouterr().err == "True\n"

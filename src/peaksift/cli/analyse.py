@@ -15,6 +15,7 @@ from peaksift.settings.layers import SettingsSource
 from peaksift.workflow.cache import ensure_cache
 from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.lock import lock_folder
+from peaksift.workflow.output_manifest import is_used
 from peaksift.workflow.plan import save_plan
 from peaksift.workflow.prepare import make_plan
 from peaksift.workflow.up_to_date import is_up_to_date, record_finished, state_before
@@ -41,7 +42,8 @@ def analyse(
         ensure_cache(Path(plan.results))
         with _stderr_aside() as (log, terminal):
             if not passed_on:  # which might send the jobs elsewhere, or run none
-                shared_workers().warm(min(cores or all_cores(), len(plan.runs)))
+                count = min(cores or all_cores(), max(len(plan.runs), 2))
+                shared_workers().warm(count, not target, is_used(Path(plan.results)))
             # Snakemake takes over a second to import, in which the workers get ready.
             with lasting_imports():
                 from peaksift.cli.launch import launch, snakemake_arguments

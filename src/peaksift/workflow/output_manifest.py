@@ -136,6 +136,11 @@ class OutputManifest:
         return None
 
 
+def is_used(results: Path) -> bool:
+    """Whether an analysis has come as far as the features in this folder."""
+    return (results / "features.csv").is_file() and (results / INTERMEDIATE).is_dir()
+
+
 def _read_json(path: Path) -> dict[str, Any]:
     try:
         values = json.loads(path.read_bytes())

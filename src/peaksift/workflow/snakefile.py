@@ -16,7 +16,7 @@ from peaksift.settings.layers import STUDY_KEYS, SettingsSource
 from peaksift.settings.schema import defaults, leaves
 from peaksift.workflow import snakemake_internals as internals
 from peaksift.workflow.lock import lock_folder
-from peaksift.workflow.output_manifest import INTERMEDIATE, OutputManifest
+from peaksift.workflow.output_manifest import INTERMEDIATE, OutputManifest, is_used
 from peaksift.workflow.plan import NOTES, Plan, load_plan, save_plan
 from peaksift.workflow.prepare import NO_SAMPLES, make_plan
 from peaksift.workflow.repeat import is_provenance
@@ -141,6 +141,9 @@ def _plan(workflow: Any, config: Mapping[str, Any], results: Path) -> Plan:
         return load_plan(results)
     if not config.get("samples") and not is_provenance(config):
         return _NO_STUDY
+    if not internals.is_module(workflow):  # a host may want none of our jobs
+        # They get ready while the study is checked. More start with the jobs.
+        shared_workers().warm(min(internals.local_cores(workflow), 2), True, is_used(results))
     plan = make_plan([SettingsSource("the config", config, Path.cwd())])
     if internals.is_module(workflow) and not is_plain(_from_here(plan.results)):
         raise InputError(f"As a module, peaksift needs a plainer name for {plan.results}.")

@@ -34,6 +34,12 @@ def keep_files_in(workflow: Any, folder: str) -> None:
     workflow.modifier.path_modifier = PathModifier(None, folder, workflow)
 
 
+def local_cores(workflow: Any) -> int:
+    """`--cores`, or 0 where the Snakefile is read to run nothing here, as for `--list`."""
+    settings = workflow.resource_settings
+    return 0 if settings.nodes else settings.cores or 0
+
+
 def honour_workdir(workflow: Any) -> None:
     """`--directory` would switch the Snakefile's `workdir:` off."""
     workflow.overwrite_workdir = None

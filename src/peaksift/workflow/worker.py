@@ -7,17 +7,20 @@ import signal
 import sys
 import threading
 import traceback
+from importlib import import_module
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 
 from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.usage import peak_mb, start_counting
 
 RETIRE_ABOVE_MB = 1000  # a large job's memory goes back to the system with its process
+AFTER_A_JOB = "then"  # among the imports: those that follow would only slow the first job
+_IDLE_AFTER_SECONDS = 0.2  # longer than Snakemake takes to hand over a job that was waiting
 
 
-def serve(warm_kernels: bool) -> None:
-    """Read a folder and a script a line.
+def serve(ahead: list[str]) -> None:
+    """Read a folder and a script a line, and import `ahead` while there is none.
 
     Answer each with its exit status, whether this process goes on, and how many modules it holds.
     """
@@ -26,13 +29,21 @@ def serve(warm_kernels: bool) -> None:
     answers = open(os.dup(1), "w", buffering=1)  # noqa: SIM115
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if warm_kernels:
-        _start_numba()
+    patience = 0.0
     while True:
-        status = _run(*json.loads(requests.get()))
+        try:
+            request = requests.get(timeout=patience if ahead and ahead[0] != AFTER_A_JOB else None)
+        except Empty:
+            _prepare(ahead.pop(0))
+            patience = 0.0
+            if not ahead:
+                print(json.dumps([None, True, len(sys.modules)]), file=answers)
+            continue
+        status = _run(*json.loads(request))
         goes_on = status == 0 and peak_mb() < RETIRE_ABOVE_MB
         print(json.dumps([status, goes_on, len(sys.modules)]), file=answers)
         gc.collect(1)
+        patience, ahead = _IDLE_AFTER_SECONDS, [name for name in ahead if name != AFTER_A_JOB]
 
 
 def _listen(requests: SimpleQueue[str]) -> None:
@@ -42,12 +53,12 @@ def _listen(requests: SimpleQueue[str]) -> None:
     os._exit(0)
 
 
-def _start_numba() -> None:
-    """While Snakemake is still starting."""
+def _prepare(name: str) -> None:
+    module, _, function = name.partition(":")
     with lasting_imports():
-        from peaksift.core.kernel import start_numba
-
-        start_numba()
+        imported = import_module(module)
+        if function:
+            getattr(imported, function)()
 
 
 def _run(folder: str, script: str) -> int:
@@ -70,4 +81,4 @@ def _run(folder: str, script: str) -> int:
 
 
 if __name__ == "__main__":
-    serve(warm_kernels="--warm" in sys.argv)
+    serve(sys.argv[1:])

@@ -8,66 +8,112 @@ that runs the script is reused. Under conda or in a container, each job starts i
 import atexit
 import json
 import os
+import select
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
+
+from peaksift.workflow.worker import AFTER_A_JOB
 
 # With more threads, sums would be added in an order that depends on the number of cores.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Modules to import ahead of need, and after a colon a function to call.
+FOR_KERNELS = ("peaksift.core.kernel:start_numba", "peaksift.workflow.job")
+FOR_TABLES = ("pandas", "pyarrow.parquet", "peaksift.io.results")
+FOR_REPORT = (
+    *("scipy.special", "peaksift.analysis.stats.all_tests", "skbio.stats.ordination"),
+    *("skbio.stats.distance", "peaksift.pages.report.build", "peaksift.charts.render:start_vega"),
+)
+
+
+class Worker:
+    """One process. `modules` is how many it has imported, as far as it has said."""
+
+    def __init__(self, ahead: Sequence[str]) -> None:
+        self.modules = 0
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "peaksift.workflow.worker", *ahead],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+        )
+        assert self._process.stdin and self._process.stdout
+        self._requests, self._answers = self._process.stdin, self._process.stdout
+
+    def run(self, script: str) -> tuple[int, bool]:
+        """The script's exit status, and whether this process takes another."""
+        with suppress(BrokenPipeError):
+            self._requests.write(f"{json.dumps([os.getcwd(), script])}\n".encode())
+        while answer := self._answers.readline():
+            status, goes_on, self.modules = json.loads(answer)
+            if status is not None:
+                return status, goes_on
+        return self._process.wait() or 1, False
+
+    def readiness(self) -> int:
+        """`modules`, after hearing of any that it imported while idle."""
+        while select.select([self._answers], [], [], 0)[0] and (news := self._answers.readline()):
+            self.modules = json.loads(news)[-1]
+        return self.modules
+
+    def stop(self) -> None:
+        """End the process."""
+        self._process.kill()
+        self._process.wait()
+        self._requests.close()
+        self._answers.close()
 
 
 class Workers:
     """As many processes as there were jobs at one time."""
 
     def __init__(self) -> None:
-        self._all: list[subprocess.Popen[str]] = []
-        self._idle: list[subprocess.Popen[str]] = []
-        self._modules: dict[int, int] = {}
+        self._all: list[Worker] = []
+        self._idle: list[Worker] = []
         self._lock = threading.Lock()
 
     def stop(self) -> None:
         """End them all. Later jobs get new ones."""
         while self._all:
-            _stop(self._all.pop())
+            self._all.pop().stop()
         self._idle.clear()
 
-    def warm(self, count: int) -> None:
-        """Have `count` processes ready to call kernels."""
-        self._idle[:0] = [self._start("--warm") for _ in range(count - len(self._all))]
+    def warm(self, count: int, to_the_report: bool, is_rerun: bool) -> None:
+        """Start `count` processes, which import what jobs will need whenever they are idle.
+
+        The later steps mostly run one after the other, so two processes get ready for those.
+        """
+        late = [*FOR_TABLES, *FOR_REPORT * to_the_report]
+        if is_rerun:  # which most likely starts after the runs' own steps
+            lists = [[*FOR_TABLES, *FOR_KERNELS], late]
+        else:
+            lists = [[*FOR_KERNELS, AFTER_A_JOB, *late]] * 2 + [[*FOR_KERNELS]] * count
+        for ahead in lists[len(self._all) : count]:
+            self._idle.insert(0, self._start(ahead))
 
     def run(self, script: str) -> None:
         """Run a script in the idle process that has the most imported."""
         with self._lock:
-            self._idle.sort(key=lambda worker: self._modules.get(worker.pid, 0))
-            worker = self._idle.pop() if self._idle else self._start()
-        assert worker.stdin and worker.stdout
-        with suppress(BrokenPipeError):
-            print(json.dumps([os.getcwd(), script]), file=worker.stdin, flush=True)
-        answer = worker.stdout.readline()
-        status, goes_on, modules = json.loads(answer) if answer else (worker.wait() or 1, False, 0)
+            self._idle.sort(key=Worker.readiness)
+            worker = self._idle.pop() if self._idle else self._start([])
+        status, goes_on = worker.run(script)
         if goes_on:
             with self._lock:
-                self._modules[worker.pid] = modules
                 self._idle.append(worker)
         else:
-            _stop(worker)
+            worker.stop()
         if status:
             raise subprocess.CalledProcessError(status, script)
 
-    def _start(self, *flags: str) -> subprocess.Popen[str]:
-        worker = subprocess.Popen(
-            [sys.executable, "-P", "-m", "peaksift.workflow.worker", *flags],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
-            text=True,
-        )
-        self._all.append(worker)
-        return worker
+    def _start(self, ahead: Sequence[str]) -> Worker:
+        self._all.append(Worker(ahead))
+        return self._all[-1]
 
 
 @cache
@@ -76,11 +122,3 @@ def shared_workers() -> Workers:
     workers = Workers()
     atexit.register(workers.stop)
     return workers
-
-
-def _stop(worker: subprocess.Popen[str]) -> None:
-    worker.kill()
-    worker.wait()
-    for pipe in (worker.stdin, worker.stdout):
-        with suppress(BrokenPipeError):
-            pipe.close()  # type: ignore[union-attr]

@@ -1,19 +1,23 @@
 """The report's page, which remembers its figures so that they can be written as files too."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from peaksift.charts.parts import Figure
-from peaksift.charts.render import write_svg
+from peaksift.charts.render import svg_writer
 from peaksift.pages.report.captions import CAPTIONS
 from peaksift.pages.template.page import Page
 
+OnFigure = Callable[[str, Figure], None]
+
 
 class Document(Page):
-    """A page with named figures."""
+    """A page with named figures. `on_figure` is given each as it is added."""
 
-    def __init__(self, title: str, subtitle: str = "") -> None:
+    def __init__(self, title: str, subtitle: str = "", on_figure: OnFigure | None = None) -> None:
         super().__init__(title, subtitle)
         self.figures: dict[str, Figure] = {}
+        self._on_figure = on_figure
 
     def show(
         self, name: str, figure: Figure, remark: str = "", still: Figure | None = None
@@ -23,11 +27,13 @@ class Document(Page):
         `still` stands for it in its file, where the reader can choose nothing.
         """
         self.figures[name] = figure if still is None else still
+        if self._on_figure:
+            self._on_figure(name, self.figures[name])
         standing = CAPTIONS[name][1] if name in CAPTIONS else ""
         self.figure(figure, f"{standing} {remark}".strip())
 
     def write_figures(self, folder: Path) -> None:
         """Write each figure as `<name>.svg`."""
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, figure in self.figures.items():
-            write_svg(folder / f"{name}.svg", figure)
+        with svg_writer(folder) as write:
+            for name, figure in self.figures.items():
+                write(name, figure)
