@@ -14,7 +14,9 @@ from peaksift.tools.simulate.design import SimulationDesign
 SHORT = SimulationDesign(scans=300, compounds=250, background_ions=10, noise_points=20)
 DESIGNS = {
     "warm-up": replace(SHORT, replicates=2, qcs=1),
-    "small": SimulationDesign(compounds=700, background_ions=700, noise_points=60),
+    "small": SimulationDesign(
+        compounds=700, background_ions=0, wandering_ions=700, noise_points=30
+    ),
     "large": SimulationDesign(scans=3000, compounds=2500, background_ions=400, noise_points=2090),
     "hundreds": replace(SHORT, replicates=132, qcs=30, blanks=6, batches=3),
     "thousands": replace(SHORT, replicates=1320, qcs=300, blanks=60, batches=30),
