@@ -1,199 +1,92 @@
-"""Every compound's bounds and area in every run of a region."""
+"""Every compound's area in every run of a region."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
-from peaksift.core.signal import lowest_between
 from peaksift.processing.group.consensus.baseline import baseline
+from peaksift.processing.group.consensus.bounds import members_of, set_bounds
 from peaksift.processing.group.consensus.compound import (
+    PEAK,
     Chromatograms,
     Compounds,
     cell_of,
-    highest_first,
-    picks,
     width_of,
 )
-from peaksift.processing.group.consensus.evidence import RIPPLE, point_noise
-from peaksift.processing.group.consensus.outline import walk_down
+from peaksift.processing.group.consensus.outline import draw_outline
+from peaksift.processing.group.consensus.overlaps import share
 
-OWN_BOUNDS_FLOORS = 30.0  # a peak this far above floor and background shows its own length
-LONGEST = 2.0  # in lengths of the usual flank
-# Two peaks overlap if, in this share of the runs, their valley stands above the baseline by this
-# share of the lower one, and by more than the noise.
-RAISED_RUNS, RAISED_SHARE, RAISED_SIGMAS = 0.2, 0.03, 3.0
-MOST_TOGETHER = 5  # a longer chain of overlapping compounds is cut where they are furthest apart
-
-# A compound in one run.
-PEAK = np.dtype(
-    [
-        ("apex", np.float64),
-        ("start", np.float64),
-        ("stop", np.float64),
-        ("area", np.float64),
-        ("height", np.float64),  # above the baseline
-        ("under", np.float64),  # the area below the baseline
-        ("contested", np.float64),  # the share of its area that a neighbour has a claim to
-    ]
-)
+RESOLVED = 0.9  # in widths at half height: the ratio of closer curves rests on their shapes alone
+OWN_APEX = 0.15  # picked peaks are a neighbour's if their own curve makes up less of their height
 
 
-@kernel
-def set_bounds(compounds: Compounds, kept: Ints, traces: Chromatograms, peaks: np.ndarray) -> Ints:
-    """Set the apexes and bounds of `peaks`, which has a row for each of `kept` and a column a run.
+class Chain(NamedTuple):
+    """Compounds that overlap: their places among those kept, in order of time, and their curves."""
 
-    Gives a number for each, which those that overlap share. Of two that only touch, a doubtful one
-    ends where the stronger begins.
-    """
-    rows, chain = compounds.rows, np.empty(len(kept), np.int64)
-    for a, k in enumerate(kept):
-        chain[a] = a
-        _own_bounds(rows[k], compounds.position[k], compounds.height[k], traces, peaks[a])
-        for b in range(a):
-            early, late = (a, b) if rows[k]["home"] < rows[kept[b]]["home"] else (b, a)
-            if not _touch(peaks[early], peaks[late]):
-                continue
-            sure, other_sure = rows[k]["sure"], rows[kept[b]]["sure"]
-            heights = compounds.height[k], compounds.height[kept[b]]
-            if (
-                sure
-                and other_sure
-                and (
-                    rows[k]["host"] == kept[b]
-                    or _inside(peaks[a], peaks[b], heights[0])
-                    or _raised(traces, peaks[early], peaks[late], *heights)
-                )
-            ):
-                joined = chain[a]
-                for c in range(a + 1):
-                    chain[c] = chain[b] if chain[c] == joined else chain[c]
-            elif chain[a] != chain[b]:
-                _part(traces, peaks[early], peaks[late], 0 if sure else 1 if early == a else -1)
-    _shorten_chains(compounds, kept, chain, traces, peaks)
-    return chain
+    members: Ints
+    curves: Floats
 
 
-@kernel
-def _own_bounds(
-    one: np.void, position: Floats, height: Floats, traces: Chromatograms, peaks: np.ndarray
-) -> None:
-    for run in range(len(position)):
-        apex, before, after = int(position[run] + 0.5), one["before"], one["after"]
-        least = OWN_BOUNDS_FLOORS * max(traces.floor[run], traces.background[run])
-        if height[run] >= least and 0 <= apex < traces.raw.shape[1]:
-            first = walk_down(traces.smooth[run], apex, -1, width_of(one))
-            last = walk_down(traces.smooth[run], apex, 1, width_of(one))
-            before = min(max(before, position[run] - first), LONGEST * before)
-            after = min(max(after, last - position[run]), LONGEST * after)
-        peak = peaks[run]
-        peak["apex"] = position[run]
-        peak["start"], peak["stop"] = position[run] - before, position[run] + after
-
-
-@kernel
-def _touch(one: np.ndarray, other: np.ndarray) -> bool:
-    touch = False
-    for run in range(len(one)):
-        touch |= (
-            one[run]["start"] <= other[run]["stop"] + 1
-            and other[run]["start"] <= one[run]["stop"] + 1
-        )
-    return touch
-
-
-@kernel
-def _inside(one: np.ndarray, other: np.ndarray, height: Floats) -> bool:
-    """Whether either's apex lies within the other's bounds in most of the runs that have `one`."""
-    count = 0
-    for run in range(len(one)):
-        a, b = one[run], other[run]
-        inside = b["start"] < a["apex"] < b["stop"] or a["start"] < b["apex"] < a["stop"]
-        count += inside and height[run] > 0
-    return 2 * count > picks(height)
-
-
-@kernel
-def _valley(smooth: Floats, early: float, late: float) -> int:
-    first, last = cell_of(early, len(smooth)), cell_of(late, len(smooth))
-    margin = (last - first) // 4
-    return lowest_between(smooth, first + margin, max(last - margin - 1, first + margin))
-
-
-@kernel
-def _raised(
-    traces: Chromatograms, early: np.ndarray, late: np.ndarray, height: Floats, other: Floats
-) -> bool:
-    """Whether the valley between two compounds stands above the baseline."""
-    size, held, raised = traces.raw.shape[1], 0, 0
-    for run in range(len(early)):
-        a, b, smooth = early[run], late[run], traces.smooth[run]
-        if height[run] + other[run] > 0 and a["apex"] < b["apex"] and a["stop"] + 1 >= b["start"]:
-            base = min(smooth[cell_of(a["start"], size)], smooth[cell_of(b["stop"], size)])
-            lower = min(smooth[cell_of(a["apex"], size)], smooth[cell_of(b["apex"], size)])
-            noise = max(RAISED_SIGMAS * point_noise(base, traces.floor[run]), RIPPLE * base)
-            level = smooth[_valley(smooth, a["apex"], b["apex"])]
-            held, raised = (
-                held + 1,
-                raised + (level > base + max(RAISED_SHARE * (lower - base), noise)),
-            )
-    return raised > 0 and raised >= RAISED_RUNS * held
-
-
-@kernel
-def _part(traces: Chromatograms, early: np.ndarray, late: np.ndarray, yields: int) -> None:
-    """End two compounds' overlap in each run: at their valley, or at the cost of the earlier
-    (`yields` is 1) or the later one (-1).
-    """
-    for run in range(len(early)):
-        a, b, side = early[run], late[run], yields
-        if a["apex"] > b["apex"]:
-            a, b, side = b, a, -yields
-        if a["stop"] + 1 > b["start"]:
-            border = b["start"] - 1 if side > 0 else a["stop"]
-            if side == 0:
-                border = _valley(traces.smooth[run], a["apex"], b["apex"])
-            a["stop"] = max(min(a["stop"], border), a["apex"])
-            b["start"] = min(max(b["start"], border + 1), b["apex"])
-
-
-@kernel
-def members_of(compounds: Compounds, kept: Ints, chain: Ints, number: int) -> Ints:
-    """The places in `kept` of one chain's compounds, in order of time."""
-    earliness = np.zeros(len(kept))
-    for a in range(len(kept)):
-        earliness[a] = (chain[a] == number) * (1e9 - compounds.rows[kept[a]]["home"])
-    return highest_first(earliness, len(kept))
-
-
-@kernel
-def _shorten_chains(
-    compounds: Compounds, kept: Ints, chain: Ints, traces: Chromatograms, peaks: np.ndarray
-) -> None:
-    number, numbers = 0, len(kept)
-    while number < numbers:
-        members = members_of(compounds, kept, chain, number)
-        if len(members) <= MOST_TOGETHER:
-            number += 1
+def integrate(
+    compounds: Compounds, kept: Ints, traces: Chromatograms
+) -> tuple[Ints, np.ndarray, list[Chain]]:
+    """The compounds that the fits bear out, their `PEAK` in each run, and those that overlap."""
+    peaks = np.empty((len(kept), len(traces.raw)), PEAK)
+    chain, chains, merged = set_bounds(compounds, kept, traces, peaks), [], False
+    numbers = chain.tolist()
+    for number in dict.fromkeys(numbers):
+        if numbers.count(number) == 1:
+            a = numbers.index(number)
+            _integrate_alone(peaks[a], width_of(compounds.rows[kept[a]]), traces)
             continue
-        cut, widest = 1, -1.0
-        for i in range(1, len(members)):
-            a, b = compounds.rows[kept[members[i - 1]]], compounds.rows[kept[members[i]]]
-            gap = (b["home"] - a["home"]) / (width_of(a) + width_of(b))
-            cut, widest = (i, gap) if gap > widest else (cut, widest)
-        _part(traces, peaks[members[cut - 1]], peaks[members[cut]], 0)
-        for i, member in enumerate(members):
-            chain[member] = numbers if i >= cut else number
-            for run in range(peaks.shape[1]):
-                peak, border = peaks[member, run], peaks[members[cut - 1], run]["stop"]
-                if i < cut:
-                    peak["stop"] = max(min(peak["stop"], border), peak["apex"])
-                else:
-                    peak["start"] = min(max(peak["start"], border + 1), peak["apex"])
-        numbers += 1
+        members = members_of(compounds, kept, chain, number)
+        shared = peaks[members]
+        chains.append(Chain(members, share(compounds, kept[members], traces, shared)))
+        peaks[members] = shared
+        if pair := _unresolved(compounds, kept[members], chains[-1].curves, traces):
+            stronger, weaker = sorted(members[list(pair)])
+            _merge(compounds, kept[stronger], kept[weaker], traces)
+            merged = True
+    if merged:
+        return integrate(compounds, kept[compounds.rows["part_of"][kept] == kept], traces)
+    return kept, peaks, chains
+
+
+def _unresolved(
+    compounds: Compounds, chain: Ints, curves: Floats, traces: Chromatograms
+) -> tuple[int, int] | None:
+    """The two neighbours of a chain that least deserve to be two, if any do not."""
+    heights, apexes = curves[:, :, 0], curves[:, :, 1]
+    widths = np.exp(curves[:, :, 2:4]).sum(axis=2)
+    weights = np.sqrt(heights[:, 1:] + heights[:, :-1]) + 1e-30
+    gaps = 2 * np.abs(np.diff(apexes)) / (widths[:, 1:] + widths[:, :-1])
+    gaps = (gaps * weights).sum(axis=0) / weights.sum(axis=0)
+    if gaps.min() < RESOLVED:
+        return int(gaps.argmin()), int(gaps.argmin()) + 1
+    picked = compounds.height[chain].T
+    for k in np.flatnonzero((heights * (picked > 0)).sum(axis=0) < OWN_APEX * picked.sum(axis=0)):
+        later = k == 0 or (k < len(gaps) and gaps[k] < gaps[k - 1])
+        return (int(k), int(k) + 1) if later else (int(k) - 1, int(k))
+    return None
+
+
+def _merge(compounds: Compounds, host: int, k: int, traces: Chromatograms) -> None:
+    rows, apex, height, position = compounds
+    higher = height[k] > height[host]
+    apex[host, higher], height[host, higher] = apex[k, higher], height[k, higher]
+    rows["part_of"][k], rows["unresolved"][host] = host, True
+    rows["common"][host] |= rows["common"][k]
+    rows["host"][rows["host"] == k] = rows["host"][host]
+    if height[host].any():
+        rows["picked_width"][host] = rows["picked_width"][[host, k]].max()
+        draw_outline(rows[host], apex[host], height[host], 0.0, traces)
+        position[host] = np.where(np.isnan(apex[host]), position[host], apex[host])
 
 
 @kernel
-def integrate_alone(peaks: np.ndarray, width: float, traces: Chromatograms) -> None:
+def _integrate_alone(peaks: np.ndarray, width: float, traces: Chromatograms) -> None:
     """All that lies above the baseline is the compound's."""
     size = traces.raw.shape[1]
     for run in range(len(peaks)):

@@ -91,7 +91,11 @@ def _doubts(
                 if not 0 <= beyond < size or seconds[beyond] == 0:
                     cut += smooth[end] - base > CUT_OFF * peak["height"]
     most = DOUBTFUL_RUNS * held
-    flags = _MOVED * (moved > 0) | _OVERLAP * (overlap > most) | _CUT_OFF * (cut > most)
+    flags = (
+        _MOVED * (moved > 0)
+        | _OVERLAP * (overlap > most or one["unresolved"])
+        | _CUT_OFF * (cut > most)
+    )
     return flags | _BACKGROUND * (background > most) | _UNEXPLAINED * (unexplained > most)
 
 

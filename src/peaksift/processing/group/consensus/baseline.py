@@ -8,6 +8,10 @@ from peaksift.core.kernel import kernel
 STRETCH = 1.5  # in widths: a level is the mean over so long a stretch,
 CONTEXT = 4.0  # within this many widths of the bounds
 LEVEL = 1.6  # a stretch this many times as high as the lowest holds a peak
+SURROUNDINGS = 10.0  # in widths: a background lasts this far either side,
+WANDER = 2.5  # within this factor; what does not is other peaks,
+GIANT = 3.0  # unless it is the tail of one this many times as high
+DIP = 1.4  # the most that the baseline may lie above a stretch of the trace
 OWN_TAIL = 2.0  # a level after the peak beyond this many times that before it is its own tail
 
 
@@ -26,13 +30,20 @@ def baseline(
         return 0.0, 0.0
     left = right if math.isinf(left) else left
     right = left if math.isinf(right) else min(right, OWN_TAIL * left)
-    # The background lies under the trace: not above its start, nor above its mean.
-    edge = max(size // 3, 1)
-    left = min(left, max(right, _lowest_mean(raw, seconds, first, min(first + size, last), edge)))
-    mean = _lowest_mean(raw, seconds, first, last + 1, last - first + 1)
-    if left + right > 2 * mean:
-        left = right = min(left, right, mean)
-    return left, (right - left) / max(last - first, 1)
+    wide = int(SURROUNDINGS * width)
+    start, stop = max(first - wide, 0), min(last + wide + 1, len(raw))
+    if not raw[start : first + 1].max() > GIANT * raw[first : last + 1].max():
+        most = WANDER * _lowest_mean(raw, seconds, start, stop, size)
+        left, right = min(left, most), min(right, most)
+    # The background lies under the trace, but for the noise.
+    slope, scale, total = (right - left) / max(last - first, 1), 1.0, 0.0
+    size = min(size, last - first + 1)
+    for i in range(first, last + 1):
+        total += raw[i] - (raw[i - size] if i - size >= first else 0.0)
+        line = left + slope * (i - first - (size - 1) / 2)
+        if i - first + 1 >= size and line > 0:
+            scale = min(scale, DIP * max(total, 0.0) / size / line)
+    return scale * left, scale * slope
 
 
 @kernel

@@ -58,9 +58,24 @@ COMPOUND = np.dtype(
         ("host", np.int64),  # the compound on whose flank it was found, else itself
         ("sure", np.bool_),  # surely no noise
         ("common", np.bool_),  # found often enough to be a feature
+        ("usual", np.bool_),  # it shows in a neighbour's usual profile
         ("moved", np.bool_),
+        ("unresolved", np.bool_),  # it took in what may be a second compound
     ],
     align=True,
+)
+
+# A compound in one run.
+PEAK = np.dtype(
+    [
+        ("apex", np.float64),
+        ("start", np.float64),
+        ("stop", np.float64),
+        ("area", np.float64),
+        ("height", np.float64),  # above the baseline
+        ("under", np.float64),  # the area below the baseline
+        ("contested", np.float64),  # the share of its area that a neighbour has a claim to
+    ]
 )
 
 

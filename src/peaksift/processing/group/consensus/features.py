@@ -9,6 +9,7 @@ import numpy as np
 from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.features import FeatureBounds
 from peaksift.core.kernel import kernel
+from peaksift.processing.group.consensus.areas import Chain
 from peaksift.processing.group.consensus.clusters import Clusters
 from peaksift.processing.group.consensus.compound import Chromatograms, cell_of, median
 from peaksift.processing.group.consensus.traces import Windows
@@ -16,6 +17,7 @@ from peaksift.processing.group.grouping import Candidates
 from peaksift.processing.group.integration import Integration
 
 CORE = 0.5  # the part of the way from the apex to each bound that a run must last through
+TELLING_NEIGHBOUR = 0.2  # of a compound's area: its 13C ion must have that neighbour too
 FOUND_FLOORS = 5.0  # a shoulder this high counts as found, as a picked peak does
 
 
@@ -68,6 +70,26 @@ class FeatureList:
             np.stack(list(curves.values()), axis=1) if curves else Integration.none(runs).curves,
         )
         return Candidates(boxes, feature_of_peak, estimates, integration)
+
+
+def overlaps_in_seconds(
+    chains: list[Chain], peaks: np.ndarray, origin: float, step: float
+) -> dict[int, tuple[Singles, tuple[float, float]]]:
+    """The `curves` and `neighbours` of the compounds in these chains, by their rows of `peaks`."""
+    overlaps = {}
+    for members, curves in chains:
+        # A compound at the chain's end has a neighbour of height 0.
+        padded = np.concatenate([curves, 0 * curves[:, :1]], axis=1, dtype=np.float32)
+        padded[..., 1] = origin + step * padded[..., 1]
+        padded[..., 2:4] += math.log(step)
+        areas = np.append(peaks["area"][members].sum(axis=1), 0.0)
+        gaps = [math.nan, *(np.diff(peaks["apex"][members].mean(axis=1)) * step), math.nan]
+        for i, member in enumerate(members.tolist()):
+            least = TELLING_NEIGHBOUR * areas[i]
+            before = gaps[i] if areas[i - 1] >= least else math.nan
+            after = gaps[i + 1] if areas[i + 1] >= least else math.nan
+            overlaps[member] = padded[:, [i, i - 1, i + 1]], (before, after)
+    return overlaps
 
 
 @kernel

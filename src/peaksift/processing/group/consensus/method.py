@@ -10,7 +10,7 @@ from peaksift.core.flags import Flag
 from peaksift.core.kernel import kernel
 from peaksift.core.progress import counted
 from peaksift.processing.group.aligned_peaks import AlignedPeaks
-from peaksift.processing.group.consensus.areas import PEAK, integrate_alone, members_of, set_bounds
+from peaksift.processing.group.consensus.areas import integrate
 from peaksift.processing.group.consensus.audit import audit, disagrees_with_isotope
 from peaksift.processing.group.consensus.clusters import Clusters, find_clusters, runs_needed
 from peaksift.processing.group.consensus.compound import (
@@ -20,10 +20,13 @@ from peaksift.processing.group.consensus.compound import (
     Scales,
     median_difference,
     prepared,
-    width_of,
 )
-from peaksift.processing.group.consensus.features import Feature, FeatureList, in_seconds
-from peaksift.processing.group.consensus.overlaps import share
+from peaksift.processing.group.consensus.features import (
+    Feature,
+    FeatureList,
+    in_seconds,
+    overlaps_in_seconds,
+)
 from peaksift.processing.group.consensus.regions import find_regions
 from peaksift.processing.group.consensus.selection import confirm, select
 from peaksift.processing.group.consensus.shoulders import add_shoulders
@@ -33,7 +36,6 @@ from peaksift.processing.group.grouping import Candidates, StudyScans
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances
 
-TELLING_NEIGHBOUR = 0.2  # of a compound's area: its 13C ion must have that neighbour too
 HEAVIEST_SHARE = 1e-3  # for each unit of m/z: no molecule has more carbon
 
 
@@ -121,8 +123,8 @@ class _Decider:
         origin = grid.start + region.first * grid.step
         expected = self._follow_lighter(compounds, kept, origin)
         kept = add_shoulders(compounds, count, kept, expected, traces)
-        peaks = np.empty((len(kept), len(traces.raw)), PEAK)
-        overlaps = self._integrate(compounds, kept, traces, peaks, origin)
+        kept, peaks, chains = integrate(compounds, kept, traces)
+        overlaps = overlaps_in_seconds(chains, peaks, origin, grid.step)
         flags = audit(compounds, kept, traces, peaks).tolist()
 
         numbers = np.full(len(rows) + 1, -1)
@@ -151,39 +153,6 @@ class _Decider:
             compounds.position[k] = np.where(np.isnan(apex), position + late, apex)
             expected[k] = light.neighbours[0] / step, light.neighbours[1] / step
         return expected
-
-    def _integrate(
-        self,
-        compounds: Compounds,
-        kept: Ints,
-        traces: Chromatograms,
-        peaks: np.ndarray,
-        origin: float,
-    ) -> dict[int, tuple[np.ndarray, tuple[float, float]]]:
-        """Fill `peaks`. Gives the `curves` and `neighbours` of those in `kept` that overlap."""
-        chain, overlaps, step = set_bounds(compounds, kept, traces, peaks), {}, self.grid.step
-        numbers = chain.tolist()
-        for a, number in enumerate(numbers):
-            if numbers.count(number) == 1:
-                integrate_alone(peaks[a], width_of(compounds.rows[kept[a]]), traces)
-            elif a not in overlaps:
-                members = members_of(compounds, kept, chain, number)
-                shared = peaks[members]
-                curves = share(compounds, kept[members], traces, shared)
-                peaks[members] = shared
-                curves[..., 1] = origin + step * curves[..., 1]
-                curves[..., 2:4] += math.log(step)
-                # A compound at the chain's end has a neighbour of height 0.
-                padded = np.concatenate([curves, 0 * curves[:, :1]], axis=1, dtype=np.float32)
-                areas = np.append(shared["area"].sum(axis=1), 0.0)
-                gaps = [math.nan, *(np.diff(shared["apex"].mean(axis=1)) * step), math.nan]
-                for i, member in enumerate(members.tolist()):
-                    before, after = (
-                        areas[j] >= TELLING_NEIGHBOUR * areas[i] for j in (i - 1, i + 1)
-                    )
-                    neighbours = gaps[i] if before else math.nan, gaps[i + 1] if after else math.nan
-                    overlaps[member] = padded[:, [i, i - 1, i + 1]], neighbours
-        return overlaps
 
     def _is_common(self, one: np.void, height: Floats) -> bool:
         if self.classes is None:

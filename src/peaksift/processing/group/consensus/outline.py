@@ -14,7 +14,7 @@ from peaksift.processing.group.consensus.compound import (
     width_of,
 )
 
-PROFILE_RUNS = 9
+PROFILE_RUNS = 15
 PROFILE_WIDTHS = 14  # each side: even a heavy tail has ended by then
 FOOT = 0.005  # a peak ends at this share of its height
 LOOK_AHEAD = 2.5  # in widths: a peak goes on if the trace falls further within this stretch,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peaksift.core.arrays import Floats, Ints
+from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.processing.group.consensus.baseline import baseline
 from peaksift.processing.group.consensus.compound import (
@@ -33,6 +33,9 @@ DISTANCE_SD = 0.04  # of the distance between two apexes,
 OWN_MOVE = 0.75  # unless they were picked this much nearer or further apart than usual
 CURVE_ERROR = 0.002  # of the highest point: how well a curve can follow a real peak's foot
 CURVE_DOUBT = 0.003  # of its area: what a curve may misplace, however well it fits
+RARE = 0.3  # of the runs that have any of the compounds
+DOMINANT = 0.7  # of all curves at its apex
+ABOVE_CURVES = 1.5  # up to this many times their sum, the signal is the curves'
 FAINT_FLOORS = 5.0  # a lower trace tells its curves' heights, but not their shapes
 FIRST_ROUNDS, ROUNDS, FAINT_ROUNDS = 5, 10, 2
 CURVE = 2 + SHAPE  # a fitted curve's fields: its height, its apex and its shape
@@ -75,7 +78,10 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
     fit_curves(observed, runs, shapes, own, True, ROUNDS)
     curves = _fit_others(observed, runs, shapes, own, traces.floor)
     curves[:, :, 1] += signal.first
-    _divide(traces, signal, curves, peaks, width)
+    found = np.count_nonzero(picked, axis=1)
+    rare = ~rows["usual"] & (found < RARE * np.count_nonzero(picked.any(axis=0)))
+    absent = _drop_unseen(curves, (picked == 0) & rare[:, None])
+    _divide(traces, signal, curves, absent, peaks, width)
     return curves
 
 
@@ -168,26 +174,49 @@ def _fit_others(
 
 
 @kernel
+def _drop_unseen(curves: Floats, doubtful: Flags) -> Flags:
+    """A rare compound that was not picked must rise above its neighbours' curves, or it only makes
+    up for their misfit. Gives those that do not, runs x compounds, and sets their heights to 0.
+    """
+    absent = np.zeros(curves.shape[:2], np.bool_)
+    for run in range(len(curves)):
+        for k in range(curves.shape[1]):
+            if doubtful[k, run]:
+                total = 0.0
+                for other in curves[run]:
+                    total += other[0] * curve_at(curves[run, k, 1] - other[1], other[2:])
+                absent[run, k] = curves[run, k, 0] < DOMINANT * total
+                curves[run, k, 0] *= not absent[run, k]
+    return absent
+
+
+@kernel
 def _divide(
-    traces: Chromatograms, signal: _Signal, curves: Floats, peaks: np.ndarray, width: float
+    traces: Chromatograms,
+    signal: _Signal,
+    curves: Floats,
+    absent: Flags,
+    peaks: np.ndarray,
+    width: float,
 ) -> None:
     """Fill `peaks`. Their bounds are drawn in to where a neighbour's curve takes over."""
     count, size = len(peaks), signal.above.shape[1]
-    model, total = np.empty((count, size)), np.empty(size)
+    shares = np.empty((count, size))
     for run in range(peaks.shape[1]):
-        total.fill(0.0)
-        for k in range(count):
-            fill_curve(curves[run, k], float(signal.first), model[k])
-            for i in range(size):
-                # With a least height, signal that no curve explains goes to the nearest.
-                model[k, i] = model[k, i] * (curves[run, k, 0] + 1e-3 * traces.floor[run]) + 1e-200
-                total[i] += model[k, i]
+        _fill_shares(
+            shares,
+            curves[run],
+            absent[run],
+            traces.smooth[run, signal.first :],
+            signal.base[run],
+            signal.first,
+        )
         for k in range(count):
             peak, apex = peaks[k, run], curves[run, k, 1]
             net = core = under = contested = whole = 0.0
             for i in range(size):
                 if not math.isnan(signal.above[run, i]):
-                    part, seconds = model[k, i] / total[i], traces.seconds[run, signal.first + i]
+                    part, seconds = shares[k, i], traces.seconds[run, signal.first + i]
                     area = signal.above[run, i] * seconds
                     net, under = net + part * area, under + part * signal.base[run, i] * seconds
                     whole, contested = whole + area, contested + part * (1 - part) * max(area, 0.0)
@@ -207,6 +236,31 @@ def _divide(
             peak["start"], peak["stop"] = (
                 min(peak["start"], peak["apex"]),
                 max(peak["stop"], peak["apex"]),
+            )
+
+
+@kernel
+def _fill_shares(
+    shares: Floats, curves: Floats, absent: Flags, smooth: Floats, base: Floats, first: int
+) -> None:
+    """Each curve's share of each cell. Signal far above all curves goes to the nearest."""
+    for k in range(len(curves)):
+        fill_curve(curves[k], float(first), shares[k])
+        if absent[k]:
+            shares[k].fill(0.0)
+    for i in range(shares.shape[1]):
+        fitted = nearness = 1e-200
+        for k in range(len(curves)):
+            fitted, nearness = (
+                fitted + curves[k, 0] * shares[k, i],
+                nearness + shares[k, i] + 1e-100,
+            )
+        level = smooth[i] - base[i]
+        explained = min(ABOVE_CURVES * fitted / max(level, 1e-100), 1.0)
+        for k in range(len(curves)):
+            by_height = curves[k, 0] * shares[k, i] / fitted
+            shares[k, i] = (
+                explained * by_height + (1 - explained) * (shares[k, i] + 1e-100) / nearness
             )
 
 

@@ -23,9 +23,9 @@ from peaksift.processing.group.consensus.shoulders import LEAST_SIZE, shoulder_b
 
 FIRST_RUNS, RUNS_LOOKED_AT = 4, 12
 # A peak within a stronger one is a compound if one run shows it beyond a deep valley,
-SURE_SIGMAS, SURE_SHARE, SURE_VALLEY = 10.0, 0.35, 0.5
+SURE_SIGMAS, SURE_SHARE, SURE_VALLEY = 8.0, 0.3, 0.6
 # or if it is clear in three runs (fewer in a small study), or in the stronger one's profile.
-CLEAR_SIGMAS, CLEAR_SHARE, RECURRING = 7.0, 0.08, 3
+CLEAR_SIGMAS, CLEAR_SHARE, RECURRING = 6.0, 0.08, 3
 APART = 0.6  # in widths: no two peaks show closer than this
 FOOT_REACH = 1.5  # in lengths of a peak's flank: the stretch that is its foot
 SLIVER = 0.003  # of its height: anything this low at its foot is its own unevenness,
@@ -117,9 +117,11 @@ def _is_part(compounds: Compounds, k: int, host: int, within: bool, traces: Chro
     if not (within or low):
         return False
     width = max(min(own, abs(late)), min(hosts, traces.usual))
-    if _stands_out(traces, compounds.apex[k], compounds.height[k], position, width):
+    place = shoulder_between(traces, position, height, width, late, late, math.inf, LEAST_SIZE)
+    if not math.isnan(place):
+        compounds.rows[k]["usual"] = True
         return False
-    return math.isnan(shoulder_between(traces, position, height, width, late, late, math.inf))
+    return not _stands_out(traces, compounds.apex[k], compounds.height[k], position, width)
 
 
 @kernel

@@ -33,6 +33,7 @@ LEAST_SIGMAS = 7.0
 LEAST_SHARE = 0.03  # of the level at the shoulder
 LEAST_SIZE = 0.012  # of the peak's height: the tails of real peaks are this uneven
 JUMP, JUMPING_RUNS = 0.3, 0.15  # apexes that lie this many widths off the usual, in so many runs
+TWIN_SIZE = 0.05  # of the height
 TWIN_WIDTHS = 2.0  # further apart, two tops are picked as two
 QUARTILE_FROM = 8  # with this many runs, a shoulder need show in only a quarter of them
 QUANTILE_NOISE = 1.3  # a quantile's, over a mean's
@@ -69,7 +70,7 @@ def add_shoulders(
             if own and far >= near:
                 ends = (near, far) if side > 0 else (-far, -near)
                 late = shoulder_between(
-                    traces, compounds.position[host], height, width, *ends, free
+                    traces, compounds.position[host], height, width, *ends, free, LEAST_SIZE
                 )
             if not math.isnan(late):
                 _fill_shoulder(compounds, count, host, late, width, max(flank - abs(late), width))
@@ -110,7 +111,9 @@ def _split_twin_tops(
         near, far = NEAREST * width, min(TWIN_WIDTHS * width, free - 1.5 * NEAREST * width)
         ends = (near, far) if side > 0 else (-far, -near)
         late = (
-            shoulder_between(traces, middle, height, width, *ends, free) if far > near else np.nan
+            shoulder_between(traces, middle, height, width, *ends, free, TWIN_SIZE)
+            if far > near
+            else np.nan
         )
         if not math.isnan(late):
             for run in range(len(height)):
@@ -158,8 +161,8 @@ def _fill_shoulder(
     one["half_after"], one["picked_width"] = width / 2, width
     one["before"], one["after"] = (width, rest) if late > 0 else (rest, width)
     one["lighter"], one["part_of"], one["host"] = -1, k, host
-    one["sure"], one["common"] = True, compounds.rows[host]["common"]
-    one["moved"] = compounds.rows[host]["moved"]
+    one["sure"], one["usual"], one["common"] = True, True, compounds.rows[host]["common"]
+    one["moved"], one["unresolved"] = compounds.rows[host]["moved"], False
     for run in range(compounds.apex.shape[1]):
         compounds.apex[k, run], compounds.height[k, run] = np.nan, 0.0
         compounds.position[k, run] = compounds.position[host, run] + late
@@ -174,11 +177,13 @@ def shoulder_between(
     earliest: float,
     latest: float,
     free: float,
+    least: float,
 ) -> float:
     """The clearest shoulder of the runs' usual profile, in a range of times from the apex, or NaN.
 
     The runs are those where the peak is highest, so no bump is there because it was picked. The
-    profile ends at the distance `free`, where another compound is.
+    profile ends at the distance `free`, where another compound is. The bump must be `least` times
+    the peak's height.
     """
     runs = highest_first(height, PROFILE_RUNS)
     middle = int(min(max(-earliest, 0) + 2 * width, free)) + 1
@@ -189,7 +194,7 @@ def shoulder_between(
         profile = smoothed(profile, SMOOTHING * width)
     typical = runs[len(runs) // 2]
     top = max(level_at(traces.smooth, typical, position[typical]), 1e-30)
-    best, place, noise = max(LEAST_SIZE, RIPPLE * traces.background[typical] / top), np.nan, np.nan
+    best, place, noise = max(least, RIPPLE * traces.background[typical] / top), np.nan, np.nan
     steps = int(3 * (latest - earliest) / width) + 1
     for k in range(steps):
         late = earliest + (k + 0.5) * (latest - earliest) / steps

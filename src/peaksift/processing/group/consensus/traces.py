@@ -183,12 +183,14 @@ class TraceReader:
         return values, scanned
 
     def _wider(self, boxes: _Boxes, members: Ints, peaks: Ints, box: Ints, shift: Floats) -> _Boxes:
-        """Where one run is read beyond the windows: at its strong peaks, and by `fill.ppm`."""
+        """Where one run is read beyond the windows: at strong or outlying peaks, and by `fill.ppm`."""
         pool = self.pool
         region = boxes.region[box]
         low, high = pool.mz_min[peaks] - shift[region], pool.mz_max[peaks] - shift[region]
         beyond = (low < boxes.low[box]) | (high > boxes.high[box])
         beyond &= (pool.strength[peaks] >= FOLLOWED_FLOORS) & ~self.windows.crowded[members[box]]
+        middle = pool.mz[peaks] - shift[region]
+        beyond |= (middle < boxes.low[box]) | (middle > boxes.high[box])
         spans = self.grid.spans(pool.rt_min[peaks], pool.rt_max[peaks])
         wider = _Boxes(*(part[beyond] for part in (region, *spans, low, high)))
         if self.study.fill_ppm is not None:
@@ -218,7 +220,7 @@ class TraceReader:
 
 @kernel
 def _windows_in_time(boxes: _Boxes, first: Ints, offsets: Ints) -> tuple[Floats, Floats]:
-    """For each cell, the window of the strongest box that holds it, or else of the nearest."""
+    """For each cell, a window over the boxes that hold it, or else that of the nearest."""
     low, high = np.empty(offsets[-1]), np.empty(offsets[-1])
     distance = np.full(offsets[-1], np.inf, np.float32)
     for box in range(len(boxes.region)):
@@ -226,7 +228,9 @@ def _windows_in_time(boxes: _Boxes, first: Ints, offsets: Ints) -> tuple[Floats,
         for i in range(offsets[region], offsets[region + 1]):
             cell = first[region] + i - offsets[region]
             away = max(boxes.first[box] - cell, cell - boxes.stop[box] + 1, 0)
-            if away <= distance[i]:
+            if away == distance[i] == 0:
+                low[i], high[i] = min(low[i], boxes.low[box]), max(high[i], boxes.high[box])
+            elif away <= distance[i]:
                 distance[i], low[i], high[i] = away, boxes.low[box], boxes.high[box]
     return low, high
 
