@@ -18,7 +18,10 @@ from peaksift.processing.group.consensus.compound import (
 from peaksift.processing.group.consensus.outline import draw_outline
 from peaksift.processing.group.consensus.overlaps import share
 
-RESOLVED = 0.9  # in widths at half height: the ratio of closer curves rests on their shapes alone
+RESOLVED = 0.78  # in widths at half height: the ratio of closer curves rests on their shapes alone
+BARELY_RESOLVED, SEEN_APART = 0.55, 3  # the least for two that so many runs have picked apart
+CLEARLY_RESOLVED = 1.4  # the least for two that only a few runs show apart:
+OFTEN_BOTH = 0.3  # fewer than this share
 OWN_APEX = 0.15  # picked peaks are a neighbour's if their own curve makes up less of their height
 
 
@@ -63,9 +66,13 @@ def _unresolved(
     weights = np.sqrt(heights[:, 1:] + heights[:, :-1]) + 1e-30
     gaps = 2 * np.abs(np.diff(apexes)) / (widths[:, 1:] + widths[:, :-1])
     gaps = (gaps * weights).sum(axis=0) / weights.sum(axis=0)
-    if gaps.min() < RESOLVED:
+    picked, usual = compounds.height[chain].T, compounds.rows["usual"][chain]
+    both, either = (join(picked[:, 1:], picked[:, :-1]) > 0 for join in (np.minimum, np.maximum))
+    agreed = usual[1:] | usual[:-1] | (both.sum(axis=0) >= OFTEN_BOTH * either.sum(axis=0))
+    seen = both.sum(axis=0) >= SEEN_APART
+    gaps /= np.where(agreed, np.where(seen, BARELY_RESOLVED, RESOLVED), CLEARLY_RESOLVED)
+    if gaps.min() < 1:
         return int(gaps.argmin()), int(gaps.argmin()) + 1
-    picked = compounds.height[chain].T
     for k in np.flatnonzero((heights * (picked > 0)).sum(axis=0) < OWN_APEX * picked.sum(axis=0)):
         later = k == 0 or (k < len(gaps) and gaps[k] < gaps[k - 1])
         return (int(k), int(k) + 1) if later else (int(k) - 1, int(k))

@@ -16,7 +16,7 @@ from peaksift.processing.group.tolerances import Tolerances, recalibrated
 
 SURE_SN = 15.0  # the detector's noise peaks stay below this
 SURE_STRENGTH = 5.0  # in detection floors
-CLEAR_ISOTOPE = 8.0  # a weaker 13C peak's height is too uncertain to compare
+CLEAR_ISOTOPE = 20.0  # a weaker 13C peak's height is too uncertain to compare
 SAME_TIME = 0.75  # in widths at half height: apexes this close cannot be told apart
 WIDEST = 1.2  # in usual widths: a broader peak may be two, so the traces decide on its apexes
 SELDOM = 0.3  # two clusters that share fewer of the smaller one's runs are alternatives

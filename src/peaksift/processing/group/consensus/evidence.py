@@ -23,6 +23,8 @@ FEWEST_DIFFERENCES = 4
 LEAST_NOISE = 0.6
 USUAL_NOISE = 2.0  # where it cannot be measured
 RIPPLE = 0.5  # a background ion wanders by up to this share of its level, alike in many runs
+UNEVEN = 0.012  # of a peak's height: the tails of real peaks have steps this high,
+FAR_TAIL, FAR_VALLEY = 0.04, 0.8  # and below this level, only a bump beyond a valley counts
 LINE_ENDS = 8  # the points tried on each side
 
 
@@ -95,6 +97,14 @@ def bump_in_run(
     else:
         bump = bump_at(smooth[run], position, other, width, least)
     return bump if bump.size > RIPPLE * traces.background[run] else Bump(0.0, 1.0, 1.0)
+
+
+@kernel
+def is_more_than_a_step(bump: Bump, height: float) -> bool:
+    """Whether a bump on a peak of this height is more than the unevenness of its tail."""
+    return bump.size >= UNEVEN * height and (
+        bump.level >= FAR_TAIL * height or bump.valley <= FAR_VALLEY * bump.level
+    )
 
 
 @kernel

@@ -17,7 +17,7 @@ from peaksift.processing.group.grouping import Candidates
 from peaksift.processing.group.integration import Integration
 
 CORE = 0.5  # the part of the way from the apex to each bound that a run must last through
-TELLING_NEIGHBOUR = 0.2  # of a compound's area: its 13C ion must have that neighbour too
+TELLING_NEIGHBOUR = 0.1  # of a compound's area: its 13C ion must have that neighbour too
 FOUND_FLOORS = 5.0  # a shoulder this high counts as found, as a picked peak does
 
 

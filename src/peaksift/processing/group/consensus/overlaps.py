@@ -33,6 +33,7 @@ DISTANCE_SD = 0.04  # of the distance between two apexes,
 OWN_MOVE = 0.75  # unless they were picked this much nearer or further apart than usual
 CURVE_ERROR = 0.002  # of the highest point: how well a curve can follow a real peak's foot
 CURVE_DOUBT = 0.003  # of its area: what a curve may misplace, however well it fits
+LEAST_PICKED = 0.02  # a picked peak keeps this share of its height, whatever the fit
 RARE = 0.3  # of the runs that have any of the compounds
 DOMINANT = 0.7  # of all curves at its apex
 ABOVE_CURVES = 1.5  # up to this many times their sum, the signal is the curves'
@@ -77,6 +78,7 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
     _keep_distances(observed, runs, position, shapes, own)
     fit_curves(observed, runs, shapes, own, True, ROUNDS)
     curves = _fit_others(observed, runs, shapes, own, traces.floor)
+    curves[:, :, 0] = np.maximum(curves[:, :, 0], LEAST_PICKED * picked.T)
     curves[:, :, 1] += signal.first
     found = np.count_nonzero(picked, axis=1)
     rare = ~rows["usual"] & (found < RARE * np.count_nonzero(picked.any(axis=0)))
@@ -223,6 +225,8 @@ def _divide(
                     core += (
                         part * max(area, 0.0) * (abs(signal.first + i - apex) <= width / 2 + 0.5)
                     )
+            if max(net, core) < 1e-3 * traces.floor[run]:  # a curve's far tail is no signal
+                net = core = 0.0
             peak["apex"], peak["height"] = apex, curves[run, k, 0]
             peak["area"], peak["under"] = max(net, core), under
             peak["contested"] = (contested + CURVE_DOUBT * (whole - net)) / max(net, core, 1e-30)

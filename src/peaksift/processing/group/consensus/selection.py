@@ -17,9 +17,14 @@ from peaksift.processing.group.consensus.compound import (
     take_peak,
     width_of,
 )
-from peaksift.processing.group.consensus.evidence import bump_in_run, point_noise, smoothed_noise
+from peaksift.processing.group.consensus.evidence import (
+    bump_in_run,
+    is_more_than_a_step,
+    point_noise,
+    smoothed_noise,
+)
 from peaksift.processing.group.consensus.outline import centre_near, draw_outline
-from peaksift.processing.group.consensus.shoulders import LEAST_SIZE, shoulder_between
+from peaksift.processing.group.consensus.shoulders import shoulder_between
 
 FIRST_RUNS, RUNS_LOOKED_AT = 4, 12
 # A peak within a stronger one is a compound if one run shows it beyond a deep valley,
@@ -109,15 +114,19 @@ def _is_part(compounds: Compounds, k: int, host: int, within: bool, traces: Chro
     own, hosts = compounds.rows[k]["picked_width"], width_of(compounds.rows[host])
     position, height = compounds.position[host], compounds.height[host]
     late = median_difference(compounds.apex[k], position)
-    if abs(late) < APART * min(own, hosts, 2 * traces.usual):
+    if abs(late) < APART * min(own, hosts, traces.usual):
         return True
+    light, hosts_light = compounds.rows[k]["lighter"], compounds.rows[host]["lighter"]
+    if within and min(light, hosts_light) >= 0:  # 13C ions are as many as their lighter ones
+        compounds.rows[k]["usual"] = True
+        return light == hosts_light
     low = _mostly_below(compounds, k, host, LOW)
     if low and compounds.height[k].max() < FAINT_FLOORS * traces.floor.mean():
         return True
     if not (within or low):
         return False
     width = max(min(own, abs(late)), min(hosts, traces.usual))
-    place = shoulder_between(traces, position, height, width, late, late, math.inf, LEAST_SIZE)
+    place = shoulder_between(traces, position, height, width, late, late, math.inf, False)
     if not math.isnan(place):
         compounds.rows[k]["usual"] = True
         return False
@@ -131,7 +140,8 @@ def _stands_out(
     """Whether single runs' traces show the picked peaks beside the `other` apexes."""
     runs, clear, noise = highest_first(height, RUNS_LOOKED_AT), 0, np.nan
     for run in runs:
-        size, level, valley = bump_in_run(traces, run, apex[run], other[run], width)
+        bump = bump_in_run(traces, run, apex[run], other[run], width)
+        size, level, valley = bump
         if size >= CLEAR_SHARE * level:
             noise = smoothed_noise(traces, runs, apex, width) if math.isnan(noise) else noise
             sigmas = size / (noise * point_noise(level, traces.floor[run]))
@@ -142,7 +152,7 @@ def _stands_out(
             ):
                 return True
             beside = level_at(traces.smooth, run, other[run])
-            clear += sigmas >= CLEAR_SIGMAS and size >= LEAST_SIZE * beside
+            clear += sigmas >= CLEAR_SIGMAS and is_more_than_a_step(bump, beside)
     return clear >= min(max(len(height) // 4, 2), RECURRING, len(height))
 
 

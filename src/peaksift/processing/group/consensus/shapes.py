@@ -13,13 +13,13 @@ from peaksift.core.arrays import Floats, Ints
 from peaksift.core.kernel import kernel
 
 SHAPE = 4  # the logarithms of the half widths before and after the apex, then the two tails
-LIGHTEST_TAIL, HEAVIEST_TAIL = 0.03, 2.0
+LIGHTEST_TAIL, HEAVIEST_TAIL = 0.03, 1.2
 USUAL_TAILS = (0.1, 0.3)
 # Standard deviations of what is believed before the fit: of a shape about its first guess, of
 # two neighbours' shapes about each other, and of a run's shapes about the study's.
 GUESS_SD = (0.5, 0.5, 0.4, 0.5)
 NEIGHBOUR_SD = (0.05, 0.05, 0.02, 0.02)
-RUN_SD = (0.12, 0.12, 0.1, 0.1)
+RUN_SD = (0.1, 0.1, 0.04, 0.04)
 MISFIT = 0.15  # a real peak may stand this share above its curve
 FURTHEST_SDS = 2.5  # no apex moves further from where it is expected
 OUTLIER_SDS = 3.0

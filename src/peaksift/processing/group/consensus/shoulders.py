@@ -21,6 +21,7 @@ from peaksift.processing.group.consensus.evidence import (
     CLEAR_FLOORS,
     RIPPLE,
     bump_at,
+    is_more_than_a_step,
     point_noise,
     smoothed_noise,
 )
@@ -31,11 +32,11 @@ PROFILE_RUNS = 15
 NEAREST = 0.7  # in widths from the apex
 LEAST_SIGMAS = 7.0
 LEAST_SHARE = 0.03  # of the level at the shoulder
-LEAST_SIZE = 0.012  # of the peak's height: the tails of real peaks are this uneven
 JUMP, JUMPING_RUNS = 0.3, 0.15  # apexes that lie this many widths off the usual, in so many runs
 TWIN_SIZE = 0.05  # of the height
 TWIN_WIDTHS = 2.0  # further apart, two tops are picked as two
-QUARTILE_FROM = 8  # with this many runs, a shoulder need show in only a quarter of them
+QUARTILE_FROM = 8  # with this many runs, a shoulder need show in only a quarter of them,
+STEADY = 0.06  # if the peak's own flank varies by less than this share of its height
 QUANTILE_NOISE = 1.3  # a quantile's, over a mean's
 
 
@@ -70,7 +71,7 @@ def add_shoulders(
             if own and far >= near:
                 ends = (near, far) if side > 0 else (-far, -near)
                 late = shoulder_between(
-                    traces, compounds.position[host], height, width, *ends, free, LEAST_SIZE
+                    traces, compounds.position[host], height, width, *ends, free, False
                 )
             if not math.isnan(late):
                 _fill_shoulder(compounds, count, host, late, width, max(flank - abs(late), width))
@@ -111,7 +112,7 @@ def _split_twin_tops(
         near, far = NEAREST * width, min(TWIN_WIDTHS * width, free - 1.5 * NEAREST * width)
         ends = (near, far) if side > 0 else (-far, -near)
         late = (
-            shoulder_between(traces, middle, height, width, *ends, free, TWIN_SIZE)
+            shoulder_between(traces, middle, height, width, *ends, free, True)
             if far > near
             else np.nan
         )
@@ -131,14 +132,14 @@ def _split_twin_tops(
 def _between_flanks(
     traces: Chromatograms, run: int, apex: float, before: float, after: float
 ) -> float:
-    """Half-way between the places where a run's peak falls to a quarter of its height for good."""
+    """Half-way between the places where a run's peak falls to a quarter of its height."""
     smooth = traces.smooth[run]
-    first, last = cell_of(apex - before, len(smooth)), cell_of(apex + after, len(smooth))
-    level = (level_at(traces.smooth, run, apex) + 3 * traces.background[run]) / 4
-    while first < apex - 1 and smooth[first + 1] < level:
-        first += 1
-    while last > apex + 1 and smooth[last - 1] < level:
-        last -= 1
+    first = last = cell_of(apex, len(smooth))
+    level = (smooth[first] + 3 * traces.background[run]) / 4
+    while first > max(apex - before, 0) and smooth[first] > level:
+        first -= 1
+    while last < min(apex + after, len(smooth) - 1) and smooth[last] > level:
+        last += 1
     return (first + last) / 2
 
 
@@ -177,29 +178,40 @@ def shoulder_between(
     earliest: float,
     latest: float,
     free: float,
-    least: float,
+    twins: bool,
 ) -> float:
     """The clearest shoulder of the runs' usual profile, in a range of times from the apex, or NaN.
 
     The runs are those where the peak is highest, so no bump is there because it was picked. The
-    profile ends at the distance `free`, where another compound is. The bump must be `least` times
-    the peak's height.
+    profile ends at the distance `free`, where another compound is. `twins` asks for a second top.
     """
     runs = highest_first(height, PROFILE_RUNS)
     middle = int(min(max(-earliest, 0) + 2 * width, free)) + 1
     after = int(min(max(latest, 0) + 2 * width, free)) + 1
-    share = 0.75 if len(runs) >= QUARTILE_FROM else 0.5
-    profile = profile_of(traces, runs, position, middle, after, CLEAR_FLOORS, share)
+    profile = profile_of(traces, runs, position, middle, after, CLEAR_FLOORS, 0.5)
+    if len(runs) >= QUARTILE_FROM and not twins:
+        upper, step = (
+            profile_of(traces, runs, position, middle, after, CLEAR_FLOORS, 0.75),
+            1 - 2 * (latest < 0),
+        )
+        flank = cell_of(middle + step * width, len(profile))
+        if upper[flank] - profile[flank] < STEADY:
+            profile = upper
     if width > 1.5 * traces.usual:
         profile = smoothed(profile, SMOOTHING * width)
     typical = runs[len(runs) // 2]
     top = max(level_at(traces.smooth, typical, position[typical]), 1e-30)
-    best, place, noise = max(least, RIPPLE * traces.background[typical] / top), np.nan, np.nan
+    best, place, noise = (
+        max(TWIN_SIZE * twins, RIPPLE * traces.background[typical] / top),
+        np.nan,
+        np.nan,
+    )
     steps = int(3 * (latest - earliest) / width) + 1
     for k in range(steps):
         late = earliest + (k + 0.5) * (latest - earliest) / steps
-        size, level, _ = bump_at(profile, middle + late, float(middle), width, 0.0)
-        if size >= max(LEAST_SHARE * level, best):
+        bump = bump_at(profile, middle + late, float(middle), width, 0.0)
+        size, level, _ = bump
+        if size >= max(LEAST_SHARE * level, best) and is_more_than_a_step(bump, 1.0):
             if math.isnan(noise):
                 noise = smoothed_noise(traces, runs, position, width)
                 noise *= QUANTILE_NOISE / math.sqrt(len(runs))

@@ -23,7 +23,7 @@ CONFUSED = 2.5  # and the clusters of two this close may have each other's peaks
 LIKE_HEIGHT = 4.0  # the most that a plausible height lies beyond those of the other runs
 UNLIKE_HEIGHT = 8.0  # typical heights this far apart are two compounds
 LIKE_WIDTH = 1.8
-LIKE_ISOTOPE = 1.4  # in the 13C ion's share
+LIKE_ISOTOPE = 1.5  # in the 13C ion's share
 CLEAR_FLOORS = 8.0  # a weaker peak has lost too much under the floor for its size to count
 CHANCE = 0.05  # that two unrelated compounds never meet
 HELD = 0.05  # a run "holds" no peak that is this much lower than the other
@@ -86,6 +86,8 @@ def _merge_pair(
             _join(compounds, major, minor)
         return
     known = one["lighter"] >= 0 and other["lighter"] >= 0
+    if not held and not seldom and apart <= reach and one["sure"] and other["sure"]:
+        _reclaim(compounds, major, minor)
     if held or not seldom:
         if one["sure"] and other["sure"]:
             movable = apart <= reach and not (known and one["lighter"] != other["lighter"])
@@ -119,6 +121,19 @@ def _join(compounds: Compounds, major: int, minor: int) -> None:
     one["moved"] |= other["moved"]
     one["lighter"] = one["lighter"] if one["lighter"] >= 0 else other["lighter"]
     other["part_of"] = major
+
+
+@kernel
+def _reclaim(compounds: Compounds, major: int, minor: int) -> None:
+    """In a run that lacks the major compound, it may have moved onto a far weaker one's place."""
+    height = compounds.height
+    lowest, _, highest = _heights(compounds, major, major)
+    least = max(_heights(compounds, minor, major)[2] * UNLIKE_HEIGHT, lowest / LIKE_HEIGHT)
+    for run in range(height.shape[1]):
+        if height[major, run] == 0 and least <= height[minor, run] <= highest * LIKE_HEIGHT:
+            take_peak(compounds, major, minor, run)
+            compounds.apex[minor, run], height[minor, run] = np.nan, 0.0
+            compounds.rows[major]["moved"] = True
 
 
 @kernel
