@@ -54,6 +54,7 @@ def integrate(
             merged = True
     if merged:
         return integrate(compounds, kept[compounds.rows["part_of"][kept] == kept], traces)
+    _mend_zeros(compounds, kept, traces, peaks)
     return kept, peaks, chains
 
 
@@ -117,6 +118,20 @@ def _integrate_alone(peaks: np.ndarray, width: float, traces: Chromatograms) -> 
         peak["start"], peak["stop"] = first, last
         peak["area"] = max(net, core)  # a dip beside the apex is no reason to read 0
         peak["height"], peak["under"], peak["contested"] = height, under, 0.0
+
+
+@kernel
+def _mend_zeros(compounds: Compounds, kept: Ints, traces: Chromatograms, peaks: np.ndarray) -> None:
+    """A picked peak in a dip of the background is measured from the lowest point beside it."""
+    size = traces.raw.shape[1]
+    for a, k in enumerate(kept):
+        for run in range(len(traces.raw)):
+            if peaks[a, run]["area"] == 0 and compounds.height[k, run] > 0:
+                apex, reach = compounds.apex[k, run], compounds.rows[k]["picked_width"]
+                first, last = cell_of(apex - reach, size), cell_of(apex + reach, size)
+                lowest = traces.raw[run, first : last + 1].min()
+                for i in range(first, last + 1):
+                    peaks[a, run]["area"] += (traces.raw[run, i] - lowest) * traces.seconds[run, i]
 
 
 @kernel

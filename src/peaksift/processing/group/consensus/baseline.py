@@ -25,6 +25,8 @@ def baseline(
     """
     size, context = max(int(STRETCH * width), 3), int(CONTEXT * width) + 3
     left = _level(raw, seconds, max(first - context, 0), first + 1, size)
+    if left == 0:
+        return 0.0, 0.0
     right = _level(raw, seconds, last, min(last + context + 1, len(raw)), size)
     if math.isinf(min(left, right)):
         return 0.0, 0.0
@@ -50,6 +52,8 @@ def baseline(
 def _level(raw: Floats, seconds: Floats, start: int, stop: int, size: int) -> float:
     """The mean of the stretches of this size that are not far above the lowest."""
     lowest = _lowest_mean(raw, seconds, start, stop, size)
+    if lowest == 0:
+        return 0.0
     total, count, levels, stretches = 0.0, 0, 0.0, 0
     for i in range(start, stop):
         if seconds[i] > 0:

@@ -37,8 +37,8 @@ LEAST_PICKED = 0.02  # a picked peak keeps this share of its height, whatever th
 RARE = 0.3  # of the runs that have any of the compounds
 DOMINANT = 0.7  # of all curves at its apex
 ABOVE_CURVES = 1.5  # up to this many times their sum, the signal is the curves'
-FAINT_FLOORS = 5.0  # a lower trace tells its curves' heights, but not their shapes
-FIRST_ROUNDS, ROUNDS, FAINT_ROUNDS = 5, 10, 2
+FAINT_FLOORS = 10.0  # a lower trace tells its curves' heights, but not their shapes
+FIRST_ROUNDS, ROUNDS, FAINT_ROUNDS = 4, 7, 2
 CURVE = 2 + SHAPE  # a fitted curve's fields: its height, its apex and its shape
 
 

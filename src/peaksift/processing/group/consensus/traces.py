@@ -183,7 +183,7 @@ class TraceReader:
         return values, scanned
 
     def _wider(self, boxes: _Boxes, members: Ints, peaks: Ints, box: Ints, shift: Floats) -> _Boxes:
-        """Where one run is read beyond the windows: at strong or outlying peaks, and by `fill.ppm`."""
+        """Where a run is read beyond the windows: at strong or stray peaks, and by `fill.ppm`."""
         pool = self.pool
         region = boxes.region[box]
         low, high = pool.mz_min[peaks] - shift[region], pool.mz_max[peaks] - shift[region]
