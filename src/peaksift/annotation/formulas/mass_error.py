@@ -18,7 +18,7 @@ _SLOPES = np.arange(-6.0, 6.1, 0.75)  # ppm for each e-fold of m/z
 _SIGMAS = 0.3 * 1.35 ** np.arange(13)  # ppm; under 0.3, an instrument's own unevenness is missed
 _UNLISTED_SHARES = np.array([0.05, 0.15, 0.4, 0.8, 0.99])
 # What is believed of a study with few compounds: a well-kept instrument's errors.
-_USUAL_OFFSET_PPM, _USUAL_SLOPE_PPM, _USUAL_LOG_SIGMA = 2.0, 1.0, 0.7
+_USUAL_OFFSET_PPM, _USUAL_SLOPE_PPM, _USUAL_LOG_SIGMA = 2.0, 1.0, 1.0
 _OCCUPIED_DALTONS = 100.0  # a quarter of each dalton, over 400 daltons
 
 

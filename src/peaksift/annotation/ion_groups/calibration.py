@@ -117,8 +117,8 @@ def _clear_reach(misses: Floats, decoy_misses: Floats) -> float:
 
 
 def _plain_pairs(ions: Ions, finder: Finder, shift: float) -> tuple[Ints, Ints, Floats]:
-    """For each ion, the nearest co-eluting one at this shift that is as strong as a 13C ion."""
-    rows = finder.rows
+    """For each real ion, the nearest co-eluting one at this shift that is as strong as its 13C."""
+    rows = finder.rows[ions.real[finder.rows]]
     one, other, miss = finder.partners(rows, ions.mz[rows] + shift, np.full(len(rows), _REACH_MZ))
     per_dalton = np.exp(ions.strength[other] - ions.strength[one]) / ions.mz[one]
     likely = (per_dalton > CARBON.least) & (per_dalton < CARBON.most)
