@@ -87,14 +87,12 @@ def test_an_odd_name_stays_text_in_tables_page_and_mztab(study, data):
         assert ODD_NAME in visit.page.inner_text("#spectra-ms2")
         assert ODD_NAME in visit.page.inner_text("#spectra-candidates")
         assert visit.page.locator("#spectra-ms2 .stick[stroke='#0072b2']").count() >= 3
-        assert "[M+H]+" in visit.page.locator("#spectra-ions svg").text_content()
+        assert "[M+H]+" in visit.page.locator("#spectra-ions > svg").text_content()
         assert "odd, one.msp by entropy similarity" in visit.page.inner_text("#methods")
         assert visit.errors == visit.requests == []
 
-    peaksift("export", folder / "out", "--format", "mztab", "-o", folder / "export")
-    lines = [
-        line.split("\t") for line in (folder / "export/peaksift.mztab").read_text().splitlines()
-    ]
+    peaksift("export", folder / "out", "--format", "mztab", "-o", folder / "study.mztab")
+    lines = [line.split("\t") for line in (folder / "study.mztab").read_text().splitlines()]
     molecules, ions, evidence = (
         pd.DataFrame(
             [line for line in lines if line[0] == row],
