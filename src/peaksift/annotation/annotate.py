@@ -1,6 +1,7 @@
 """Names and formulas for a study: the columns of `features.csv`, and `annotations.csv`."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -87,8 +88,9 @@ def _columns(
             mass[row] = one.mass
         if one.adduct and np.isnan(charge[row]):
             charge[row] = _charge(one.adduct)
-        if one.adduct and ion[row] and (is_read or one.level < 3):
-            ion[row] = f"{one.adduct} {study.heavy[row]}".strip()
+        if ion[row]:
+            form = one.adduct if one.adduct and (is_read or one.level < 3) else study.form[row]
+            ion[row] = f"{form} {_heavy_atoms(study.heavy[row], one, charge[row])}".strip()
     return {
         "ion": ion,
         "charge": charge,
@@ -98,6 +100,14 @@ def _columns(
         "annotation_score": score,
         "annotation_level": level,
     }
+
+
+def _heavy_atoms(heavy: str, identity: Identity, charge: float) -> str:
+    """34S, 37Cl and 81Br lie so close that one is often taken for another, which the ion lacks."""
+    present = re.findall("[A-Z][a-z]?", identity.formula + identity.adduct)
+    if not identity.formula or set(re.findall(r"\d([A-Z][a-z]?)", heavy)) <= set(present):
+        return heavy
+    return f"M+{round(identity.shift_mz * np.fmax(charge, 1))}"
 
 
 def _charge(adduct: str) -> float:

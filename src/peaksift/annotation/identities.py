@@ -17,7 +17,7 @@ FORMULA_LEVEL, MASS_LEVEL = 4, 5
 class Identity:
     """`source` is the row of the ion that gave it. `adduct` is the feature's own, or "".
 
-    `mass` is the compound's as measured, or NaN.
+    `mass` is the compound's as measured, or NaN. An isotope lies `shift_mz` above its lightest ion.
     """
 
     name: str
@@ -26,6 +26,7 @@ class Identity:
     source: int
     mass: float
     adduct: str
+    shift_mz: float = 0.0
 
 
 def identify(
@@ -84,4 +85,5 @@ def _spread(
         adducts = {r: "" for r in pieces if not study.heavy[r]} | adducts
     for row, adduct in adducts.items():
         for ion in (row, *study.isotopes(row)):
-            found.setdefault(ion, replace(identity, adduct=adduct))
+            shift = float(study.ions.mz[ion] - study.ions.mz[row])
+            found.setdefault(ion, replace(identity, adduct=adduct, shift_mz=shift))

@@ -128,6 +128,15 @@ def test_a_name_holds_for_the_ions_that_its_mass_explains(named):
     assert named([piece], ions=ions)[3] == ("indoline", 3)
 
 
+def test_an_isotope_is_not_called_by_an_element_that_the_compound_lacks(named):
+    ions = lone_ions([MZ, MZ + 2.0, MZ + 1.0034], [NOISY], [120.0] * 3)
+    labels = ["[M+?]+", "[M+?]+ 81Br", "[M+?]+ 13C"]
+    named(
+        [record()], ions=replace(ions, compound=["C"] * 3, ion=labels, main_ion=np.arange(3) == 0)
+    )
+    assert named.found.columns["ion"] == ["[M+H]+", "[M+H]+ M+2", "[M+H]+ 13C"]
+
+
 def test_a_library_that_cannot_name_anything_is_warned_of(named):
     with pytest.warns(StudyWarning, match="other polarity only"):
         named([record(adduct="[M-H]-")])

@@ -78,12 +78,12 @@ def measure_isotopes(study: StudyIons, rows: Ints) -> IsotopePeaks:
                 heavy[i, cluster, filled[cluster]] = other
                 filled[cluster] += 1
     seen = heavy >= 0
-    owner, other = np.nonzero(seen)[0], heavy[seen]
+    owner, others = np.nonzero(seen)[0], heavy[seen]
     shift, sigma, ratio = np.full((3, *heavy.shape), np.nan)
-    shift[seen] = (ions.mz[other] - ions.mz[rows[owner]]) * charge[owner]
-    ppm = study.calibration.mass_error.at(ions.strength[other])
-    sigma[seen] = ppm * mass_unit(ions.mz[other], False) * charge[owner]
-    ratio[seen] = ions.area_ratio(rows[owner], other)
+    shift[seen] = (ions.mz[others] - ions.mz[rows[owner]]) * charge[owner]
+    ppm = study.calibration.mass_error.at(ions.strength[others])
+    sigma[seen] = ppm * mass_unit(ions.mz[others], False) * charge[owner]
+    ratio[seen] = ions.area_ratio(rows[owner], others)
     expected = ions.area[rows] * ions.mz[rows] * charge * _CARBON_13_PER_DALTON
     usual = (Curve(np.zeros(1), np.array([value])) for value in _USUAL_RATIO_ERROR)
     limit, share = _detection(expected, seen[:, 0, 0])

@@ -92,8 +92,8 @@ def _rank(
         density = student(some.error_ppm - bias[some.owner], sigma[some.owner]) / mz[some.owner]
         return some.log_prior + np.log(1e6 * density)
 
-    parts = finder.near(np.arange(len(rows)), bias, reach)
-    found = Candidates.joined(_hopeful(part, by_mass(part)) for part in parts)
+    batches = finder.near(np.arange(len(rows)), bias, reach)
+    found = Candidates.joined(_hopeful(part, by_mass(part)) for part in batches)
     first = np.flatnonzero(np.diff(found.owner, prepend=-1))
     peaks = with_ratio_error(peaks, found.owner[first], found.ion_atoms[first])
     score = by_mass(found) + isotope_log_odds(peaks, found.owner, found.ion_atoms, found.potassium)

@@ -71,7 +71,7 @@ def _fragments(random: np.random.Generator, formula: str, adduct: str) -> Floats
         if loss <= parent and _can_exist(part := parent - loss):
             parts.append(part)
             masses.add(round(atoms_mass(part) - form.charge * ELECTRON, 5))
-    count = min(random.integers(*_FRAGMENTS), len(masses))
+    count = min(int(random.integers(*_FRAGMENTS)), len(masses))
     mz = np.sort(random.choice(sorted(masses), count, replace=False))
     intensity = random.lognormal(0, 1, count)
     return np.column_stack([mz, intensity / intensity.sum()])
@@ -110,7 +110,8 @@ def library_text(
     design: SimulationDesign, truth: Truth, compounds: list[SimulatedCompound], standards: bool
 ) -> str:
     """An MSP file: another lab's library or, with retention times, the lab's own standards."""
-    random, records = np.random.default_rng([design.seed, 4, standards]), []
+    random = np.random.default_rng([design.seed, 4, standards])
+    records: list[str] = []
     for one in (c for c in compounds if (c.is_standard if standards else c.in_library)):
         scatter = _SCAN_SCATTER if standards else _LIBRARY_SCATTER
         levels = 1000 * one.peaks[:, 1] * random.lognormal(0, scatter, len(one.peaks))
