@@ -13,6 +13,17 @@ from peaksift.core.samples import Sample
 from peaksift.io.results import read_csv
 
 CANDIDATE_LEVEL = 3  # a name of this level is written with a question mark
+FLAG_MEANINGS = {
+    "moved": "in some runs the peak lies far from its usual time",
+    "overlap": "it is not resolved from a neighbour, and their signal was shared by a fit",
+    "complementary": "its area is high where a neighbour's is low",
+    "unexplained": "signal beside it belongs to no feature",
+    "background": "more background than peak was subtracted",
+    "cut off": "the peak runs past the first or last scan",
+    "saturated": "the detector clipped its top",
+    "isotope": "its ratio to its 13C isotope varies between runs",
+    "corrected": "it was edited in a review",
+}
 
 
 def texts(table: pd.DataFrame, column: str) -> pd.Series:

@@ -14,7 +14,7 @@ import xlsxwriter
 from peaksift.core.arrays import Floats
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import PathLike, atomic
-from peaksift.pages.feature_summary import clearest_contrasts, feature_summary, texts
+from peaksift.pages.feature_summary import FLAG_MEANINGS, clearest_contrasts, feature_summary, texts
 
 MOST_AREAS = 3_000_000  # about 30 MB, beyond which a spreadsheet is slow to open
 MOST_COLUMNS = 16_384  # the format's limit
@@ -69,7 +69,7 @@ _DESCRIBED = {
     "compound": ("Compound", TEXT, "Shared by the ions of one compound. It is no database's."),
     "polarity": ("Polarity", TEXT, "The ionisation mode."),
     "probability": ("Probability", "0.00", "That it is a real peak, judged from the raw signal."),
-    "flag": ("Flags", TEXT, "Why its areas deserve a look; `corrected` if edited in a review."),
+    "flag": ("Flags", TEXT, "Why its areas deserve a look."),
     "rsd": ("QC RSD (%)", "0.0", "Relative standard deviation of the areas in the pooled QCs."),
 }
 _ALWAYS = {"feature", "name", "flag"}
@@ -195,6 +195,12 @@ def sheets(study: HandedOn, with_areas: bool) -> dict[str, list[Column]]:
             (name, c.heading, c.meaning) for c in columns if c.meaning and c.heading not in listed
         ]
         listed |= {column.heading for column in columns if column.meaning}
+    used = {flag for cell in _summary(study)["flag"] for flag in cell.split(", ")}
+    key += [
+        ("Features", "Flags", f"{flag}: {meaning}.")
+        for flag, meaning in FLAG_MEANINGS.items()
+        if flag in used
+    ]
     key += [("Samples", "Each row", "An injection, as the sample sheet describes it.")]
     cells = zip(("Sheet", "Column", "Meaning"), zip(*key, strict=True), strict=True)
     return found | {"Key": [Column(heading, TEXT, "", words) for heading, words in cells]}

@@ -8,9 +8,11 @@ from support.reviewed import PAIR, SINGLE, feature_at
 
 from peaksift import load_results
 from peaksift.core.errors import InputError
+from peaksift.core.flags import Flag, flag_words
 from peaksift.core.spectra import FeatureSpectra, MatchedSpectra
 from peaksift.io.feature_spectra import MATCHES_FILE, SPECTRA_FILE
 from peaksift.io.records import save_record
+from peaksift.pages.feature_summary import FLAG_MEANINGS
 from peaksift.pages.review.review import Review
 
 
@@ -30,6 +32,10 @@ def test_bounds_set_to_where_they_were_leave_the_area_as_it_was(out):
     start, stop = review.feature(name)["own_bounds"][3]
     review.edit(name, "bounds", start, stop, sample="B1")
     assert review.feature(name)["areas"] == pytest.approx(results.areas.loc[name].tolist(), 1e-3)
+
+
+def test_every_flag_is_explained():
+    assert set(FLAG_MEANINGS) == {*flag_words(Flag), "corrected"}
 
 
 def test_rows_typed_meanwhile_are_shown_and_never_lost(out):

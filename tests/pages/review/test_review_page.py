@@ -83,7 +83,10 @@ def test_looking_at_features_and_at_any_mass(review):
     assert user.areas == pytest.approx(CAFFEINE.area * SCALES, rel=0.01)
     assert page.locator("#plots .scans").count() == len(FACTORS)
     assert page.locator("#plots .own-bound").count() == 2 * len(FACTORS)
-    user.press("p")
+    page.check("#log")
+    page.click("#areas circle[data-name=A1]")
+    assert "Area in A1" in page.inner_text("#details")
+    user.press("Escape", "p")
     assert page.locator("#plots figcaption span:first-child").all_inner_texts() == list(FACTORS)
     user.press("p")
 

@@ -183,7 +183,7 @@ function showAreas(row) {
     const from = (place * data.colors.length + index) * 5;
     return areas.values ? { name, color, points: runAreas(row, name) } : { name, color, five: [...areas.quantiles.subarray(from, from + 5)] };
   });
-  drawAreas(part("areas"), groups, data.areaLabel);
+  drawAreas(part("areas"), groups, data.areaLabel, part("log").checked);
 }
 
 function showFeature() {
@@ -249,6 +249,7 @@ part("unit").onchange = () => {
   if (row === undefined) part("feature").hidden = true;
   else select(state.rows.includes(state.selected) ? state.selected : row);
 };
+part("log").onchange = showFeature;
 part("more").onchange = drawTable;
 part("download").onclick = download;
 part("previous").onclick = () => turn(-1);

@@ -14,6 +14,7 @@ from peaksift.core.arrays import Floats
 from peaksift.core.corrections import MERGE, Correction
 from peaksift.core.errors import InputError
 from peaksift.io.corrections import FILE_NAME
+from peaksift.pages.feature_summary import FLAG_MEANINGS
 from peaksift.pages.review import raw_views
 from peaksift.pages.review.correction_file import CorrectionFile
 from peaksift.pages.review.reviewed_results import ReviewedResults, stamp_of
@@ -98,6 +99,7 @@ class Review:
             "colors": list(results.classes.colors.items()),
             "polarities": list(dict.fromkeys(run.polarity for run in self._study.runs)),
             "columns": {name: column.tolist() for name, column in self._table().items()},
+            "flags": FLAG_MEANINGS,
             "targets": results.targets,
             "corrections": len(corrections),
             "command": command,
@@ -144,6 +146,7 @@ class Review:
         start = min(feature.rt_min - context, bounds.min() - context / 4)
         stop = max(feature.rt_max + context, bounds.max() + context / 4)
         moved = np.zeros(len(bounds), bool) if feature.moved is None else feature.moved
+        is_overlap = "overlap" in study.metrics.iloc[source].get("flag", "")
         others = [one for one in self._replay.of_mz(feature.mz, feature.polarity) if one.id != name]
         return {
             **_place(feature),
@@ -156,6 +159,7 @@ class Review:
             "uncorrected_areas": study.areas.values[source].tolist(),
             "picked": (study.areas.detected[source] | moved).tolist(),
             "neighbours": list(map(_place, others)),
+            "is_fitted_in_some": is_overlap and bool(moved.any() and not moved.all()),
             "taken_in": [other.id for other in self._replay.taken_in(feature)],
             "edits": [vars(corrections[number]) | {"number": number} for number in feature.edits],
             "ms2": raw_views.ms2_view(self._results.ms2.get(name)),

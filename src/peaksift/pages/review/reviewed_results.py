@@ -13,6 +13,7 @@ import pandas as pd
 from peaksift.core.corrections import UNCORRECTED
 from peaksift.core.errors import InputError
 from peaksift.core.features import Areas
+from peaksift.core.nanstats import row_means
 from peaksift.core.targets import Targets
 from peaksift.io.corrections import APPLIED, read_corrections
 from peaksift.io.feature_spectra import read_ms2
@@ -74,6 +75,7 @@ class ReviewedResults:
             values = pd.read_csv(folder / "normalized.csv", usecols=places).to_numpy(np.float64)
         tests = (read_tests(folder / f"stats/{name}.csv") for name in ("univariate", "linear"))
         table = feature_summary(features, values, pooled, *tests)
+        table["area"] = row_means(areas)
         return table.assign(reason=texts(features, "reason")).set_index("feature")
 
     def _targets(self) -> list[dict[str, Any]]:

@@ -32,7 +32,7 @@ function ticks(low, high, most) {
 }
 
 // Empties `svg` and draws axes. What is added to `inside` is cut off at them.
-function frame(svg, { start, stop, low = 0, high, xTitle, yTitle, xUnit = 1, small, xTicks = true }) {
+function frame(svg, { start, stop, low = 0, high, xTitle, yTitle, xUnit = 1, small, xTicks = true, log }) {
   svg.replaceChildren();
   const { width, height } = svg.getBoundingClientRect();
   const [left, right, top, bottom] = MARGINS[small ? "small" : "full"];
@@ -40,15 +40,15 @@ function frame(svg, { start, stop, low = 0, high, xTitle, yTitle, xUnit = 1, sma
   const x = (value) => left + (across * (value - start)) / (stop - start);
   const y = (value) => top + up * (1 - (value - low) / (high - low));
   const base = top + up;
-  const inside = add(svg, "svg", { x: left, y: top, width: across, height: up + 2, viewBox: `${left} ${top} ${across} ${up + 2}` });
+  const inside = add(svg, "svg", { x: left, y: top, width: across, height: up + 4, viewBox: `${left} ${top} ${across} ${up + 4}` });
   add(svg, "path", { d: `M${left} ${top}V${base}h${across}`, fill: "none", stroke: AXIS });
   const size = small ? { "font-size": 10 } : {};
   for (const tick of xTicks ? ticks(start / xUnit, stop / xUnit, Math.max(3, across / 65)) : []) {
     add(svg, "path", { d: `M${x(tick * xUnit)} ${base}v4`, stroke: AXIS });
     label(svg, x(tick * xUnit), base + (small ? 14 : 19), tick, "middle", size);
   }
-  for (const tick of ticks(low, high, Math.max(3, up / 40))) {
-    label(svg, left - 5, y(tick) + 4, short(low < 0 ? Math.abs(tick) : tick), "end", size);
+  for (const tick of ticks(low, high, Math.max(3, up / (log ? 18 : 40))).filter((tick) => !log || Number.isInteger(tick))) {
+    label(svg, left - 5, y(tick) + 4, short(log ? 10 ** tick : low < 0 ? Math.abs(tick) : tick), "end", size);
   }
   if (xTitle && !small) label(svg, left + across / 2, height - 4, xTitle);
   if (yTitle && !small) label(svg, 0, 0, yTitle, "middle", { transform: `translate(11 ${top + up / 2}) rotate(-90)` });
@@ -108,11 +108,15 @@ export function fiveNumbers(values) {
 }
 
 // A group has `name`, `color`, and either `points` ({name, value, hollow, chosen}) or `five` numbers.
-export function drawAreas(svg, groups, yTitle) {
+// On a `log` axis, zeros lie at its foot.
+export function drawAreas(svg, groups, yTitle, log = false) {
   const fives = groups.map(({ points, five }) => five ?? fiveNumbers(points.map((point) => point.value)));
-  const high = 1.06 * (highest(fives.map((five) => five[4])) || 1);
-  const low = Math.min(0, ...fives.map((five) => five[0] || 0));
-  const { inside, x, y, base, across } = frame(svg, { start: 0, stop: groups.length, low, high, yTitle, xTicks: false });
+  const top = 1.06 * (highest(fives.map((five) => five[4])) || 1);
+  const values = groups.flatMap(({ points, five }) => five ?? points.map((point) => point.value));
+  const least = values.reduce((lowest, value) => (value < lowest && (value > 0 || !log) ? value : lowest), top);
+  const [low, high] = log ? [Math.floor(Math.log10(least / 2)), Math.ceil(Math.log10(top))] : [Math.min(0, least), top];
+  const { inside, x, base, across, ...plot } = frame(svg, { start: 0, stop: groups.length, low, high, yTitle, xTicks: false, log });
+  const y = (value) => plot.y(log ? Math.max(Math.log10(Math.max(value, 0)), low) : value);
   const slot = across / groups.length;
   const half = Math.min(18, 0.35 * slot);
   groups.forEach(({ name, color, points = [] }, place) => {

@@ -18,6 +18,9 @@ from peaksift.processing.corrections.remeasure import Remeasured, remeasure
 from peaksift.processing.corrections.replay import Feature, Replay, describe
 from peaksift.processing.corrections.stored_study import StoredStudy
 from peaksift.processing.quantify.metrics import RATIOS
+from peaksift.processing.quantify.peak_descriptors import DESCRIPTORS
+
+_OF_THE_SIGNAL = {"background", "cut off", "isotope"}  # flags that no choice of bounds settles
 
 
 @dataclass(frozen=True)
@@ -95,16 +98,21 @@ def _with_corrected(flag: str) -> str:
 def _put_metrics(
     metrics: pd.DataFrame, features: dict[int, Feature], measured: Remeasured, study: StoredStudy
 ) -> None:
-    """Doubts about the old bounds stay for as long as some run has them."""
+    """The old bounds' flags and descriptors of shape stay for as long as some run has them."""
     new = measured.metrics.set_axis(list(features))
     types = np.array([study.samples[study.column_of[name]].type for name in measured.areas.samples])
     for name, kind in RATIOS.items():
         new[name] = _bounded(new[name], measured.areas.values, types, kind, study.metrics[name])
+    partly = [row for row, feature in features.items() if not feature.moved_in_all]
+    shapes = metrics.columns.intersection([*DESCRIPTORS, "peak_disagreement"])
+    new.loc[partly, shapes] = metrics.loc[partly, shapes]
     for name in new.columns.intersection(metrics.columns).difference(["feature", "flag"]):
         metrics.loc[new.index, name] = new[name].astype(metrics[name].dtype)
     for row, feature in features.items():
         if feature.moved_in_all:
-            metrics.at[row, "flag"] = _with_corrected(new.at[row, "flag"] if "flag" in new else "")
+            lasting = _OF_THE_SIGNAL.intersection(metrics.at[row, "flag"].split(";"))
+            flags = filter(None, [new.at[row, "flag"], *sorted(lasting)])
+            metrics.at[row, "flag"] = _with_corrected(";".join(flags))
 
 
 def _bounded(

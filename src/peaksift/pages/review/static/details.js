@@ -17,11 +17,11 @@ function showAreas(feature, state) {
     color,
     points: measured.filter((line) => state.classes[line.run] === name).map(({ name, area, run, chosen }) => ({ name, value: area, chosen, hollow: !feature.picked[run] })),
   }));
-  drawAreas(element("areas"), groups, "Area");
+  drawAreas(element("areas"), groups, "Area", element("log").checked);
   const chosen = measured.find((line) => line.chosen);
   const typical = (areas) => fiveNumbers((chosen ? [chosen] : measured).map(({ run }) => areas[run] ?? 0))[2];
   const [now, before] = [typical(feature.areas), typical(feature.uncorrected_areas)];
-  const text = `${chosen ? `Area in ${chosen.name}` : "Median area"}: ${short(now)}${now === before ? "" : `, was ${short(before)}`}`;
+  const text = `${chosen ? `Area in ${chosen.name}` : "Median area of all runs"}: ${short(now)}${now === before ? "" : `, was ${short(before)}`}`;
   caption("areas-caption", measured.length ? text : "No run covers these bounds");
 }
 

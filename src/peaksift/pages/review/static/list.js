@@ -26,14 +26,16 @@ export function status(row) {
   return isKept(row) ? "kept" : `rejected: ${value("reason", row).replaceAll(";", ", ")}`;
 }
 
-// Each has its words, its test, and what it is sorted by. Rejecting a feature leaves it in place.
+// Rejecting a feature leaves it in its list.
 const wasKept = (row) => !value("reason", row) || value("edited", row);
+const significantThenLargest = (row) => (leastQ(row) < SIGNIFICANCE ? 0 : 100) - Math.log10(1 + value("area", row));
+// Each has its words, its test, and what it is sorted by.
 const LISTS = {
   significant: ["Significant", (row) => leastQ(row) < SIGNIFICANCE, leastQ],
-  flagged: ["Flagged", (row) => wasKept(row) && doubts(row).length > 0],
+  flagged: ["Flagged", (row) => wasKept(row) && doubts(row).length > 0, significantThenLargest],
   known: ["Known compounds"],
   named: ["Named", (row) => value("name", row)],
-  kept: ["Kept", wasKept],
+  kept: ["Kept, largest first", wasKept, (row) => -value("area", row)],
   rejected: ["Rejected, likeliest first", (row) => value("reason", row) || !isKept(row), (row) => -value("probability", row)],
   corrected: ["Corrected", (row) => value("edited", row) || value("pending", row)],
   all: ["All features", () => true],

@@ -101,9 +101,20 @@ function factsOf(row) {
     stated("q_model", (value) => `q (model) ${short(value)}`),
     stated("q", (value) => `q (ranks) ${short(value)}`),
   ];
-  const flags = stated("flag", (value) => value && `flags: ${value}`);
-  const earlier = list.value("pending", row) ? [] : [flags, ...figures];
+  const earlier = list.value("pending", row) ? [] : figures;
   return [list.status(row), list.value("ion", row), list.value("polarity", row), ...earlier];
+}
+
+function showFlags(row) {
+  const flags = (list.value("flag", row) ?? "").split(", ").filter((flag) => flag && flag !== "corrected");
+  element("flags").textContent = flags.map((flag) => `${flag}: ${state.flags[flag] ?? "see the manual"}`).join(" · ");
+}
+
+function cautions({ taken_in, is_fitted_in_some }) {
+  return [
+    taken_in?.length && `These bounds hold the apex of ${taken_in.join(", ")}, whose signal is then counted twice. Merge them, or reject one.`,
+    is_fitted_in_some && "Your bounds count all signal inside them, while the other runs' areas are fitted shares of an overlap. To treat the runs alike, set the bounds for all runs first.",
+  ].filter(Boolean);
 }
 
 function editText({ action, rt_min, rt_max, rt_split, sample, note }) {
@@ -148,8 +159,8 @@ function show() {
   element("title").textContent = [shown.name, shown.compound ?? list.value("name", row), place].filter(Boolean).join(" · ");
   const aboutCompound = shown.compound && `No feature. ${shown.bounds ? "Grey is where targets.csv measured it." : ""}`;
   element("facts").textContent = shown.name ? factsOf(row).filter(Boolean).join(" · ") : (aboutCompound ?? "");
-  const twice = shown.taken_in?.length ? [`These bounds hold the apex of ${shown.taken_in.join(", ")}, whose signal is then counted twice. Merge them, or reject one.`] : [];
-  say("notice", [...twice, ...state.notices].join("\n"));
+  showFlags(row);
+  say("notice", [...cautions(shown), ...state.notices].join("\n"));
   element("run").replaceChildren(new Option("All runs", ""), ...shown.lines.map((line) => new Option(line.name, line.run)));
   element("run").value = view.run ?? "";
   const pressed = { panels: view.inPanels, "same-height": view.sameHeight, split: view.splitting, magnify: view.zoom > 1 };
@@ -234,7 +245,8 @@ element("magnify").onclick = () => adjust({ zoom: MAGNIFICATIONS[MAGNIFICATIONS.
 element("wider").onclick = () => shown && scaleTime(2);
 element("narrower").onclick = () => shown && scaleTime(0.5);
 element("whole").onclick = () => shown && (shown.name ? openChromatogram({ mz: shown.mz, polarity: shown.polarity }) : showRange({}));
-element("whole-spectrum").onchange = show;
+element("whole-spectrum").onchange = element("log").onchange = show;
+element("areas").onclick = ({ target }) => target.matches("circle") && adjust({ run: state.runs.indexOf(target.dataset.name) });
 element("run").onchange = ({ target }) => {
   adjust({ run: target.value === "" ? null : +target.value });
   target.blur();
