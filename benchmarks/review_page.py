@@ -8,7 +8,6 @@ The repeated runs share their files, so reading them from a cold disk is not mea
 import argparse
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import time
@@ -18,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.common import print_machine, print_table
@@ -42,7 +42,6 @@ def enlarge(source: Path, folder: Path, count: int) -> None:
         for number, run in enumerate(old)
     ]
     inner = folder / "intermediate"
-    shutil.rmtree(inner, ignore_errors=True)
     (inner / "runs").mkdir(parents=True)
     write_samples(folder / "samples.csv", samples)
     for name in ("features.csv", "provenance.json", "intermediate/metrics.parquet"):
@@ -66,19 +65,24 @@ def enlarge(source: Path, folder: Path, count: int) -> None:
     peaks.to_parquet(folder / "peaks.parquet", index=False, row_group_size=PEAKS_PER_BLOCK)
 
 
-def seconds(page: Page, act: Callable[[], object]) -> float:
-    """From an action until its answer is painted."""
-    started = time.perf_counter()
+def seconds(page: Page, act: Callable[[], object]) -> tuple[float, float]:
+    """From an action until its answer is painted: by the clock, and the CPU time spent."""
+    started, spent = time.perf_counter(), cpu_seconds()
     act()
-    page.wait_for_function("!('busy' in document.body.dataset)")
+    page.wait_for_selector("body:not([data-busy])")
     page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
-    return time.perf_counter() - started
+    return time.perf_counter() - started, cpu_seconds() - spent
+
+
+def cpu_seconds() -> float:
+    """Of the server and all the browser's processes."""
+    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children(recursive=True))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path, help="a folder of `peaksift run`")
-    parser.add_argument("work", type=Path, help="a folder for the large study")
+    parser.add_argument("work", type=Path, help="a new folder for the large study")
     parser.add_argument("--runs", type=int, default=1000)
     args = parser.parse_args()
     enlarge(args.results, args.work, args.runs)
@@ -89,23 +93,19 @@ def main() -> None:
             with sync_playwright() as playwright:
                 browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
                 page = browser.new_page()
+                page.set_default_timeout(300_000)
                 page.goto(server.stdout.readline().split()[-1])
                 page.wait_for_selector("body[data-view]:not([data-busy])")
                 press, opening, moving = page.keyboard.press, [], []
-                for _ in range(15):
+                for _ in range(9):
                     opening.append(seconds(page, lambda: press("ArrowDown")))
-                for _ in range(3):
-                    page.focus("#to")
-                    moving.append(seconds(page, lambda: press("Enter")))
-                    seconds(page, lambda: press("u"))
-                    seconds(page, lambda: press("ArrowDown"))
+                page.focus("#to")
+                moving.append(seconds(page, lambda: press("Enter")))
         finally:
             server.kill()
     times = {"Open a feature": opening, "Set its bounds in all runs": moving}
-    rows = [
-        (name, f"{statistics.median(own):.2f}", f"{max(own):.2f}") for name, own in times.items()
-    ]
-    print_table([f"{args.runs:,} runs", "Median (s)", "Slowest (s)"], rows)
+    rows = [(name, *np.median(own, axis=0).round(2)) for name, own in times.items()]
+    print_table([f"{args.runs:,} runs, medians", "Seconds", "CPU seconds"], rows)
 
 
 if __name__ == "__main__":

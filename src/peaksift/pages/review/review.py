@@ -168,6 +168,9 @@ class Review:
     def _areas(self, feature: Feature) -> Floats:
         if feature.moved is None or feature.own_bounds is None:
             return self._study.areas.values[feature.sources[0]]
+        edits = [self._file.corrections[number].content for number in feature.edits]
+        if edits == self._applied.get(feature.id):
+            return self._results.areas.values[self._results.areas.features.index(feature.id)]
         key = feature.sources, feature.own_bounds.tobytes(), feature.moved.tobytes()
         if key not in self._measured:
             self._measured[key] = remeasured_areas(self._study, feature)

@@ -36,7 +36,7 @@ def stamp_of(folder: Path) -> list[int]:
 
 
 class ReviewedResults:
-    """`study` is as it was before any correction, and `summary` as the last analysis left it."""
+    """`study` is as it was before any correction, `areas` and `summary` as last analysed."""
 
     def __init__(self, folder: Path, settings: Mapping[str, Any]) -> None:
         self.folder, self.stamp = folder, stamp_of(folder)
@@ -61,13 +61,14 @@ class ReviewedResults:
             settings["fill"]["ppm"],
             _keeping_open(len(runs)),
         )
+        self.areas = load_record(folder / "intermediate/areas.npz", Areas, mapped=True)
         self.summary = self._summary()
         self.ms2 = read_ms2(folder)
         self.targets = self._targets() if settings["compounds"]["known"] else []
 
     def _summary(self) -> pd.DataFrame:
         folder, features = self.folder, read_csv(self.folder / "features.csv")
-        areas = load_record(folder / "intermediate/areas.npz", Areas, mapped=True).values
+        areas = self.areas.values
         pooled = [sample for sample in self.samples if sample.type == "qc"]
         values = areas[:, [sample.type == "qc" for sample in self.samples]]
         if pooled and (folder / "normalized.csv").is_file():

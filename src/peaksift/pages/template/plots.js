@@ -85,10 +85,11 @@ export function drawTraces(svg, { lines, bounds, start, stop, minutes, sameHeigh
     const points = line.times.map((time, i) => `${x(time).toFixed(1)},${y(Math.min(line.values[i], 50 * high)).toFixed(1)}`);
     const own = line.bounds ? points.filter((_, i) => isWithin(line.times[i], line.bounds)) : [];
     const opacity = line.chosen || small ? 1 : faded ? 0.25 : lines.length > 100 ? 0.35 : 0.8;
-    const group = add(inside, "g", { class: "trace", stroke: line.color, fill: "none", "stroke-linejoin": "round", "stroke-width": line.chosen ? 2.2 : 1.3, opacity });
+    // The opacity of a whole group would cost the browser a layer for each trace.
+    const group = add(inside, "g", { class: "trace", stroke: line.color, fill: "none", "stroke-linejoin": "round", "stroke-width": line.chosen ? 2.2 : 1.3, "stroke-opacity": opacity });
     group.dataset.name = line.name;
     add(group, "title", {}, line.name);
-    add(group, "polyline", { points: points.join(" "), opacity: line.bounds ? 0.45 : 1 });
+    add(group, "polyline", { points: points.join(" "), "stroke-opacity": line.bounds ? 0.45 * opacity : opacity });
     if (own.length) add(group, "path", { d: `M${own.join("L")}` });
     if (line.marked && points.length) add(group, "path", { class: "scans", d: `M${points.join("h0M")}h0`, "stroke-width": 3.4, "stroke-linecap": "round" });
     for (const bound of line.bounds && !small ? line.bounds : []) {
@@ -133,7 +134,7 @@ export function drawAreas(svg, groups, yTitle, log = false) {
     points.forEach((point, i) => {
       const spread = points.length > 1 ? ((i * 0.618034) % 1) - 0.5 : 0;
       const r = point.chosen ? 6 : points.length > 60 ? 1.8 : 3.2;
-      const dot = add(inside, "circle", { cx: middle + 1.7 * half * spread, cy: y(point.value), r, stroke: color, fill: point.hollow ? "white" : color, opacity: 0.85 });
+      const dot = add(inside, "circle", { cx: middle + 1.7 * half * spread, cy: y(point.value), r, stroke: color, fill: point.hollow ? "white" : color, "fill-opacity": 0.85 });
       dot.dataset.name = point.name;
       add(dot, "title", {}, `${point.name}: ${short(point.value)}`);
     });
