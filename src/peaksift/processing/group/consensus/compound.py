@@ -10,7 +10,7 @@ from peaksift.core.signal import smoothed
 
 SMOOTHING = 0.15  # the smoother's sigma, in usual widths at half height
 LEAST_SMOOTHING = 0.5  # and in scans
-BACKGROUND_WIDTHS = 3  # a region's background is its lowest mean over this long a stretch
+BACKGROUND = 0.3  # the quantile of a region's trace that counts as its background
 
 
 class Scales(NamedTuple):
@@ -105,18 +105,17 @@ def prepared(
     """The first fields of `Chromatograms`, for traces that start at the grid's cell `first`."""
     runs, size = values.shape
     raw, smooth, own = np.empty((runs, size)), np.zeros((runs, size)), np.empty((runs, size))
-    background, stretch = np.zeros(runs), min(int(BACKGROUND_WIDTHS * scales.usual) + 1, size)
+    background = np.zeros(runs)
     for run in range(runs):
-        total, lowest, top = 0.0, np.inf, 0.0
+        filled = 0
         for i in range(size):
             raw[run, i], own[run, i] = values[run, i], seconds[run, first + i]
-            total += raw[run, i] - (raw[run, i - stretch] if i >= stretch else 0.0)
-            lowest, top = min(lowest, total) if i >= stretch - 1 else lowest, max(top, total)
-        if top > 0:
-            background[run] = max(lowest, 0.0) / stretch
+            filled += values[run, i] > 0
+        if filled:
             trace = smoothed(raw[run], smoothing_of(scales.scan, scales.usual))
             for i in range(size):
                 smooth[run, i] = trace[i]
+            background[run] = quantile(trace, BACKGROUND) if 2 * filled > size else 0.0
     return raw, smooth, own, background
 
 

@@ -14,7 +14,6 @@ from peaksift.processing.group.consensus.compound import (
     cell_of,
     highest_first,
     level_at,
-    median_difference,
 )
 from peaksift.processing.group.consensus.evidence import point_noise
 from peaksift.processing.group.consensus.shapes import (
@@ -28,9 +27,10 @@ from peaksift.processing.group.consensus.shapes import (
 )
 
 LEARNT_FROM = 8  # runs
-PICKED_SD, UNPICKED_SD = 0.2, 0.3  # of an apex, in widths
+PICKED_SD, UNPICKED_SD = 0.3, 0.3  # of an apex, in widths
 DISTANCE_SD = 0.04  # of the distance between two apexes,
 OWN_MOVE = 0.75  # unless they were picked this much nearer or further apart than usual
+MIXED_UP = 0.25  # of the way
 CURVE_ERROR = 0.002  # of the highest point: how well a curve can follow a real peak's foot
 CURVE_DOUBT = 0.003  # of its area: what a curve may misplace, however well it fits
 LEAST_PICKED = 0.02  # a picked peak keeps this share of its height, whatever the fit
@@ -38,7 +38,7 @@ RARE = 0.3  # of the runs that have any of the compounds
 DOMINANT = 0.7  # of all curves at its apex
 ABOVE_CURVES = 1.5  # up to this many times their sum, the signal is the curves'
 FAINT_FLOORS = 10.0  # a lower trace tells its curves' heights, but not their shapes
-FIRST_ROUNDS, ROUNDS, FAINT_ROUNDS = 4, 7, 2
+FIRST_ROUNDS, ROUNDS, FAINT_ROUNDS = 8, 10, 2
 CURVE = 2 + SHAPE  # a fitted curve's fields: its height, its apex and its shape
 
 
@@ -60,24 +60,45 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
     rows = compounds.rows[chain]
     # A side that faces a neighbour looks too wide, so the first guess is near the narrower one.
     halves = np.column_stack([rows["half_before"], rows["half_after"]])
-    halves = np.minimum(halves, 1.5 * halves.min(axis=1, keepdims=True))
+    halves = np.minimum(halves, 1.2 * halves.min(axis=1, keepdims=True))
     shapes = np.empty((len(chain), SHAPE))
     shapes[:, :2], shapes[:, 2:] = np.log(halves), USUAL_TAILS
     width = float(halves.sum(axis=1).min())
-    signal = _above_baseline(traces, peaks["start"].min(axis=0), peaks["stop"].max(axis=0), width)
-    position, picked = peaks["apex"] - signal.first, compounds.height[chain]
-    observed, own = _first_guess(traces, signal, position, picked, shapes)
-    count = len(chain)
+    picked, count = compounds.height[chain], len(chain)
+    other, mixed_up = _other_reading(peaks["apex"], picked, rows["home"])
+    start = np.minimum(peaks["start"], peaks["start"] + other - peaks["apex"])
+    stop = np.maximum(peaks["stop"], peaks["stop"] + other - peaks["apex"])
+    signal = _above_baseline(traces, start.min(axis=0), stop.max(axis=0), width)
+    readings = [
+        _first_guess(traces, signal, apex - signal.first, picked, shapes)
+        for apex in ([other, peaks["apex"]] if mixed_up.any() else [other])
+    ]
+    observed, own = readings[0]
 
     # The shapes are learnt where each compound is strongest.
     evidence = np.where(picked.any(axis=1, keepdims=True), picked, own[:, :count].T)
-    runs = np.unique(
-        np.concatenate([highest_first(row, LEARNT_FROM // count + 1) for row in evidence])
-    )
+    chosen = [highest_first(row, LEARNT_FROM // count + 1) for row in evidence]
+    runs = np.unique(np.concatenate(chosen))
     fit_curves(observed, runs, shapes, own, True, FIRST_ROUNDS)
-    _keep_distances(observed, runs, position, shapes, own)
+    apexes = slice(count, 2 * count)
+    fitted = np.median(np.diff(own[runs, apexes]), axis=0)
+    guessed = np.median(np.diff(observed.expected[runs, apexes]), axis=0)
+    for reading in readings:
+        _keep_distances(*reading, np.maximum(fitted, guessed / 1.5), guessed, shapes)
     fit_curves(observed, runs, shapes, own, True, ROUNDS)
-    curves = _fit_others(observed, runs, shapes, own, traces.floor)
+    pending = mixed_up.copy()
+    pending[np.setdiff1d(np.arange(len(own)), runs, assume_unique=True)] = True
+    misfit = _fit_each(observed, own, pending, shapes, traces.floor)
+    if mixed_up.any():
+        better = _fit_each(*readings[1], mixed_up, shapes, traces.floor) < misfit
+        own[better] = readings[1][1][better]
+        swapped = mixed_up & ~better
+        for bound in ("start", "stop"):
+            peaks[bound] += swapped * (other - peaks["apex"])
+        picked = picked * ~swapped
+    curves = np.empty((len(own), count, CURVE))
+    curves[:, :, 0], curves[:, :, 1] = own[:, :count], own[:, apexes]
+    curves[:, :, 2:] = shapes + own[:, None, 2 * count :]
     curves[:, :, 0] = np.maximum(curves[:, :, 0], LEAST_PICKED * picked.T)
     curves[:, :, 1] += signal.first
     found = np.count_nonzero(picked, axis=1)
@@ -85,6 +106,24 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
     absent = _drop_unseen(curves, (picked == 0) & rare[:, None])
     _divide(traces, signal, curves, absent, peaks, width)
     return curves
+
+
+def _other_reading(apex: Floats, picked: Floats, home: Floats) -> tuple[Floats, Flags]:
+    """A peak that was picked well on the way to an unpicked neighbour may be that neighbour's, or
+    the top of both. Gives the apexes if both are at home instead, and the runs where they differ.
+    """
+    other, late, gaps = apex.copy(), apex - home[:, None], np.diff(home)[:, None]
+    early_only, late_only = (
+        (picked[:-1] > 0) & (picked[1:] == 0),
+        (picked[:-1] == 0) & (picked[1:] > 0),
+    )
+    mixed_up = (early_only & (late[:-1] > MIXED_UP * gaps)) | (
+        late_only & (late[1:] < -MIXED_UP * gaps)
+    )
+    mixed_up &= np.minimum(np.abs(late[:-1]), np.abs(late[1:])) < 1.5 * gaps
+    other[:-1] = np.where(mixed_up, home[:-1, None], other[:-1])
+    other[1:] = np.where(mixed_up, home[1:, None], other[1:])
+    return other, mixed_up.any(axis=0)
 
 
 @kernel
@@ -120,7 +159,7 @@ def _first_guess(
         for k in range(count):
             level = level_at(traces.smooth, run, signal.first + position[k, run])
             level -= level_at(signal.base, run, position[k, run])
-            own[run, k] = max(level, 0.0) * (0.9 if picked[k, run] > 0 else 0.3)
+            own[run, k] = max(level, 0.0) * 0.8
             own[run, count + k] = expected[run, count + k] = position[k, run]
             spread = (PICKED_SD if picked[k, run] > 0 else UNPICKED_SD) * _width(shapes[k])
             precision[run, k], precision[run, count + k] = 1 / (3 * top) ** 2, 1 / spread**2
@@ -136,43 +175,41 @@ def _width(shape: Floats) -> float:
 
 @kernel
 def _keep_distances(
-    observed: Observed, runs: Ints, position: Floats, shapes: Floats, own: Floats
+    observed: Observed, own: Floats, fitted: Floats, guessed: Floats, shapes: Floats
 ) -> None:
     """Neighbours mostly keep their distance, which the runs together tell better than one does."""
-    count, values = len(shapes), np.empty((4, len(runs)))
+    count, expected = len(shapes), observed.expected
     for k in range(1, count):
-        for i, run in enumerate(runs):
-            values[0, i], values[1, i] = own[run, count + k], own[run, count + k - 1]
-            values[2, i], values[3, i] = position[k, run], position[k - 1, run]
-        fitted = median_difference(values[0], values[1])
-        picked, width = median_difference(values[2], values[3]), _width(shapes[k])
+        width, late = _width(shapes[k]), count + k
         for run in range(len(own)):
-            if abs(position[k, run] - position[k - 1, run] - picked) < OWN_MOVE * width:
-                observed.expected[run, 2 * count + SHAPE + k] = max(fitted, picked / 1.5)
+            if (
+                abs(expected[run, late] - expected[run, late - 1] - guessed[k - 1])
+                < OWN_MOVE * width
+            ):
+                expected[run, 2 * count + SHAPE + k] = fitted[k - 1]
                 observed.precision[run, 2 * count + SHAPE + k] = 1 / (DISTANCE_SD * width) ** 2
+                # The lower of the two starts at that distance from the higher.
+                off = own[run, late] - own[run, late - 1] - fitted[k - 1]
+                if own[run, k] < own[run, k - 1]:
+                    own[run, late] -= off
+                else:
+                    own[run, late - 1] += off
 
 
 @kernel
-def _fit_others(
-    observed: Observed, fitted: Ints, shapes: Floats, own: Floats, floor: Floats
+def _fit_each(
+    observed: Observed, own: Floats, wanted: Flags, shapes: Floats, floor: Floats
 ) -> Floats:
-    """Fit the runs that are not yet `fitted`, each with the learnt shapes, and give all curves."""
-    count, one, place = len(shapes), np.empty(1, np.int64), 0
-    curves = np.empty((len(own), count, CURVE))
+    """Fit the `wanted` runs one by one with the learnt shapes. Gives their misfits."""
+    one, misfit = np.empty(1, np.int64), np.full(len(own), np.inf)
     for run in range(len(own)):
         one[0], top = run, 0.0
         for value in observed.signal[run]:
             top = value if value > top else top
-        if place < len(fitted) and fitted[place] == run:
-            place += 1
-        elif top > 0:
+        if wanted[run] and top > 0:
             rounds = ROUNDS if top > FAINT_FLOORS * floor[run] else FAINT_ROUNDS
-            fit_curves(observed, one, shapes, own, place < 0, rounds)
-        for k in range(count):
-            curves[run, k, 0], curves[run, k, 1] = own[run, k], own[run, count + k]
-            for part in range(SHAPE):
-                curves[run, k, 2 + part] = shapes[k, part] + own[run, 2 * count + part]
-    return curves
+            misfit[run] = fit_curves(observed, one, shapes, own, not wanted[run], rounds)
+    return misfit
 
 
 @kernel

@@ -22,7 +22,7 @@ NEIGHBOUR_SD = (0.05, 0.05, 0.02, 0.02)
 RUN_SD = (0.1, 0.1, 0.04, 0.04)
 MISFIT = 0.15  # a real peak may stand this share above its curve
 FURTHEST_SDS = 2.5  # no apex moves further from where it is expected
-OUTLIER_SDS = 3.0
+OUTLIER_SDS = 10.0
 NEGLIGIBLE = 11.0  # a curve ends where it has fallen by this many powers of e
 SETTLED, LEAST_GAIN = 0.01, 0.5  # a round that gains less of the misfit is the last
 _LN2 = math.log(2)
@@ -82,11 +82,11 @@ def _side(log_width: float, tail: float) -> tuple[float, float, float]:
 @kernel
 def fit_curves(
     observed: Observed, runs: Ints, shapes: Floats, own: Floats, learn: bool, rounds: int
-) -> None:
+) -> float:
     """Improve the rows `runs` of `own`, and with `learn` also `shapes`, by Levenberg-Marquardt.
 
     `shapes` has a row a compound. A row of `own` holds a run's heights, its apexes and its change
-    of the shapes.
+    of the shapes. Gives the misfit.
     """
     count, width, shared = len(shapes), own.shape[1], shapes.size * learn
     size, damping = shared + len(runs) * width, 1e-3
@@ -133,6 +133,7 @@ def fit_curves(
         shapes[i // SHAPE, i % SHAPE] = values[i]
     for i in range(size - shared):
         own[runs[i // width], i % width] = values[shared + i]
+    return misfit
 
 
 @kernel

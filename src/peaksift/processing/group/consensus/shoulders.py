@@ -19,6 +19,7 @@ from peaksift.processing.group.consensus.compound import (
 )
 from peaksift.processing.group.consensus.evidence import (
     CLEAR_FLOORS,
+    FAR_VALLEY,
     RIPPLE,
     bump_at,
     is_more_than_a_step,
@@ -30,7 +31,7 @@ from peaksift.processing.group.consensus.outline import profile_of
 STRONG_FLOORS = 15.0  # a weaker peak's shape is too noisy to show a shoulder
 PROFILE_RUNS = 15
 NEAREST = 0.7  # in widths from the apex
-LEAST_SIGMAS = 7.0
+LEAST_SIGMAS, VALLEY_SIGMAS = 7.0, 4.0  # fewer will do for a bump beyond a true valley
 LEAST_SHARE = 0.03  # of the level at the shoulder
 JUMP, JUMPING_RUNS = 0.3, 0.15  # apexes that lie this many widths off the usual, in so many runs
 TWIN_SIZE = 0.05  # of the height
@@ -161,6 +162,7 @@ def _fill_shoulder(
     one["home"], one["half_before"] = compounds.rows[host]["home"] + late, width / 2
     one["half_after"], one["picked_width"] = width / 2, width
     one["before"], one["after"] = (width, rest) if late > 0 else (rest, width)
+    one["heavy_share"] = np.nan
     one["lighter"], one["part_of"], one["host"] = -1, k, host
     one["sure"], one["usual"], one["common"] = True, True, compounds.rows[host]["common"]
     one["moved"], one["unresolved"] = compounds.rows[host]["moved"], False
@@ -194,7 +196,7 @@ def shoulder_between(
             profile_of(traces, runs, position, middle, after, CLEAR_FLOORS, 0.75),
             1 - 2 * (latest < 0),
         )
-        flank = cell_of(middle + step * width, len(profile))
+        flank = cell_of(middle + step * width / 2, len(profile))
         if upper[flank] - profile[flank] < STEADY:
             profile = upper
     if width > 1.5 * traces.usual:
@@ -215,6 +217,7 @@ def shoulder_between(
             if math.isnan(noise):
                 noise = smoothed_noise(traces, runs, position, width)
                 noise *= QUANTILE_NOISE / math.sqrt(len(runs))
-            if size * top >= LEAST_SIGMAS * noise * point_noise(level * top, traces.floor[typical]):
+            sigmas = VALLEY_SIGMAS if bump.valley <= FAR_VALLEY * level else LEAST_SIGMAS
+            if size * top >= sigmas * noise * point_noise(level * top, traces.floor[typical]):
                 best, place = size, late
     return place
