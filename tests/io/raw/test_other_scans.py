@@ -52,6 +52,19 @@ def test_unmarked_high_energy_scans_are_left_out(load, energies):
     assert_same_run(load(spectra, warning="high-energy"), clean_run(**NOISY))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_stray_points_before_a_lone_peak_make_no_slip(load, seed):
+    peaks = PEAKS[1::5]
+    low = clean_spectra(peaks, noise=10, seed=seed)
+    high = clean_spectra(scaled(peaks, 0.15), TIMES + 0.25, noise=10, seed=seed + 9)
+    for peak in peaks:
+        stray = high[int(2 * peak.apex) - 40]
+        high[int(2 * peak.apex) - 40] = replace(
+            stray, mz=np.append(stray.mz, peak.mz), intensity=np.append(stray.intensity, 500)
+        )
+    np.testing.assert_array_equal(load(in_time(low, high), warning="high-energy").times, TIMES)
+
+
 @pytest.mark.parametrize("slip", ["lost", "inserted"])
 def test_cycle_that_slips_keeps_the_low_energy_scans(load, slip):
     spectra = in_time(clean_spectra(**NOISY), fragmented(0.15, 0.25))

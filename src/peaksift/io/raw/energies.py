@@ -20,6 +20,7 @@ _CLEAR_BEND = np.log(1.2)
 _LEAST_BEAT = 0.1  # real runs score under 0.03 if ordinary, and over 0.2 if they alternate
 _CYCLES_AHEAD, _CYCLES_A_STEP = 24, 3  # of the search for a slip
 _MEMORY_SCANS = 200
+_KNOWN_OVER_CHANCE = 4.5  # a few stray points at an m/z say nothing of its later ions
 _SLIP_EVIDENCE = 3.5  # standard errors
 _NEARLY_AS_LIKELY = 0.6  # of the best start's evidence
 # Fragmenting lowers the ions' mean m/z, and mostly their sum. The sum is the less sure sign, as
@@ -84,15 +85,20 @@ def _phases(scans: Scans, period: int) -> Ints:
     bins = np.nan_to_num(np.rint(_highest_ions(scans, number) / (2 * _SAME_ION_MZ)))
     names, ion = np.unique(bins.ravel(), return_inverse=True)
     ion, known = ion.reshape(bend.shape), np.zeros(len(names), np.complex128)
+    chance = np.zeros(len(names))  # the square of `known` that noise alone would give
     oddness, phase = _oddness(scans, period), number % period
     start, step = 0, _CYCLES_A_STEP * period
     while start < len(scans):
         ahead = slice(start, start + _CYCLES_AHEAD * period)
         waves = bend[ahead] * np.exp(2j * np.pi * phase[ahead, None] / period)
-        at, shift = _slip(waves * known[ion[ahead]].conj(), oddness[ahead], period)
+        before = known[ion[ahead]]
+        before[np.abs(before) ** 2 < _KNOWN_OVER_CHANCE * chance[ion[ahead]]] = 0
+        at, shift = _slip(waves * before.conj(), oddness[ahead], period)
         passed = min(at, step)
         known *= np.exp(-passed / _MEMORY_SCANS)
         np.add.at(known, ion[ahead][:passed], waves[:passed])
+        chance *= np.exp(-2 * passed / _MEMORY_SCANS)
+        np.add.at(chance, ion[ahead][:passed], np.abs(waves[:passed]) ** 2)
         start += passed
         if at < step and shift:
             phase[start:] = (phase[start:] - shift) % period
