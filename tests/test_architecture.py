@@ -11,7 +11,7 @@ from peaksift.analysis.filters.methods import FILTERS
 from peaksift.analysis.normalize.methods import METHODS
 from peaksift.processing.align.aligners import ALIGNERS
 from peaksift.processing.detect.detectors import DETECTORS, EIC_BUILDERS
-from peaksift.processing.group.methods import GROUPERS
+from peaksift.processing.group.groupers import GROUPERS
 from peaksift.settings.schema import leaves
 from peaksift.settings.values import describe
 
@@ -68,7 +68,7 @@ def test_a_setting_offers_the_methods_of_its_table(key, names):
     assert set(re.findall(r"`(.+?)`", describe(leaves()[key]))) == set(names)
 
 
-@pytest.mark.parametrize("method", [*DETECTORS.values(), *ALIGNERS.values()])
+@pytest.mark.parametrize("method", [*DETECTORS.values(), *ALIGNERS.values(), *GROUPERS.values()])
 def test_a_methods_texts_are_read_without_importing_it(method):
     module = method.load()
     assert (method.phrase, method.schema) == (module.PHRASE, getattr(module, "SCHEMA", ""))

@@ -4,10 +4,11 @@ group:
   properties:
     method:
       description: >-
-        `consensus` gives a feature one set of bounds and integrates every run within them.
+        `consensus` finds each ion's peaks in all runs' traces, and integrates every run.
         `density` is XCMS's way, and keeps each peak's own area. `auto` is `consensus` with the
         `auto` detector, and `density` with the others.
-      enum: [auto, consensus, density]
+      methods: peaksift.processing.group.groupers.GROUPERS
+      enum: [auto, $methods]
       default: auto
     bandwidth:
       description: >-

@@ -11,19 +11,8 @@ from peaksift.pages.report.results import Results
 from peaksift.pages.report.words import counted, joined, rounded
 from peaksift.processing.align.aligners import ALIGNERS
 from peaksift.processing.detect.detectors import DETECTORS, EIC_BUILDERS
+from peaksift.processing.group.groupers import GROUPERS
 
-_GROUPERS = {
-    "consensus": (
-        "by consensus on one set of bounds",
-        "Every run, with or without a picked peak, was integrated within these bounds, adjusted to "
-        "its own apex and valleys",
-    ),
-    "density": (
-        "by the density of their retention times (Smith et al. 2006)",
-        "Where a run had no peak in a feature, its raw signal was integrated within the feature's "
-        "bounds",
-    ),
-}
 _PHRASES = {
     "detect.ppm": "m/z tolerance {} ppm",
     "detect.peak_width": "peak width {} to {} s",
@@ -109,7 +98,8 @@ def _grouping(results: Results, features: str) -> Iterator[str]:
     if len(results.samples) == 1:
         yield f"They gave {features}."
         return
-    how, integration = _GROUPERS[results.facts("group")["method"]]
+    method = GROUPERS[results.facts("group")["method"]]
+    how, integration = method.phrase, method.text("INTEGRATION_PHRASE")
     how = f"{how}{_stated(results, 'group')}".replace(") (", "; ")
     yield f"Peaks were grouped across runs {how}, giving {features}."
     yield f"{integration}{_stated(results, 'fill')}."

@@ -15,6 +15,13 @@ from peaksift.processing.group.integration import Integration
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances
 
+PHRASE = "by the density of their retention times (Smith et al. 2006)"
+INTEGRATION_PHRASE = (
+    "Where a run had no peak in a feature, its raw signal was integrated within the feature's "
+    "bounds"
+)
+
+
 TYPICAL_MZ = 400.0
 
 

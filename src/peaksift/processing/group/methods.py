@@ -1,8 +1,7 @@
-"""The grouping methods by name, and the steps that follow any of them."""
+"""From the runs' peaks to named features, by any of the methods."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 
@@ -12,13 +11,11 @@ from peaksift.core.mass import mass_scale
 from peaksift.core.notes import warn
 from peaksift.processing.detect.estimates import Estimates
 from peaksift.processing.group.aligned_peaks import AlignedPeaks
+from peaksift.processing.group.groupers import GROUPERS
 from peaksift.processing.group.grouping import Grouping, Members, StudyScans
 from peaksift.processing.group.neighbours import touching
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances, estimate_tolerances
-
-# Name: the module with `group(pool, class_of_run, tolerances, settings, study)`.
-GROUPERS = {"consensus": "consensus.method", "density": "by_density"}
 
 
 def group_peaks(
@@ -32,7 +29,7 @@ def group_peaks(
     """Features within `rt_range`, named in order of m/z. `classes` has a name for each run."""
     tolerances = estimate_tolerances(pool, measured)
     class_of_run = np.unique(classes, return_inverse=True)[1]
-    method = import_module(f"peaksift.processing.group.{GROUPERS[settings.method]}")
+    method = GROUPERS[settings.method].load()
     found = method.group(pool, class_of_run, tolerances, settings, study)
 
     all_boxes = found.boxes

@@ -36,6 +36,13 @@ from peaksift.processing.group.grouping import Candidates, StudyScans
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances
 
+PHRASE = "by deciding on each ion's peaks from the traces of all runs"
+INTEGRATION_PHRASE = (
+    "Every run, with or without a picked peak, was integrated at its own apex, and overlapping "
+    "peaks were shared out by their shapes"
+)
+
+
 HEAVIEST_SHARE = 1e-3  # for each unit of m/z: no molecule has more carbon
 
 
