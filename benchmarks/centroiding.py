@@ -14,7 +14,7 @@ import pyopenms
 
 from peaksift.io.raw.centroid.picking import centroids
 from peaksift.io.raw.formats import read_spectra
-from peaksift.io.raw.spectrum import Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum
 
 Points = tuple[np.ndarray, np.ndarray]
 
@@ -24,7 +24,7 @@ WATERS_CENTROIDS = "instruments/waters-plasma/NZ_20200227_039.mzML.gz"
 TIMES_THE_NOISE = 10
 
 
-def survey_scans(path: Path) -> list[Spectrum]:
+def survey_scans(path: Path) -> list[RawSpectrum]:
     """The MS1 spectra, as stored."""
     return [spectrum for spectrum in read_spectra(path) if spectrum.scan.level == 1]
 
@@ -34,7 +34,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=5))
 
 
-def by_openms(spectra: list[Spectrum]) -> tuple[list[Points], float]:
+def by_openms(spectra: list[RawSpectrum]) -> tuple[list[Points], float]:
     """PeakPickerHiRes's centroids at its defaults, and the seconds that picking them takes."""
     profile = pyopenms.MSExperiment()
     for spectrum in spectra:
@@ -65,7 +65,7 @@ def print_agreement(name: str, ours: list[Points], theirs: list[Points], ppm: fl
     )
 
 
-def compare(name: str, spectra: list[Spectrum], ppm: float) -> list[Points]:
+def compare(name: str, spectra: list[RawSpectrum], ppm: float) -> list[Points]:
     """Print the agreement with pyOpenMS and the speed, and return peaksift's centroids."""
 
     def pick() -> list[Points]:

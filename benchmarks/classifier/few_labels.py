@@ -22,7 +22,7 @@ from peaksift.quality.models.model import Model
 from peaksift.quality.models.predictors import all_metrics, varies
 from peaksift.quality.models.store import load_model
 from peaksift.quality.training import blended_trees
-from peaksift.quality.training.fit import Task
+from peaksift.quality.training.fit import TrainingTask
 from peaksift.quality.training.recipes import fit_task
 
 LABELS = (20, 50, 200)
@@ -35,7 +35,7 @@ def measure(table: pd.DataFrame, built_in: Model, labels: int, seed: int) -> lis
     study = LabelledFeatures("study", replayed(table, seed, False, labels))
     metrics = tuple(name for name in all_metrics(table) if varies(table, name))
     with mock.patch.object(blended_trees, "built_in", lambda: built_in):
-        model, _ = fit_task("default", Task(study.examples(), metrics, seed))
+        model, _ = fit_task("default", TrainingTask(study.examples(), metrics, seed))
     test = LabelledFeatures("test", table[~study.decided])
     scores = (one.probability(test.table) for one in (built_in, model))
     return [x for p in scores for x in (auc(p, test.good), np.mean((p >= 0.5) != test.good))]

@@ -11,7 +11,7 @@ import numpy as np
 
 from peaksift.quality.evaluation.measures import auc
 from peaksift.quality.labelled_features import LabelledFeatures, pooled
-from peaksift.quality.training.fit import Task
+from peaksift.quality.training.fit import TrainingTask
 from peaksift.quality.training.recipes import RECIPES, choose_predictors, fit_task
 from peaksift.quality.training.sources import read_studies
 
@@ -22,7 +22,7 @@ def held_out_aucs(choice: str, studies: Sequence[LabelledFeatures], seed: int = 
     predictors, aucs = choose_predictors(name, studies), []
     for i, study in enumerate(studies):
         others, test = pooled([*studies[:i], *studies[i + 1 :]]).examples(), study.examples()
-        model, _ = fit_task(name, Task(others, predictors, seed, search=bool(search)))
+        model, _ = fit_task(name, TrainingTask(others, predictors, seed, search=bool(search)))
         aucs.append(auc(model.probability(test.table, test.images), test.good))
     return aucs
 

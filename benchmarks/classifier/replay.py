@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from peaksift.pages.review.order import Ask, Order
+from peaksift.pages.review.order import ChosenFeature, LabellingOrder
 from peaksift.quality.evaluation.measures import best_at_fdr, confusion
 from peaksift.quality.evaluation.validation import cross_validate
 from peaksift.quality.fdr import FdrEstimator
@@ -19,7 +19,7 @@ from peaksift.quality.labelled_features import LabelledFeatures, shuffled_shares
 from peaksift.quality.models.names import model_file
 from peaksift.quality.models.predictors import all_metrics
 from peaksift.quality.models.store import load_model
-from peaksift.quality.training.fit import Task
+from peaksift.quality.training.fit import TrainingTask
 from peaksift.quality.training.recipes import fit_task
 from peaksift.quality.training.sources import read_studies
 
@@ -29,8 +29,8 @@ HELD_OUT = 0.4
 
 def replayed(pool: pd.DataFrame, seed: int, only_random: bool, count: int = LABELS) -> pd.DataFrame:
     """The features, with only the labels that the page asked for."""
-    order = Order(pool, seed, only_random)
-    labels, upcoming = np.full(len(pool), "", object), list[Ask]()
+    order = LabellingOrder(pool, seed, only_random)
+    labels, upcoming = np.full(len(pool), "", object), list[ChosenFeature]()
     for _ in range(count):
         upcoming = order.extended(upcoming, labels)
         labels[upcoming[0].row] = pool["label"].iloc[upcoming[0].row]
@@ -46,7 +46,7 @@ def measure(
     published = load_model(model_file("two-parameter")).probability(falkor.table)
     table = falkor.table.assign(probability=published)[~held]
     pool = LabelledFeatures("pool", replayed(table, seed, only_random))
-    task = Task(pool.examples(), all_metrics(pool.table), seed)
+    task = TrainingTask(pool.examples(), all_metrics(pool.table), seed)
     model, _ = fit_task("default", task)
     probability = model.probability(test.table)
     result = {"GFF at 5 % FDR": best_at_fdr(probability, test.good)[1]}

@@ -26,7 +26,7 @@ from benchmarks.default_model.examples import (
 from peaksift.core.arrays import Floats
 from peaksift.processing.quantify.peak_descriptors import DESCRIPTORS
 from peaksift.quality.evaluation.measures import auc
-from peaksift.quality.models.model import Input, Model, matrix
+from peaksift.quality.models.model import Model, ScaledMetric, matrix
 from peaksift.quality.models.names import model_file
 from peaksift.quality.models.predictors import SIDE_PEAK, STUDY_EVIDENCE, prepared
 from peaksift.quality.models.scorers import Blend, Logistic, Network, NetworkLayer, Part
@@ -63,7 +63,7 @@ DESCRIPTION = (
 )
 
 
-def inputs_of(table: pd.DataFrame) -> tuple[Input, ...]:
+def inputs_of(table: pd.DataFrame) -> tuple[ScaledMetric, ...]:
     """No study is refused: a single run has no disagreement, and an empty trace no descriptors."""
     inputs = {item.name: item for item in prepared(table, PREDICTORS, tails=0.002)}
     for name in WORST_IF_LOW:
@@ -111,7 +111,7 @@ def fit(table: pd.DataFrame) -> Model:
     shape = Blend(0.0, np.full(NETWORKS, 1 / NETWORKS), tuple(networks))
     side_peak = Logistic(0.0, np.array([SIDE_PEAK_LOG_ODDS]))
     parts = Part(np.arange(len(inputs)), shape), Part(np.array([len(inputs)]), side_peak)
-    is_side_peak = Input(SIDE_PEAK, high=1.0, optional=True)  # any m/z is 1, and none is 0
+    is_side_peak = ScaledMetric(SIDE_PEAK, high=1.0, optional=True)  # any m/z is 1, and none is 0
     return Model("default", (*inputs, is_side_peak), Blend(0.0, np.ones(2), parts), DESCRIPTION)
 
 

@@ -8,7 +8,7 @@ from peaksift.quality.evaluation import measures
 from peaksift.quality.evaluation.validation import evaluation_table, train
 from peaksift.quality.labelled_features import LabelledFeatures
 from peaksift.quality.models.predictors import correlated_pairs
-from peaksift.quality.training.fit import Task
+from peaksift.quality.training.fit import TrainingTask
 from peaksift.quality.training.kantz import single_variable_ranking
 from peaksift.quality.training.penalised import penalised_path
 from peaksift.quality.training.recipes import fit_task
@@ -120,15 +120,15 @@ def test_empty_constant_and_repeated_metrics_are_left_out():
 
 def test_selection_and_ranking_find_the_metrics_that_matter():
     study = LabelledFeatures("s", metrics_table(1000))
-    assert fit_task("kantz-logistic", Task(study, METRICS, 1))[0].predictors == METRICS[:2]
+    assert fit_task("kantz-logistic", TrainingTask(study, METRICS, 1))[0].predictors == METRICS[:2]
     assert tuple(single_variable_ranking(study, METRICS[::-1], 1)["metric"]) == METRICS
-    lasso = fit_task("lasso", Task(study, METRICS, 1))[1].terms["estimate"]
+    lasso = fit_task("lasso", TrainingTask(study, METRICS, 1))[1].terms["estimate"]
     assert (lasso[1:] != 0).tolist() == [True, True, False]
 
 
 def test_a_forests_importances_find_them_too():
     terms = fit_task(
-        "forest", Task(LabelledFeatures("s", metrics_table(150)), METRICS, 1, explain=True)
+        "forest", TrainingTask(LabelledFeatures("s", metrics_table(150)), METRICS, 1, explain=True)
     )[1].terms
     assert terms["importance"].idxmax() == 0
     assert terms["accuracy_decrease"][0] > 0.08 > 0.03 > abs(terms["accuracy_decrease"][2])

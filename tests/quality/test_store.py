@@ -10,7 +10,7 @@ from sklearn.neural_network import MLPClassifier
 from support.labelled import metrics_table
 
 from peaksift.core.errors import InputError
-from peaksift.quality.models.model import Input, Model, matrix
+from peaksift.quality.models.model import Model, ScaledMetric, matrix
 from peaksift.quality.models.names import FITTED, TRAINABLE, model_file
 from peaksift.quality.models.predictors import prepared
 from peaksift.quality.models.scorers import Blend, Logistic, Network, NetworkLayer
@@ -62,13 +62,15 @@ def test_a_metric_that_the_study_lacks_is_refused_by_name_unless_optional():
     table = pd.DataFrame({"med_cor": [1.0, np.nan], "smp_to_blk": np.nan})
     scorer = Logistic(0.0, np.array([1.0, 1.0]))
     with pytest.raises(InputError, match=r"'m' needs smp_to_blk \(from blanks\)"):
-        Model("m", (Input("med_cor"), Input("smp_to_blk")), scorer).probability(table)
-    lenient = Model("m", (Input("med_cor", 5), Input("smp_to_blk", 2, optional=True)), scorer)
+        Model("m", (ScaledMetric("med_cor"), ScaledMetric("smp_to_blk")), scorer).probability(table)
+    lenient = Model(
+        "m", (ScaledMetric("med_cor", 5), ScaledMetric("smp_to_blk", 2, optional=True)), scorer
+    )
     assert lenient.log_odds(table).tolist() == [3, 7]
 
 
 def test_a_column_of_text_is_no_metric():
-    model = Model("m", (Input("feature"),), Logistic(0.0, np.ones(1)))
+    model = Model("m", (ScaledMetric("feature"),), Logistic(0.0, np.ones(1)))
     with pytest.raises(InputError, match="'feature' is read as numbers"):
         model.probability(pd.DataFrame({"feature": ["FT1"]}))
 

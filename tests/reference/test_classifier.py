@@ -12,7 +12,7 @@ from peaksift.quality.labels import read_labels, with_labels
 from peaksift.quality.models.names import model_file
 from peaksift.quality.models.predictors import KUMLER
 from peaksift.quality.models.store import load_model
-from peaksift.quality.training.fit import Task
+from peaksift.quality.training.fit import TrainingTask
 from peaksift.quality.training.sources import read_studies
 
 COUNTS = ["TP", "TN", "FP", "FN"]
@@ -56,7 +56,7 @@ def test_the_built_in_model_is_the_papers_fit(falkor):
 
 
 def test_the_default_finds_nine_in_ten_at_five_percent_fdr(falkor):
-    held = cross_validate("default", Task(falkor.examples(), KUMLER, seed=1))
+    held = cross_validate("default", TrainingTask(falkor.examples(), KUMLER, seed=1))
     assert best_at_fdr(held.probability, held.good)[1] >= 0.9
 
 

@@ -8,7 +8,7 @@ from peaksift.core.samples import Sample
 from peaksift.io.records import save_record
 from peaksift.io.results import write_csv, write_parquet
 from peaksift.io.sample_table import write_samples
-from peaksift.quality.training.fit import Task
+from peaksift.quality.training.fit import TrainingTask
 from peaksift.quality.training.recipes import choose_predictors, fit_task
 
 SAMPLES = (
@@ -62,4 +62,4 @@ def write_results(folder, count=40, seed=0, table="features.csv"):
 
 def fit_model(name, study):
     """A named model and its fit, without the cross-validation of `train`."""
-    return fit_task(name, Task(study.examples(), choose_predictors(name, [study]), seed=1))
+    return fit_task(name, TrainingTask(study.examples(), choose_predictors(name, [study]), seed=1))

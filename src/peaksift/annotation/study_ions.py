@@ -11,7 +11,7 @@ import numpy as np
 from peaksift.annotation.ion_groups.calibration import Calibration, calibrate
 from peaksift.annotation.ion_groups.chemistry import FRAGMENT
 from peaksift.annotation.ion_groups.ions import Ions, describe_ions
-from peaksift.annotation.ion_groups.pairs import Finder
+from peaksift.annotation.ion_groups.pairs import PairFinder
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.corrections import KEEP, REVIEW
 from peaksift.core.features import Areas, Traces
@@ -82,7 +82,7 @@ class StudyIons:
     @cached_property
     def calibration(self) -> Calibration:
         """How closely a compound's ions agree in this study."""
-        return calibrate(self.ions, Finder(self.ions))
+        return calibrate(self.ions, PairFinder(self.ions))
 
 
 def study_ions(

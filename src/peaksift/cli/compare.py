@@ -24,7 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     """Write the comparison, and print the regions of its Venn diagram."""
     from peaksift.io.compound_lists.known import read_known
-    from peaksift.tools.compare.comparison import Options, check_destination, compare, write_tables
+    from peaksift.tools.compare.comparison import (
+        ComparisonOptions,
+        check_destination,
+        compare,
+        write_tables,
+    )
     from peaksift.tools.compare.page import write_page
     from peaksift.tools.compare.sources import open_sources
 
@@ -32,7 +37,9 @@ def main(args: argparse.Namespace) -> int:
         raise InputError("--size must be at least 1, and --seed at least 0.")
     sources, folder = open_sources(args.results), args.output
     check_destination(folder)
-    options = Options(args.size, args.seed, args.kept, read_known(args.known) if args.known else ())
+    options = ComparisonOptions(
+        args.size, args.seed, args.kept, read_known(args.known) if args.known else ()
+    )
     comparison = compare(sources, options, folder / "labels.csv")
     write_tables(comparison, folder)
     write_page(comparison, folder)

@@ -32,7 +32,7 @@ class SettingsSource:
 
 
 @dataclass(frozen=True)
-class Resolved:
+class ResolvedSettings:
     """All settings, the dotted keys that were asked for, and the values of `STUDY_KEYS`."""
 
     settings: dict[str, Any]
@@ -45,7 +45,7 @@ def presets() -> dict[str, Path]:
     return {path.stem: path for path in sorted(workflow_root().glob("config/presets/*.yaml"))}
 
 
-def resolve(layers: Sequence[SettingsSource], problems: list[str]) -> Resolved:
+def resolve(layers: Sequence[SettingsSource], problems: list[str]) -> ResolvedSettings:
     """Later layers win. A faulty value is added to `problems` and left out."""
     checked = [(layer, _checked(layer, problems)) for layer in layers]
     merged = {key: value for _, values in checked for key, value in values.items()}
@@ -65,7 +65,7 @@ def resolve(layers: Sequence[SettingsSource], problems: list[str]) -> Resolved:
             "auto" if settings["detect"]["method"] == "auto" else "none"
         )
     problems += _backward_intervals(settings)
-    return Resolved(settings, frozenset(explicit_settings), study)
+    return ResolvedSettings(settings, frozenset(explicit_settings), study)
 
 
 def _preset(name: str | None, problems: list[str]) -> SettingsSource | None:

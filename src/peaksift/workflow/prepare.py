@@ -15,7 +15,7 @@ from peaksift.core.samples import POLARITIES, Sample, has_both_polarities, injec
 from peaksift.io.raw.header import read_header, survey_runs
 from peaksift.io.sample_sheet.polarities import with_polarities
 from peaksift.io.sample_sheet.sheet import findable_files, read_sheet
-from peaksift.settings.layers import Resolved, SettingsSource, resolve
+from peaksift.settings.layers import ResolvedSettings, SettingsSource, resolve
 from peaksift.settings.sheet import sheet_problems
 from peaksift.workflow.corrections import corrections_problems, with_recorded_corrections
 from peaksift.workflow.job import as_notes
@@ -81,7 +81,7 @@ def _unspellable(paths: Iterable[object]) -> Iterator[str]:
             yield f"The name {shown} is not valid UTF-8. Rename the file or folder."
 
 
-def _samples(resolved: Resolved, problems: list[str]) -> tuple[Sample, ...]:
+def _samples(resolved: ResolvedSettings, problems: list[str]) -> tuple[Sample, ...]:
     sheet, need_files = str(resolved.study["samples"]), not resolved.study["table"]
     samples: tuple[Sample, ...] = ()
     with _collected(problems):
@@ -99,7 +99,7 @@ def _samples(resolved: Resolved, problems: list[str]) -> tuple[Sample, ...]:
     return samples
 
 
-def _stage_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str]:
+def _stage_problems(resolved: ResolvedSettings, samples: tuple[Sample, ...]) -> list[str]:
     """What each stage's `preflight.py` finds wrong with the settings for this sheet."""
     problems: list[str] = []
     for path in sorted(PACKAGE.rglob("preflight.py")):
@@ -109,7 +109,7 @@ def _stage_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str
     return problems
 
 
-def _features_problems(resolved: Resolved, samples: tuple[Sample, ...]) -> list[str]:
+def _features_problems(resolved: ResolvedSettings, samples: tuple[Sample, ...]) -> list[str]:
     """The faults of another tool's features, whose job would come only after all detection."""
     problems: list[str] = []
     if (path := resolved.study["features"]) and has_both_polarities(samples):

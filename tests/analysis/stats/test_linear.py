@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from support.analysis import linear, settings_with, sheet, with_columns
 
-from peaksift.analysis.stats.least_squares import Model, least_squares
+from peaksift.analysis.stats.least_squares import LinearDesign, least_squares
 from peaksift.analysis.stats.preflight import problems
 from peaksift.core.samples import Sample
 
@@ -46,7 +46,9 @@ def test_each_feature_is_fitted_on_its_own_samples():
     rng = np.random.default_rng(0)
     block, terms = rng.permutation(np.repeat(np.arange(6), 3)), rng.normal(size=(18, 2))
     values = np.where(rng.random((20, 18)) < 0.1, np.nan, rng.normal(size=(20, 18)))
-    fit = least_squares(values, Model(terms, np.array([[1.0, -1]]), block), np.ones(20, bool))
+    fit = least_squares(
+        values, LinearDesign(terms, np.array([[1.0, -1]]), block), np.ones(20, bool)
+    )
     design = np.hstack([terms, block[:, None] == np.arange(6)])
     for row, y in enumerate(values):
         x, y = design[~np.isnan(y)], y[~np.isnan(y)]

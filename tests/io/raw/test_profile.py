@@ -12,7 +12,7 @@ from support.profiles import FINE_TOF, ORBITRAP, QUADRUPOLE, TOF
 
 from peaksift.io.raw.centroid import collector
 from peaksift.io.raw.centroid.picking import centroids
-from peaksift.io.raw.spectrum import Scan, Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum, Scan
 from peaksift.tools.simulate.mzml import SimulatedSpectrum
 
 ANALYSERS = pytest.mark.parametrize("analyser", [ORBITRAP, TOF, FINE_TOF], ids=str)
@@ -102,7 +102,7 @@ def test_profile_points_are_never_held_all_at_once(monkeypatch):
     collected = collector.CentroidCollector()
     tracemalloc.start()
     for seconds in range(500):
-        collected.add(Spectrum(Scan(1, seconds), grid, intensity))
+        collected.add(RawSpectrum(Scan(1, seconds), grid, intensity))
     most_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(collected.scans().mz) == 500 * len(IONS)

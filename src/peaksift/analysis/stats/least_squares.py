@@ -13,7 +13,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Model:
+class LinearDesign:
     """Samples x terms, contrasts x terms, and each sample's block. A block has its own level."""
 
     terms: Floats
@@ -22,7 +22,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Fit:
+class LeastSquaresFit:
     """A row a feature, and where there are columns, one a contrast.
 
     `estimate` is NaN where the feature's samples do not determine the contrast. Its variance is
@@ -37,12 +37,12 @@ class Fit:
     degrees: Floats
 
 
-def least_squares(values: Floats, model: Model, robust: Flags) -> Fit:
+def least_squares(values: Floats, model: LinearDesign, robust: Flags) -> LeastSquaresFit:
     """Fit each row of features x samples; the rows in `robust` get a sandwich variance too."""
     count, width = len(values), len(model.contrasts)
-    whole = Fit(*np.zeros((3, count, width)), *np.zeros((2, count)))
+    whole = LeastSquaresFit(*np.zeros((3, count, width)), *np.zeros((2, count)))
     order = np.argsort(model.block, kind="stable")
-    model = Model(model.terms[order], model.contrasts, model.block[order])
+    model = LinearDesign(model.terms[order], model.contrasts, model.block[order])
     has_gaps = np.isnan(values).any(axis=1)
     for gaps, sandwich in np.ndindex(2, 2):
         rows = np.flatnonzero((has_gaps == gaps) & (robust == sandwich))
@@ -50,12 +50,12 @@ def least_squares(values: Floats, model: Model, robust: Flags) -> Fit:
         for part in np.array_split(rows, min(len(rows), cells // _CELLS_AT_ONCE) + 1):
             if len(part):
                 fit = _fit(values[np.ix_(part, order)], model, bool(sandwich))
-                for field in fields(Fit):
+                for field in fields(LeastSquaresFit):
                     getattr(whole, field.name)[part] = getattr(fit, field.name)
     return whole
 
 
-def _fit(values: Floats, model: Model, sandwich: bool) -> Fit:
+def _fit(values: Floats, model: LinearDesign, sandwich: bool) -> LeastSquaresFit:
     """Samples are in order of block. Complete features share one design, along a first axis."""
     present = ~np.isnan(values)
     present = present[:1] if present.all() else present
@@ -86,4 +86,4 @@ def _fit(values: Floats, model: Model, sandwich: bool) -> Fit:
         robust = (weights @ middle * weights).sum(axis=2)
     estimate = np.where(determined, (weights @ scores)[:, :, 0], np.nan)
     variance = ratio(squares.sum(axis=1), degrees)
-    return Fit(estimate, (weights**2).sum(axis=2), robust, variance, degrees)
+    return LeastSquaresFit(estimate, (weights**2).sum(axis=2), robust, variance, degrees)

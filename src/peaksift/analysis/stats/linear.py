@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from peaksift.analysis.stats.design import StudyDesign
-from peaksift.analysis.stats.least_squares import Fit, least_squares
+from peaksift.analysis.stats.least_squares import LeastSquaresFit, least_squares
 from peaksift.analysis.stats.model_design import GroupModel, contrast_pairs
 from peaksift.analysis.stats.moderation import variance_prior
 from peaksift.analysis.stats.univariate import is_constant
@@ -55,7 +55,7 @@ def linear_table(
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(COLUMNS))
 
 
-def _moderated_errors(fit: Fit, has_zeros: Flags) -> tuple[Floats, Floats]:
+def _moderated_errors(fit: LeastSquaresFit, has_zeros: Flags) -> tuple[Floats, Floats]:
     """The contrasts' standard errors, and each feature's degrees of freedom.
 
     Zeros make a feature's scatter unlike the others', and unequal between its groups. So it

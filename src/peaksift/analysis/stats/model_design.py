@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peaksift.analysis.stats.design import Pair, StudyDesign
-from peaksift.analysis.stats.least_squares import Fit, Model, least_squares
+from peaksift.analysis.stats.least_squares import LeastSquaresFit, LinearDesign, least_squares
 from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import column, listed
 from peaksift.core.errors import InputError
@@ -21,9 +21,9 @@ class GroupModel:
 
     used: Flags
     pairs: list[Pair]
-    model: Model
+    model: LinearDesign
 
-    def blank_fit(self) -> Fit:
+    def blank_fit(self) -> LeastSquaresFit:
         """The fit of a feature with no gaps, which shows what the design can tell."""
         return least_squares(np.zeros((1, self.used.sum())), self.model, np.zeros(1, bool))
 
@@ -57,7 +57,9 @@ def _models(design: StudyDesign, known: Flags, terms: list[Floats]) -> list[Grou
         columns = np.hstack([design.group[used, None] == names, *(term[used] for term in terms)])
         contrasts = np.zeros((len(pairs), columns.shape[1]))
         contrasts[:, : len(names)] = [(names == b) * 1.0 - (names == a) for a, b in pairs]
-        return GroupModel(used, pairs, Model(columns.astype(np.float64), contrasts, block[used]))
+        return GroupModel(
+            used, pairs, LinearDesign(columns.astype(np.float64), contrasts, block[used])
+        )
 
     pairs, one_block = contrast_pairs(design), np.zeros(len(known), np.int64)
     if not design.is_paired:

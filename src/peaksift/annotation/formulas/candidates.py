@@ -26,7 +26,7 @@ _IONS_AT_ONCE = 50
 
 
 @dataclass(frozen=True)
-class Candidates:
+class FormulaCandidates:
     """A row a formula. `owner` is the number of its ion, and `explanation` of its adducts.
 
     `atoms` are the neutral molecule's; `ion_atoms` and `potassium` those of the ion.
@@ -41,14 +41,14 @@ class Candidates:
     log_prior: Floats
 
     @classmethod
-    def joined(cls, parts: Iterable["Candidates"]) -> "Candidates":
+    def joined(cls, parts: Iterable["FormulaCandidates"]) -> "FormulaCandidates":
         """The rows of all parts."""
         columns = zip(*(vars(part).values() for part in parts), strict=True)
         return cls(*map(np.concatenate, columns))
 
-    def take(self, rows: Ints | Flags) -> "Candidates":
+    def take(self, rows: Ints | Flags) -> "FormulaCandidates":
         """The candidates at `rows`."""
-        return Candidates(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return FormulaCandidates(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
 class CandidateFinder:
@@ -71,7 +71,9 @@ class CandidateFinder:
         self._lost = np.array(lost, np.int16)[:, :-1]
         self.decomposer = Decomposer(max(self._mass.max(), mz.max()))
 
-    def near(self, chosen: Ints, bias_ppm: Floats, reach_ppm: Floats) -> Iterator[Candidates]:
+    def near(
+        self, chosen: Ints, bias_ppm: Floats, reach_ppm: Floats
+    ) -> Iterator[FormulaCandidates]:
         """The formulas of the `chosen` ions, whose m/z read `bias_ppm` high, give or take.
 
         They come a few ions at a time, as a heavy one has thousands.
@@ -79,12 +81,14 @@ class CandidateFinder:
         for start in range(0, len(chosen), _IONS_AT_ONCE):
             own = np.isin(self._owner, chosen[start : start + _IONS_AT_ONCE])
             light, heavy = self._mass < HEAVY, (self._mass >= HEAVY) & (self._mass < HEAVIEST)
-            yield Candidates.joined(
+            yield FormulaCandidates.joined(
                 self._near(np.flatnonzero(own & some), rarer, bias_ppm, reach_ppm)
                 for some, rarer in ((light, RARER_ATOMS), (heavy, RARER_ATOMS_IF_HEAVY))
             )
 
-    def _near(self, tried: Ints, rarer: Atoms, bias_ppm: Floats, reach_ppm: Floats) -> Candidates:
+    def _near(
+        self, tried: Ints, rarer: Atoms, bias_ppm: Floats, reach_ppm: Floats
+    ) -> FormulaCandidates:
         ppm, owner = self._ppm[tried], self._owner[tried]
         hit, atoms = self.decomposer.near(
             self._mass[tried] - ppm * bias_ppm[owner], ppm * reach_ppm[owner], rarer
@@ -93,7 +97,7 @@ class CandidateFinder:
         which, atoms = tried[hit[possible]], atoms[possible]
         can_lose = (atoms >= self._lost[which]).all(axis=1)
         which, atoms = which[can_lose], atoms[can_lose]
-        return Candidates(
+        return FormulaCandidates(
             self._owner[which],
             which,
             atoms,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peaksift.annotation.explanations import Explanation, explain
-from peaksift.annotation.formulas.candidates import CandidateFinder, Candidates
+from peaksift.annotation.formulas.candidates import CandidateFinder, FormulaCandidates
 from peaksift.annotation.formulas.decomposition import HEAVIEST, formula_text
 from peaksift.annotation.formulas.fragment_fit import fragment_log_odds
 from peaksift.annotation.formulas.isotope_fit import (
@@ -88,12 +88,12 @@ def _rank(
     sigma = np.sqrt(error.spread_ppm(mz) ** 2 + faint * (mass_unit(mz, False) / (1e-6 * mz)) ** 2)
     bias, reach = error.bias_ppm(mz), np.clip(_REACH_IN_SIGMAS * sigma, _LEAST_REACH_PPM, REACH_PPM)
 
-    def by_mass(some: Candidates) -> Floats:
+    def by_mass(some: FormulaCandidates) -> Floats:
         density = student(some.error_ppm - bias[some.owner], sigma[some.owner]) / mz[some.owner]
         return some.log_prior + np.log(1e6 * density)
 
     batches = finder.near(np.arange(len(rows)), bias, reach)
-    found = Candidates.joined(_hopeful(part, by_mass(part)) for part in batches)
+    found = FormulaCandidates.joined(_hopeful(part, by_mass(part)) for part in batches)
     first = np.flatnonzero(np.diff(found.owner, prepend=-1))
     peaks = with_ratio_error(peaks, found.owner[first], found.ion_atoms[first])
     score = by_mass(found) + isotope_log_odds(peaks, found.owner, found.ion_atoms, found.potassium)
@@ -125,13 +125,13 @@ def _mass_error(
 ) -> MassError:
     calibrants = np.sort(np.lexsort((-peaks.area, mz > _HEAVIEST_CALIBRANT_MZ))[:_CALIBRANTS])
     parts = finder.near(calibrants, np.zeros(len(mz)), np.full(len(mz), REACH_PPM))
-    found = Candidates.joined(_hopeful(part, part.log_prior) for part in parts)
+    found = FormulaCandidates.joined(_hopeful(part, part.log_prior) for part in parts)
     score = found.log_prior + isotope_log_odds(peaks, found.owner, found.ion_atoms, found.potassium)
     owner = np.searchsorted(calibrants, found.owner)
     return fit_mass_error(owner, found.error_ppm, score, mz[calibrants], precision_ppm)
 
 
-def _hopeful(found: Candidates, score: Floats) -> Candidates:
+def _hopeful(found: FormulaCandidates, score: Floats) -> FormulaCandidates:
     """Those that isotopes and fragments could still make the best: by owner, the best first."""
     order = np.lexsort((-score, found.owner))
     first = np.searchsorted(found.owner[order], found.owner[order])
@@ -142,7 +142,7 @@ def _hopeful(found: Candidates, score: Floats) -> Candidates:
 def _fragments(
     study: StudyIons,
     row: int,
-    found: Candidates,
+    found: FormulaCandidates,
     own: Ints,
     sigma_ppm: float,
     finder: CandidateFinder,

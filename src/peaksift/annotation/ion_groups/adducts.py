@@ -29,7 +29,7 @@ _LIGHTEST_TWICE_CHARGED_MZ = 125.0  # a lighter ion holds two charges only if it
 
 
 @dataclass(frozen=True)
-class Member:
+class AdductIon:
     """A pattern's lightest ion, read as this adduct.
 
     Noise, or an ion whose isotopes do not show the adduct's higher charge, may join a compound
@@ -43,11 +43,11 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Reading:
+class MassHypothesis:
     """One neutral mass: the base ion that gives it, and the other ions that it explains."""
 
-    base: Member
-    members: Sequence[Member]
+    base: AdductIon
+    members: Sequence[AdductIon]
 
     @property
     def score(self) -> float:
@@ -55,19 +55,19 @@ class Reading:
         support = (m.log_odds - ACCEPTED_LOG_ODDS for m in self.members if m.is_evidence)
         return self.base.log_odds + sum(support)
 
-    def without(self, taken: set[int]) -> "Reading":
+    def without(self, taken: set[int]) -> "MassHypothesis":
         """The likeliest free ion for each adduct, and the likeliest adduct for each ion."""
-        members: list[Member] = []
+        members: list[AdductIon] = []
         for member in sorted(self.members, key=lambda member: -member.log_odds):
             clash = any(member.row == m.row or member.adduct is m.adduct for m in members)
             if not clash and member.row not in taken:
                 members.append(member)
-        return Reading(self.base, members)
+        return MassHypothesis(self.base, members)
 
 
 def find_readings(
     scorer: IonPairScorer, patterns: IsotopePatterns, adducts: Sequence[Adduct]
-) -> list[Reading]:
+) -> list[MassHypothesis]:
     """Take the best reading, withdraw its ions from the others, and so on.
 
     Every ion must fit the base ion itself, so compounds cannot be chained together.
@@ -91,26 +91,26 @@ def find_readings(
 
 def _candidates(
     scorer: IonPairScorer, patterns: IsotopePatterns, adducts: Sequence[Adduct]
-) -> list[Reading]:
+) -> list[MassHypothesis]:
     search, strength = _Search(scorer, patterns), scorer.ions.strength
     relation = _measured_relation(scorer, search, adducts)
     readings = []
     for base in (adduct for adduct in adducts if adduct.base_prior):
-        members: dict[int, list[Member]] = {}
+        members: dict[int, list[AdductIon]] = {}
         for adduct in (adduct for adduct in adducts if adduct is not base):
             links = search.links(base, adduct, relation)
             excess = np.maximum(strength[links.other] - strength[links.one], 0)
             log_odds = links.log_odds - STRONGER_THAN_BASE * excess
             for link in np.flatnonzero(log_odds > ACCEPTED_LOG_ODDS):
                 row = int(links.other[link])
-                member = Member(
+                member = AdductIon(
                     float(log_odds[link]), row, adduct, bool(search.is_sound[adduct.charge][row])
                 )
                 members.setdefault(int(links.one[link]), []).append(member)
         for row, found in members.items():
             # A higher charge is rare, but no longer in doubt once the isotopes show it.
             prior = 0.0 if patterns.charge[row] == base.charge > 1 else math.log(base.base_prior)
-            readings.append(Reading(Member(prior, row, base), found))
+            readings.append(MassHypothesis(AdductIon(prior, row, base), found))
     return readings
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from peaksift.annotation.ion_groups.chemistry import CARBON
 from peaksift.annotation.ion_groups.ions import Ions
-from peaksift.annotation.ion_groups.pairs import Finder, best_of_each
+from peaksift.annotation.ion_groups.pairs import PairFinder, best_of_each
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.mass import UNIT_RESOLUTION_MZ
 
@@ -77,7 +77,7 @@ def mass_unit(mz: Floats, unit_resolution: bool) -> Floats:
     return 1e-6 * np.maximum(mz, _LIGHTEST_PROPORTIONAL_MZ)
 
 
-def calibrate(ions: Ions, finder: Finder) -> Calibration:
+def calibrate(ions: Ions, finder: PairFinder) -> Calibration:
     """Measure the 13C pairs, if there are clearly more than chance gives."""
     one, other, miss = _plain_pairs(ions, finder, CARBON.shift)
     clear = np.abs(miss) <= _clear_reach(miss, _plain_pairs(ions, finder, _DECOY_SHIFT)[2])
@@ -116,7 +116,7 @@ def _clear_reach(misses: Floats, decoy_misses: Floats) -> float:
     return 2 * float(reaches[sureness.argmax()]) if sureness.max() >= _CLEAR_SIGMAS else -1.0
 
 
-def _plain_pairs(ions: Ions, finder: Finder, shift: float) -> tuple[Ints, Ints, Floats]:
+def _plain_pairs(ions: Ions, finder: PairFinder, shift: float) -> tuple[Ints, Ints, Floats]:
     """For each real ion, the nearest co-eluting one at this shift that is as strong as its 13C."""
     rows = finder.rows[ions.real[finder.rows]]
     one, other, miss = finder.partners(rows, ions.mz[rows] + shift, np.full(len(rows), _REACH_MZ))

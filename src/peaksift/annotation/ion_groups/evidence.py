@@ -6,7 +6,7 @@ import numpy as np
 
 from peaksift.annotation.ion_groups.calibration import calibrate, mass_unit, quantile
 from peaksift.annotation.ion_groups.ions import Ions
-from peaksift.annotation.ion_groups.pairs import Finder
+from peaksift.annotation.ion_groups.pairs import PairFinder
 from peaksift.core.arrays import Floats, Ints, Singles
 
 ACCEPTED_LOG_ODDS = 1.0  # above even odds, as a wrong join hides a compound
@@ -62,7 +62,7 @@ class IonPairScorer:
 
     def __init__(self, ions: Ions) -> None:
         self.ions = ions
-        self.finder = Finder(ions)
+        self.finder = PairFinder(ions)
         self.calibration = calibrate(ions, self.finder)
         self._strength = ions.strength
         self._crowding = self.finder.crowding() / OCCUPIED_MZ

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peaksift.annotation.ion_groups.adducts import Reading, find_readings
+from peaksift.annotation.ion_groups.adducts import MassHypothesis, find_readings
 from peaksift.annotation.ion_groups.calibration import Calibration
 from peaksift.annotation.ion_groups.chemistry import ADDUCTS, FRAGMENT, Adduct
 from peaksift.annotation.ion_groups.evidence import IonPairScorer
@@ -86,7 +86,7 @@ def group_ions(
 
 
 def _bases(
-    count: int, readings: list[Reading], parents: list[tuple[int, int]]
+    count: int, readings: list[MassHypothesis], parents: list[tuple[int, int]]
 ) -> tuple[Ints, Flags]:
     """For each pattern, its compound's base ion, and whether it is an in-source fragment.
 

@@ -24,7 +24,7 @@ def best_of_each(owner: Ints, *costs: np.ndarray) -> Ints:
     return order[np.diff(owner[order], prepend=-1) != 0]
 
 
-class Finder:
+class PairFinder:
     """Searches the features that have an m/z, a time and some area. `rows` are by rising m/z."""
 
     def __init__(self, ions: Ions) -> None:

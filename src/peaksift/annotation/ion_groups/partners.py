@@ -10,7 +10,7 @@ from peaksift.annotation.ion_groups.evidence import ACCEPTED_LOG_ODDS, OCCUPIED_
 from peaksift.annotation.ion_groups.grouping import IonGroups
 from peaksift.annotation.ion_groups.ions import Ions
 from peaksift.annotation.ion_groups.offsets import Offsets, measure_offsets
-from peaksift.annotation.ion_groups.pairs import Finder, within
+from peaksift.annotation.ion_groups.pairs import PairFinder, within
 from peaksift.core.arrays import Floats, Ints
 
 _PARTNER_PRIOR = 0.3  # the share of compounds that show in the other polarity
@@ -68,7 +68,7 @@ def find_partners(positive: Side, negative: Side) -> tuple[Masses, Masses, Offse
 
     widths, sigma = (late - offsets.seconds_at(rt)) / width, offsets.mass_error * unit
     fit = student((ppm - offsets.mass) * unit, sigma) * student(widths, offsets.time_error)
-    chance = Finder(negative.ions).crowding()[other.row] / OCCUPIED_MZ
+    chance = PairFinder(negative.ions).crowding()[other.row] / OCCUPIED_MZ
     log_odds = np.log(_PARTNER_PRIOR * prior * fit / (chance + _RIVALS * student(0 * sigma, sigma)))
     near = np.flatnonzero(np.abs(widths) <= _FARTHEST_WIDTHS)
     one, other, log_odds = one.take(near), other.take(near), log_odds[near]

@@ -11,7 +11,7 @@ from scipy.io import netcdf_file
 
 from peaksift.io.raw import limits
 from peaksift.io.raw.faults import RunFault, array_too_long, damaged
-from peaksift.io.raw.spectrum import Scan, Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum, Scan
 
 _NEEDED = ("scan_acquisition_time", "scan_index", "mass_values", "intensity_values")
 _POLARITIES = {"positive": "positive", "negative": "negative"}
@@ -19,7 +19,7 @@ _MODES = {"centroided": "centroid", "continuum": "profile"}
 _UNWRITTEN = 9.9e36  # netCDF fills what was never written with 9.97e36
 
 
-def read_spectra(blocks: Iterable[bytes]) -> Iterator[Spectrum]:
+def read_spectra(blocks: Iterable[bytes]) -> Iterator[RawSpectrum]:
     """The spectra of a file, from its bytes."""
     with _open(blocks) as file:
         if missing := [name for name in _NEEDED if name not in file.variables]:
@@ -38,7 +38,7 @@ def read_spectra(blocks: Iterable[bytes]) -> Iterator[Spectrum]:
     if np.diff(offsets).max(initial=0) > limits.ARRAY_VALUES:
         raise array_too_long()
     for seconds, start, stop in zip(times.tolist(), offsets[:-1], offsets[1:], strict=True):
-        yield Spectrum(
+        yield RawSpectrum(
             Scan(1, float(seconds), polarity, mode), mz[start:stop], intensity[start:stop]
         )
 

@@ -11,9 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from peaksift.core.notes import note, warn
-from peaksift.io.raw.scan_kinds import Kind, scan_kinds
+from peaksift.io.raw.scan_kinds import ScanKind, scan_kinds
 from peaksift.io.raw.scans import ScanCollector, Scans
-from peaksift.io.raw.spectrum import Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum
 
 _ADVICE = "To analyse them instead, convert them to a file of their own."
 
@@ -58,28 +58,28 @@ def _full_scans(scans: Scans, name: str) -> Scans:
     return scans.take(np.flatnonzero(np.array(purposes) == kept))
 
 
-def _side_by_side(kind: Kind, other: Kind) -> bool:
+def _side_by_side(kind: ScanKind, other: ScanKind) -> bool:
     return kind is not other and kind.interleaves(other)
 
 
-def _survey_kinds(kinds: Sequence[Kind]) -> list[Kind]:
+def _survey_kinds(kinds: Sequence[ScanKind]) -> list[ScanKind]:
     """Of the kinds that are scanned often, the foremost, and those that add to its window."""
     often = [kind for kind in kinds if not any(_is_rare(kind, other) for other in kinds)]
     widest = max(kind.high - kind.low for kind in often)
 
-    def precedence(kind: Kind) -> tuple[bool, int, str, float]:
+    def precedence(kind: ScanKind) -> tuple[bool, int, str, float]:
         """Narrow windows last; function 1 before function 2, and FTMS before ITMS."""
         width = kind.high - kind.low
         return width < widest / 3, len(kind.source), kind.source, -width
 
-    kept: list[Kind] = []
+    kept: list[ScanKind] = []
     for kind in sorted(often, key=precedence):
         if not _is_second_view(kind, [other for other in kept if other.interleaves(kind)]):
             kept.append(kind)
     return kept
 
 
-def _is_second_view(kind: Kind, others: Sequence[Kind]) -> bool:
+def _is_second_view(kind: ScanKind, others: Sequence[ScanKind]) -> bool:
     """Whether a kind adds next to no m/z to the others, or shares most of another source's."""
     return _covered(kind, others) >= 0.95 or any(
         max(_covered(kind, [other]), _covered(other, [kind])) > 0.5
@@ -88,14 +88,14 @@ def _is_second_view(kind: Kind, others: Sequence[Kind]) -> bool:
     )
 
 
-def _is_rare(kind: Kind, other: Kind) -> bool:
+def _is_rare(kind: ScanKind, other: ScanKind) -> bool:
     """Whether a kind is strewn among many more scans of another, as a lock mass is."""
     ratio = 10 if kind.source == other.source else 2.5
     strewn = 2 * kind.among(other) >= len(kind.scans)
     return strewn and len(other.scans) > ratio * len(kind.scans)
 
 
-def _covered(kind: Kind, others: Sequence[Kind]) -> float:
+def _covered(kind: ScanKind, others: Sequence[ScanKind]) -> float:
     """The share of a kind's window that lies in the others' windows."""
     probes = np.linspace(kind.low, min(kind.high, 1e5), 100)
     inside = np.zeros(len(probes), np.bool_)
@@ -104,7 +104,7 @@ def _covered(kind: Kind, others: Sequence[Kind]) -> float:
     return float(inside.mean())
 
 
-def _cycles(kinds: Sequence[Kind]) -> Iterator[dict[int, int]]:
+def _cycles(kinds: Sequence[ScanKind]) -> Iterator[dict[int, int]]:
     """For each cycle, the scan of each kind in it. A cycle ends when a kind comes round again."""
     together = [[_side_by_side(kind, other) for other in kinds] for kind in kinds]
     order = sorted((scan, k) for k, kind in enumerate(kinds) for scan in kind.scans.tolist())
@@ -117,7 +117,7 @@ def _cycles(kinds: Sequence[Kind]) -> Iterator[dict[int, int]]:
     yield cycle
 
 
-def _joined(scans: Scans, cycle: dict[int, int], kinds: Sequence[Kind]) -> Spectrum:
+def _joined(scans: Scans, cycle: dict[int, int], kinds: Sequence[ScanKind]) -> RawSpectrum:
     """One spectrum at the cycle's mean time. Overlapping windows are cut in the middle."""
     rising = sorted(cycle, key=lambda k: kinds[k].low + kinds[k].high)
     cuts = [(kinds[a].high + kinds[b].low) / 2 for a, b in pairwise(rising)]
@@ -131,7 +131,7 @@ def _joined(scans: Scans, cycle: dict[int, int], kinds: Sequence[Kind]) -> Spect
     headers = [scans.headers[scan] for scan in cycle.values()]
     seconds = sum(header.seconds for header in headers) / len(headers)
     low, high = min(h.window_low for h in headers), max(h.window_high for h in headers)
-    return Spectrum(
+    return RawSpectrum(
         headers[0]._replace(seconds=seconds, window_low=low, window_high=high),
         np.concatenate(mz_parts),
         np.concatenate(intensity_parts),

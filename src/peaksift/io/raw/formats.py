@@ -9,9 +9,9 @@ from itertools import islice
 from peaksift.io.atomic import PathLike
 from peaksift.io.raw import limits, mzml_fast
 from peaksift.io.raw.faults import RunFault, convert_advice, incomplete, msconvert, too_large
-from peaksift.io.raw.mzml_layout import Unusual
+from peaksift.io.raw.mzml_layout import UnusualLayout
 from peaksift.io.raw.names import is_vendor
-from peaksift.io.raw.spectrum import Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum
 from peaksift.io.raw.stream import first_block, read_blocks
 from peaksift.io.raw.xml_guard import check_document, opening_tags
 
@@ -52,8 +52,8 @@ def file_format(path: PathLike) -> str:
     raise RunFault(f"is not mzML, mzXML or ANDI netCDF{f': it is {found}' if found else ''}.")
 
 
-def read_spectra(path: PathLike, *, fast_only: bool = False) -> Generator[Spectrum, None, None]:
-    """Every spectrum of a file, as stored. If `fast_only`, `Unusual` is let through."""
+def read_spectra(path: PathLike, *, fast_only: bool = False) -> Generator[RawSpectrum, None, None]:
+    """Every spectrum of a file, as stored. If `fast_only`, `UnusualLayout` is let through."""
     kind = file_format(path)
     points, limit = 0, limits.run_points(os.path.getsize(path))
     for spectrum in _reader(path, kind, fast_only):
@@ -69,7 +69,7 @@ def declared_spectra(path: PathLike) -> int:
     return int(found[1]) if found else 0
 
 
-def _reader(path: PathLike, kind: str, fast_only: bool) -> Iterator[Spectrum]:
+def _reader(path: PathLike, kind: str, fast_only: bool) -> Iterator[RawSpectrum]:
     if kind == ANDI:
         from peaksift.io.raw import andi
 
@@ -81,14 +81,14 @@ def _reader(path: PathLike, kind: str, fast_only: bool) -> Iterator[Spectrum]:
     return mzml_fast.read_spectra(read_blocks(path)) if fast_only else _any_mzml(path)
 
 
-def _any_mzml(path: PathLike) -> Iterator[Spectrum]:
+def _any_mzml(path: PathLike) -> Iterator[RawSpectrum]:
     done = 0
     try:
         for spectrum in mzml_fast.read_spectra(read_blocks(path)):
             yield spectrum
             done += 1
         return
-    except Unusual:
+    except UnusualLayout:
         pass
     check_document(read_blocks(path))  # pyteomics takes entities, and a file that is cut off
     with warnings.catch_warnings(action="ignore"):  # of optional packages that it does not need

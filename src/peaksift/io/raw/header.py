@@ -15,8 +15,8 @@ from peaksift.io.atomic import PathLike
 from peaksift.io.raw import refusals
 from peaksift.io.raw.faults import incomplete, naming
 from peaksift.io.raw.formats import ANDI, file_format, read_spectra
-from peaksift.io.raw.mzml_layout import Unusual
-from peaksift.io.raw.spectrum import Spectrum
+from peaksift.io.raw.mzml_layout import UnusualLayout
+from peaksift.io.raw.spectrum import RawSpectrum
 from peaksift.io.raw.stream import first_block, last_bytes, read_blocks
 
 _MS1_SCANS_READ = 8
@@ -126,10 +126,10 @@ def _mentions(path: PathLike, polarity: str) -> bool:
     return False
 
 
-def _first_scans(path: PathLike) -> tuple[list[Spectrum], frozenset[int] | None]:
+def _first_scans(path: PathLike) -> tuple[list[RawSpectrum], frozenset[int] | None]:
     """The first MS1 spectra, and the file's levels if that took reading all of it."""
     ms1, levels, with_points = [], set(), 0
-    with closing(read_spectra(path, fast_only=True)) as spectra, suppress(Unusual):
+    with closing(read_spectra(path, fast_only=True)) as spectra, suppress(UnusualLayout):
         for count, spectrum in enumerate(spectra, 1):
             levels.add(spectrum.scan.level)
             if spectrum.scan.level == 1:

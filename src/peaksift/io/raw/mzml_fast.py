@@ -1,7 +1,7 @@
 """mzML as converters write it, cut into spectra by searching its bytes.
 
 Whatever this cannot read for certain (other quotes, prefixes, UTF-16, broken structure) raises
-`Unusual`, and is left to the general reader.
+`UnusualLayout`, and is left to the general reader.
 """
 
 import codecs
@@ -11,8 +11,13 @@ from collections.abc import Iterable, Iterator
 
 from peaksift.io.raw import limits
 from peaksift.io.raw.faults import RunFault, incomplete
-from peaksift.io.raw.mzml_layout import MOST_MARKUP_BYTES, SpectrumLayout, Unusual, read_groups
-from peaksift.io.raw.spectrum import Spectrum
+from peaksift.io.raw.mzml_layout import (
+    MOST_MARKUP_BYTES,
+    SpectrumLayout,
+    UnusualLayout,
+    read_groups,
+)
+from peaksift.io.raw.spectrum import RawSpectrum
 from peaksift.io.raw.xml_guard import GuardedParser, spectrum_too_large
 
 _END = b"</spectrum>"
@@ -23,7 +28,7 @@ _LAYOUTS_KEPT = 32
 _MOST_ARRAYS = 100
 
 
-def read_spectra(blocks: Iterable[bytes]) -> Iterator[Spectrum]:
+def read_spectra(blocks: Iterable[bytes]) -> Iterator[RawSpectrum]:
     """The spectra of a file, from its bytes."""
     pieces = _split(blocks)
     head, piece = _head_and_rest(next(pieces))
@@ -46,7 +51,7 @@ def _split(blocks: Iterable[bytes]) -> Iterator[bytes]:
     pending = bytearray()
     for block in blocks:
         if b"\0" in block:
-            raise Unusual
+            raise UnusualLayout
         searched = max(len(pending) - len(_END), 0)
         pending += block
         end = pending.rfind(_END, searched)
@@ -63,7 +68,7 @@ def _head_and_rest(piece: bytes) -> tuple[bytes, bytes]:
     first = _FIRST_RECORD.search(piece, 0, MOST_MARKUP_BYTES)
     head = piece[: first.start()] if first else b""
     if not first or head.rfind(b"<!") > head.rfind(b"-->"):
-        raise Unusual
+        raise UnusualLayout
     return head.removeprefix(codecs.BOM_UTF8).lstrip(), piece[first.start() :]
 
 
@@ -73,11 +78,11 @@ def _check_tail(tail: bytes, closing: bytes) -> None:
     if end < 0:
         raise incomplete()
     if not start or not tail.rstrip().endswith(closing):
-        raise Unusual
+        raise UnusualLayout
     try:
         GuardedParser(encoding="latin-1").feed(b"<mzML><run>" + tail[start.end() : end])
     except RunFault:
-        raise Unusual from None
+        raise UnusualLayout from None
 
 
 def _parts(spectrum: bytes) -> tuple[list[bytes], list[bytes]]:
@@ -88,12 +93,12 @@ def _parts(spectrum: bytes) -> tuple[list[bytes], list[bytes]]:
         stop = spectrum.find(b"<", start + 1)
         text = spectrum[start + len(_BINARY) : stop]
         if stop < 0 or b"&" in text or len(binaries) == _MOST_ARRAYS:
-            raise Unusual
+            raise UnusualLayout
         markup.append(spectrum[position:start])
         binaries.append(text)
         position = stop
     markup.append(spectrum[position:])
     joined = b'<binary filled="">'.join(markup)
     if len(joined) > MOST_MARKUP_BYTES:
-        raise Unusual
+        raise UnusualLayout
     return joined.split(b'"'), binaries

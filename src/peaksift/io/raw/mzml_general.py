@@ -14,7 +14,7 @@ from pyteomics.auxiliary import PyteomicsError
 from peaksift.io.atomic import PathLike
 from peaksift.io.raw.faults import damaged
 from peaksift.io.raw.mzml_terms import StoredArray, array_format, make_spectrum
-from peaksift.io.raw.spectrum import Spectrum, whole_number
+from peaksift.io.raw.spectrum import RawSpectrum, whole_number
 from peaksift.io.raw.stream import is_gzip
 
 _ARRAY = "stored array"
@@ -34,7 +34,7 @@ class _Reader(mzml.MzML):
         return {(_ARRAY, form.kind): (form, text if isinstance(text, str) else "")}
 
 
-def read_spectra(path: PathLike) -> Iterator[Spectrum]:
+def read_spectra(path: PathLike) -> Iterator[RawSpectrum]:
     """The spectra of a file that has passed `xml_guard.check_document`."""
     with (gzip.open if is_gzip(path) else open)(path, "rb") as file:
         for record in _records(file):

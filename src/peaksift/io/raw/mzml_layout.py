@@ -10,7 +10,7 @@ from operator import itemgetter
 
 from peaksift.io.raw.faults import RunFault
 from peaksift.io.raw.mzml_terms import SCAN_TERMS, array_format, make_spectrum
-from peaksift.io.raw.spectrum import Spectrum, whole_number
+from peaksift.io.raw.spectrum import RawSpectrum, whole_number
 from peaksift.io.raw.xml_guard import GuardedParser
 
 Term = dict[str, str]  # the attributes of a cvParam
@@ -21,7 +21,7 @@ _VARYING = re.compile(rb"\s(?:value|id|index|spectrumRef|spotID|\w+Length)=$")
 _PLACE = "@"
 
 
-class Unusual(Exception):
+class UnusualLayout(Exception):
     """The file is left to the general reader."""
 
 
@@ -48,7 +48,7 @@ class SpectrumLayout:
         tree = _Tree(b'"'.join(marked) + b"</spectrum>", whole=True)
         root, spectrum, _ = tree.elements[0]
         if root != "spectrum":
-            raise Unusual
+            raise UnusualLayout
         self._id, self._length = _place(spectrum, "id"), _place(spectrum, "defaultArrayLength")
         self._stated: dict[str, tuple[str, str]] = {}
         self._places: dict[str, tuple[int, str]] = {}
@@ -62,15 +62,15 @@ class SpectrumLayout:
         """Whether markup with as many parts has this layout."""
         return self._fixed(parts) == self._expected
 
-    def spectrum(self, parts: list[bytes], binaries: list[bytes]) -> Spectrum:
+    def spectrum(self, parts: list[bytes], binaries: list[bytes]) -> RawSpectrum:
         """The spectrum with these parts, and this text in its `binary` elements."""
         if len(binaries) != len(self._filled):
-            raise Unusual
+            raise UnusualLayout
         terms = dict(self._stated)
         for accession, (place, unit) in self._places.items():
             value = parts[place].decode("latin-1")
             if "&" in value:
-                raise Unusual
+                raise UnusualLayout
             terms[accession] = value, unit
         texts = [b""] * len(self._formats)
         for array, text in zip(self._filled, binaries, strict=True):
@@ -90,7 +90,7 @@ class SpectrumLayout:
             for term in groups[attributes["ref"]]:
                 self._add_term(term, in_array, varies=False)
         elif name in ("referenceableParamGroupRef", "spectrum"):
-            raise Unusual
+            raise UnusualLayout
 
     def _add_term(self, term: Term, in_array: bool, varies: bool) -> None:
         accession = term.get("accession", "")
@@ -109,7 +109,7 @@ def _place(attributes: dict[str, str], name: str) -> int:
     """Which part holds an attribute's value."""
     match = re.fullmatch(rf"{_PLACE}(\d+)", attributes.get(name, ""))
     if not match:
-        raise Unusual
+        raise UnusualLayout
     return int(match[1])
 
 
@@ -120,14 +120,14 @@ class _Tree:
         self.elements: list[tuple[str, dict[str, str], tuple[str, ...]]] = []
         self._open: list[str] = []
         if whole and (b"='" in markup or b"<![" in markup):
-            raise Unusual
+            raise UnusualLayout
         try:
             # Latin-1 takes any byte: file names come in a code page, whatever a file declares.
             GuardedParser(self._start, self._end, self._text, "latin-1").feed(markup)
         except RunFault:
-            raise Unusual from None  # the general reader can say where in the file
+            raise UnusualLayout from None  # the general reader can say where in the file
         if whole and (self._open or not self.elements):
-            raise Unusual
+            raise UnusualLayout
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self.elements.append((name, attributes, tuple(self._open)))
@@ -138,4 +138,4 @@ class _Tree:
 
     def _text(self, text: str) -> None:
         if self._open[-1] == "binary" and text.strip():  # an array that was not cut out
-            raise Unusual
+            raise UnusualLayout

@@ -12,8 +12,8 @@ from peaksift.io.raw.binary import Encoding, decode
 from peaksift.io.raw.faults import RunFault, damaged
 from peaksift.io.raw.spectrum import (
     NO_POINTS,
+    RawSpectrum,
     Scan,
-    Spectrum,
     number,
     optional_number,
     whole_number,
@@ -113,16 +113,18 @@ def array_format(accessions: Collection[str]) -> ArrayFormat:
     return ArrayFormat(kind, None)
 
 
-def make_spectrum(name: str, terms: Terms, arrays: Iterable[StoredArray], length: int) -> Spectrum:
+def make_spectrum(
+    name: str, terms: Terms, arrays: Iterable[StoredArray], length: int
+) -> RawSpectrum:
     """A spectrum from its id, the terms of all but its arrays, and its stated length."""
     stored = {form.kind: (form.encoding, text) for form, text in arrays}
     scan = _scan(name, terms, "mobility" in stored)
     if scan.level == 0:
-        return Spectrum(scan, NO_POINTS, NO_POINTS)
+        return RawSpectrum(scan, NO_POINTS, NO_POINTS)
     mz, intensity = _values(stored.get("mz"), length), _values(stored.get("intensity"), length)
     if len(mz) != len(intensity) or (length > 0 and "mz" not in stored and stored):
         raise damaged(f"scan {name!r} has {len(mz)} m/z values for {len(intensity)} intensities")
-    return Spectrum(scan, mz, intensity)
+    return RawSpectrum(scan, mz, intensity)
 
 
 class FilterLine(NamedTuple):

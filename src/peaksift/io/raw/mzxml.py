@@ -13,8 +13,8 @@ from peaksift.io.raw.faults import RunFault, damaged
 from peaksift.io.raw.mzml_terms import read_filter
 from peaksift.io.raw.spectrum import (
     NO_POINTS,
+    RawSpectrum,
     Scan,
-    Spectrum,
     number,
     optional_number,
     whole_number,
@@ -43,7 +43,7 @@ class _StoredScan:
     precursors: list[_Element] = field(default_factory=list)
 
 
-def read_spectra(blocks: Iterable[bytes]) -> Iterator[Spectrum]:
+def read_spectra(blocks: Iterable[bytes]) -> Iterator[RawSpectrum]:
     """The spectra of a file, from its bytes."""
     reader = _Reader()
     parser = GuardedParser(reader.start, reader.end, reader.text)
@@ -87,11 +87,11 @@ class _Reader:
             self._element.text.append(data)
 
 
-def _spectrum(stored: _StoredScan, file_mode: str) -> Spectrum:
+def _spectrum(stored: _StoredScan, file_mode: str) -> RawSpectrum:
     stated = stored.attributes
     level = whole_number(stated.get("msLevel"), "an MS level")
     if level <= 0:
-        return Spectrum(Scan(0, math.nan), NO_POINTS, NO_POINTS)
+        return RawSpectrum(Scan(0, math.nan), NO_POINTS, NO_POINTS)
     precursor = stored.precursors[0] if stored.precursors else _Element({})
     target = number("".join(precursor.text), "a precursor's m/z")
     reach = optional_number(precursor.attributes.get("windowWideness")) / 2 or math.nan
@@ -111,7 +111,7 @@ def _spectrum(stored: _StoredScan, file_mode: str) -> Spectrum:
         voltage=number(stated.get("compensationVoltage", line.voltage), "a compensation voltage"),
         purpose=_PURPOSES.get(stated.get("scanType", "").lower(), line.purpose),
     )
-    return Spectrum(scan, *_points(stored))
+    return RawSpectrum(scan, *_points(stored))
 
 
 def _seconds(duration: str) -> float:

@@ -21,7 +21,7 @@ Window = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Kind:
+class ScanKind:
     """The scans, by number, that share a source and an m/z window."""
 
     source: str
@@ -33,17 +33,17 @@ class Kind:
         window = f"m/z {self.low:g}-{self.high:g}" if self.high < np.inf else ""
         return ", ".join(filter(None, [self.source.replace("=", " "), window])) or "full scans"
 
-    def among(self, other: "Kind") -> int:
+    def among(self, other: "ScanKind") -> int:
         """How many of these scans lie between the other kind's first and last."""
         first, last = np.searchsorted(self.scans, other.scans[[0, -1]])
         return int(last - first)
 
-    def interleaves(self, other: "Kind") -> bool:
+    def interleaves(self, other: "ScanKind") -> bool:
         """Whether the two run side by side, and not one after the other."""
         return self.among(other) + other.among(self) > 0
 
 
-def scan_kinds(scans: Scans) -> list[Kind]:
+def scan_kinds(scans: Scans) -> list[ScanKind]:
     """The kinds in a run of tidy scans: as the file declares them, or else as the points show."""
     ranges = _observed_ranges(scans)
     sources = [header.source for header in scans.headers]
@@ -61,7 +61,7 @@ def scan_kinds(scans: Scans) -> list[Kind]:
     members: dict[tuple[str, float, float], list[int]] = {}
     for scan, (source, (low, high)) in enumerate(zip(sources, windows.tolist(), strict=True)):
         members.setdefault((source, low, high), []).append(scan)
-    return [Kind(*key, np.array(numbers)) for key, numbers in members.items()]
+    return [ScanKind(*key, np.array(numbers)) for key, numbers in members.items()]
 
 
 def scanned_range(scans: Scans) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints, Singles
-from peaksift.io.raw.spectrum import Scan, Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum, Scan
 
 GROWTH = 3
 
@@ -39,7 +39,7 @@ class Scans:
             return self
         taken = ScanCollector()
         for scan in scans.tolist():
-            taken.add(Spectrum(self.headers[scan], *self.points(scan)))
+            taken.add(RawSpectrum(self.headers[scan], *self.points(scan)))
         return taken.scans()
 
 
@@ -56,7 +56,7 @@ class ScanCollector:
         """How many points were added."""
         return self._offsets[-1]
 
-    def add(self, spectrum: Spectrum) -> None:
+    def add(self, spectrum: RawSpectrum) -> None:
         """Append a spectrum."""
         start, stop = self._offsets[-1], self._offsets[-1] + len(spectrum.mz)
         if stop > len(self._mz):

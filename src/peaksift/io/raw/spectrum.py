@@ -35,7 +35,7 @@ class Scan(NamedTuple):
     purpose: str = ""
 
 
-class Spectrum(NamedTuple):
+class RawSpectrum(NamedTuple):
     """A scan with its points, in the stored order and number type."""
 
     scan: Scan

@@ -11,7 +11,7 @@ from peaksift.io.atomic import PathLike
 from peaksift.io.raw.centroid.judging import PROFILE_SHARE, SCANS_JUDGED, drawn_ions
 from peaksift.io.raw.faults import naming
 from peaksift.io.raw.formats import file_format, read_spectra
-from peaksift.io.raw.spectrum import Scan, Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum, Scan
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def summarize_run(path: PathLike) -> tuple[RunSummary, frozenset[int]]:
     """A run's summary, and the MS levels in it. Only a few spectra are held at a time."""
     levels: Counter[int] = Counter()
     scans: list[Scan] = []
-    highest: list[tuple[float, int, Spectrum]] = []
+    highest: list[tuple[float, int, RawSpectrum]] = []
     points, total = 0, 0.0
     with naming(path), np.errstate(all="ignore"):
         for spectrum in read_spectra(path):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from peaksift.core.arrays import Ints
 from peaksift.io.results import write_csv
-from peaksift.pages.review.order import Ask
+from peaksift.pages.review.order import ChosenFeature
 from peaksift.pages.review.saving import UNDO_STEPS, bytes_of, save
 from peaksift.quality import labels as labelling
 from peaksift.quality.labels import PLACE_COLUMNS, RANDOM, UNMATCHED
@@ -21,7 +21,7 @@ class LabelFile:
 
     def __init__(self, path: Path, features: pd.DataFrame, lasting_names: bool) -> None:
         self._path, self._features, self._lasting_names = path, features, lasting_names
-        self._history: deque[tuple[Ask, pd.DataFrame, Ints]] = deque(maxlen=UNDO_STEPS)
+        self._history: deque[tuple[ChosenFeature, pd.DataFrame, Ints]] = deque(maxlen=UNDO_STEPS)
         self._read()
 
     @property
@@ -47,7 +47,7 @@ class LabelFile:
             self._history.clear()
             self._read()
 
-    def add(self, ask: Ask, label: str, also_random: Ints) -> None:
+    def add(self, ask: ChosenFeature, label: str, also_random: Ints) -> None:
         """Store a label, and count the labelled features among `also_random` as drawn at random."""
         place = self._features.iloc[[ask.row]].reindex(columns=["feature", *PLACE_COLUMNS])
         new = place.assign(label=label, chosen=ask.chosen)
@@ -58,7 +58,7 @@ class LabelFile:
         self._write(table, rows)
         self._history.append(before)
 
-    def undo(self) -> Ask:
+    def undo(self) -> ChosenFeature:
         """Take the last label back."""
         ask, table, rows = self._history[-1]
         self._write(table, rows)

@@ -11,7 +11,7 @@ from peaksift.core.errors import InputError
 from peaksift.io.sample_table import read_samples
 from peaksift.pages.report.classes import run_classes
 from peaksift.pages.review.label_file import LabelFile
-from peaksift.pages.review.order import Ask, Order
+from peaksift.pages.review.order import ChosenFeature, LabellingOrder
 from peaksift.quality.labels import BAD, GOOD, LABELS
 from peaksift.quality.training.recipes import LEAST_OF_A_CLASS
 from peaksift.quality.training.sources import load_traces, read_features
@@ -34,11 +34,11 @@ class LabellingRound:
         self._has_standards = any(sample.type == "standard" for sample in samples)
         if absent := [name for name in self._traces.samples if name not in self._classes.of_sample]:
             raise InputError(f"{folder / 'samples.csv'} lacks the samples {listed(absent)}.")
-        self._order = Order(self._features, seed, only_random=self.is_comparison)
+        self._order = LabellingOrder(self._features, seed, only_random=self.is_comparison)
         self._file = LabelFile(
             folder / "labels.csv", self._features, lasting_names=self.is_comparison
         )
-        self._upcoming: list[Ask] = []
+        self._upcoming: list[ChosenFeature] = []
 
     def progress(self) -> dict[str, Any]:
         """The counts of labels, the number to aim for, and the classes too `scarce` to train on."""

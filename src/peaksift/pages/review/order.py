@@ -21,14 +21,14 @@ _TAILS = 0.005
 
 
 @dataclass(frozen=True)
-class Ask:
+class ChosenFeature:
     """A feature's row, and how it was `chosen`."""
 
     row: int
     chosen: str
 
 
-class Order:
+class LabellingOrder:
     """Three in four are the features that the labels so far leave most in doubt.
 
     The fourth is the next of one fixed shuffle of all features. `labels` has a text a feature,
@@ -43,7 +43,9 @@ class Order:
             self._metrics = matrix(prepared(features, names, _TAILS), features)
             self._prior = np.nan_to_num(logit(numbers(features, "probability")))
 
-    def extended(self, upcoming: Sequence[Ask], labels: np.ndarray) -> list[Ask]:
+    def extended(
+        self, upcoming: Sequence[ChosenFeature], labels: np.ndarray
+    ) -> list[ChosenFeature]:
         """Those of `upcoming` that have no label yet, and more to make up `AHEAD`."""
         asks = [ask for ask in upcoming if not labels[ask.row]]
         free = labels == ""
@@ -52,13 +54,13 @@ class Order:
         while len(asks) < AHEAD and free.any():
             rows = self._shuffle[free[self._shuffle]]
             if certainty is None or (len(free) - len(rows) + 1) % RANDOM_EVERY == 0:
-                asks.append(Ask(int(rows[0]), RANDOM))
+                asks.append(ChosenFeature(int(rows[0]), RANDOM))
             else:
-                asks.append(Ask(int(rows[certainty[rows].argmin()]), INFORMATIVE))
+                asks.append(ChosenFeature(int(rows[certainty[rows].argmin()]), INFORMATIVE))
             free[asks[-1].row] = False
         return asks
 
-    def drawn_before(self, ask: Ask) -> Ints:
+    def drawn_before(self, ask: ChosenFeature) -> Ints:
         """The rows that the shuffle passed on its way to a random ask.
 
         Those that were labelled for being informative join the random sample: without them it

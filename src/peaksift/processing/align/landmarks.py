@@ -7,7 +7,7 @@ import numpy as np
 
 from peaksift.core.robust import spread
 from peaksift.processing.align.curve import MAX_SHIFT_SHARE, Drift, fit_drift
-from peaksift.processing.align.pairs import Landmarks, Pairs, pick_landmarks, possible_pairs
+from peaksift.processing.align.pairs import LandmarkPairs, Landmarks, pick_landmarks, possible_pairs
 from peaksift.processing.align.runs import StudyRun
 from peaksift.processing.align.vote import TIME_BINS, vote_on_drift
 
@@ -64,7 +64,7 @@ class _Matcher:
         }
         return replace(drift, facts=facts)
 
-    def _search(self, landmarks: Landmarks) -> tuple[Pairs, Pairs]:
+    def _search(self, landmarks: Landmarks) -> tuple[LandmarkPairs, LandmarkPairs]:
         """All possible pairs, and those along the drift that they vote for."""
         max_shift = MAX_SHIFT_SHARE * (self.stop - self.start)
         pairs = possible_pairs(landmarks, self.reference, max_shift)
@@ -79,7 +79,7 @@ class _Matcher:
         turned = self.start + (landmarks.rt - self.start + length / 2) % length
         return replace(landmarks, rt=turned)
 
-    def _near(self, pairs: Pairs, course: Drift) -> Pairs:
+    def _near(self, pairs: LandmarkPairs, course: Drift) -> LandmarkPairs:
         """The pairs along `course` that agree in m/z and have no rival there."""
         near = pairs.take(np.abs(pairs.shift - course.at(pairs.time)) <= self.window_seconds)
         if not len(near):
@@ -87,11 +87,11 @@ class _Matcher:
         near = near.take(np.abs(near.error_ppm - np.median(near.error_ppm)) <= _tolerance_ppm(near))
         return near.take(near.share_of_rivals(np.ones(len(near))) == 1)
 
-    def _fit(self, matches: Pairs) -> Drift:
+    def _fit(self, matches: LandmarkPairs) -> Drift:
         return fit_drift(matches.time, matches.shift, self.window_seconds, self.scan_seconds)
 
 
-def _tolerance_ppm(pairs: Pairs) -> float:
+def _tolerance_ppm(pairs: LandmarkPairs) -> float:
     """How far a true pair's m/z error may lie from the run's own offset."""
     scatter = spread(pairs.error_ppm - np.median(pairs.error_ppm))
     return max(_TOLERANCE_SIGMAS * scatter, _MIN_TOLERANCE_PPM)

@@ -67,7 +67,7 @@ def pick_landmarks(peaks: Peaks, per_stretch: int = PER_STRETCH) -> Landmarks:
 
 
 @dataclass(frozen=True)
-class Pairs:
+class LandmarkPairs:
     """Landmark `own` of a run may be landmark `other` of the reference, `shift` seconds later."""
 
     own: Ints
@@ -80,9 +80,9 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.own)
 
-    def take(self, rows: Flags) -> "Pairs":
+    def take(self, rows: Flags) -> "LandmarkPairs":
         """The pairs at `rows`."""
-        return Pairs(*(column[rows] for column in vars(self).values()))
+        return LandmarkPairs(*(column[rows] for column in vars(self).values()))
 
     def share_of_rivals(self, strength: Floats) -> Floats:
         """Each pair's part of the strength of all pairs that claim one of its two landmarks."""
@@ -97,13 +97,13 @@ def mz_neighbours(mz: Floats, ordered: Floats, tolerance_ppm: float) -> tuple[In
     return np.searchsorted(ordered, mz - reach), np.searchsorted(ordered, mz + reach, "right")
 
 
-def possible_pairs(run: Landmarks, reference: Landmarks, max_shift_seconds: float) -> Pairs:
+def possible_pairs(run: Landmarks, reference: Landmarks, max_shift_seconds: float) -> LandmarkPairs:
     """All pairs that are near enough in m/z and time."""
     start, stop = mz_neighbours(run.mz, reference.mz, reference.search_ppm)
     counts = stop - start
     own = np.repeat(np.arange(len(run)), counts)
     other = np.arange(len(own)) + np.repeat(stop - np.cumsum(counts), counts)
-    pairs = Pairs(
+    pairs = LandmarkPairs(
         own,
         other,
         run.rt[own],

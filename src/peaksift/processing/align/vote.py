@@ -4,7 +4,7 @@ import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
 from peaksift.processing.align.curve import Drift
-from peaksift.processing.align.pairs import Pairs
+from peaksift.processing.align.pairs import LandmarkPairs
 
 TIME_BINS = 48  # more would follow a drift more closely, with too few votes in each
 _LEVELS_PER_WINDOW = 3  # the shifts that are tried within the window of a match
@@ -14,7 +14,7 @@ _SLOPE_COST = 2.0  # votes, for a shift that changes by the length of a time bin
 _PULL_TO_ZERO = 1e-3  # votes a time bin, at the greatest shift: only breaks ties
 
 
-def vote_on_drift(pairs: Pairs, start: float, stop: float, window_seconds: float) -> Drift:
+def vote_on_drift(pairs: LandmarkPairs, start: float, stop: float, window_seconds: float) -> Drift:
     """The path through time x shift that gathers most votes for the least bending.
 
     True pairs line up along the drift however large it is, while false ones scatter. A pair
@@ -37,7 +37,7 @@ def vote_on_drift(pairs: Pairs, start: float, stop: float, window_seconds: float
     return Drift(centres, levels[_best_path(tally, cost)], {})
 
 
-def _votes(pairs: Pairs) -> Floats:
+def _votes(pairs: LandmarkPairs) -> Floats:
     """One vote a landmark, shared among its pairs by similarity in height and m/z."""
     height = (pairs.log_ratio - np.median(pairs.log_ratio)) / _HEIGHT_DECADES
     error = np.abs(pairs.error_ppm - np.median(pairs.error_ppm))

@@ -11,7 +11,7 @@ from peaksift.core.robust import spread
 from peaksift.processing.calibrate.background_ions import common_background_mz
 from peaksift.processing.calibrate.fit import fit_error
 from peaksift.processing.calibrate.landmarks import MassLandmarks
-from peaksift.processing.calibrate.search import Pairs, possible_pairs
+from peaksift.processing.calibrate.search import MassPairs, possible_pairs
 
 FEWEST_COMPOUNDS = 3
 GREATEST_CHANCE = 1e-4  # stricter than for one run, as every mass of the table would be wrong
@@ -56,7 +56,7 @@ def error_from_known(
     return _error("known compounds", pairs.take(~elsewhere), ppm, LEAST_PPM)
 
 
-def _error(source: str, pairs: Pairs, ppm: float, least_ppm: float) -> AbsoluteError | None:
+def _error(source: str, pairs: MassPairs, ppm: float, least_ppm: float) -> AbsoluteError | None:
     _, distinct = np.unique(pairs.mz, return_inverse=True)
     _, first = np.unique(pairs.other * len(pairs) + distinct, return_index=True)
     fit = fit_error(pairs.take(first), ppm, of_run=False, chance=GREATEST_CHANCE)

@@ -11,7 +11,7 @@ from peaksift.core.calibration import MassCorrection
 from peaksift.core.robust import cauchy_weights, spread
 from peaksift.processing.calibrate.search import (
     WINDOW,
-    Pairs,
+    MassPairs,
     chance_of_agreement,
     vote_on_line,
     vote_on_steps,
@@ -32,11 +32,11 @@ BELOW, ABOVE = 1.5, 2.0  # factors in m/z by which a curve goes on beyond its io
 
 
 @dataclass(frozen=True)
-class Fit:
+class CalibrationFit:
     """A correction, and the pairs of landmark and reference mass that it rests on."""
 
     correction: MassCorrection
-    matches: Pairs
+    matches: MassPairs
 
     @property
     def ions(self) -> int:
@@ -50,8 +50,8 @@ class Fit:
 
 
 def fit_error(
-    pairs: Pairs, ppm: float, *, of_run: bool = True, chance: float = GREATEST_CHANCE
-) -> Fit | None:
+    pairs: MassPairs, ppm: float, *, of_run: bool = True, chance: float = GREATEST_CHANCE
+) -> CalibrationFit | None:
     """The error that the pairs agree on; None if they might by `chance`.
 
     `ppm` is the tolerance of a weak point. Only the error `of_run`, which rests on many ions, may
@@ -73,24 +73,26 @@ def fit_error(
         if not len(rows) or (done > 1 and len(rows) <= len(last_rows)):
             break
         matches, last_rows = pairs.take(rows), rows
-        fit = Fit(_simplest_curve(matches, misses[rows], steps, of_run), matches)
+        fit = CalibrationFit(_simplest_curve(matches, misses[rows], steps, of_run), matches)
         misses = _misses(pairs, fit.correction)
     return fit
 
 
-def nearest_rows(pairs: Pairs, misses: Floats, ppm: float) -> np.ndarray:
+def nearest_rows(pairs: MassPairs, misses: Floats, ppm: float) -> np.ndarray:
     """Each landmark's pair that misses least, if by no more than `ppm`."""
     near = np.flatnonzero(np.abs(misses) <= ppm)
     near = near[np.lexsort((np.abs(misses[near]), pairs.own[near]))]
     return near[np.diff(pairs.own[near], prepend=-1) > 0]
 
 
-def _misses(pairs: Pairs, correction: MassCorrection) -> Floats:
+def _misses(pairs: MassPairs, correction: MassCorrection) -> Floats:
     error = correction.error_ppm(pairs.mz, pairs.rt)
     return (pairs.error_ppm - error) / (1 + 1e-6 * error)
 
 
-def _simplest_curve(matches: Pairs, misses: Floats, steps: Floats, of_run: bool) -> MassCorrection:
+def _simplest_curve(
+    matches: MassPairs, misses: Floats, steps: Floats, of_run: bool
+) -> MassCorrection:
     """Weighted least squares. `misses` are those from the last estimate, and tell the outliers."""
     misses = misses - np.median(misses)
     scale = max(spread(misses), FINEST_PPM)

@@ -14,7 +14,7 @@ from peaksift.core.notes import note
 from peaksift.core.robust import spread
 from peaksift.core.samples import Sample
 from peaksift.processing.calibrate.absolute import AbsoluteError
-from peaksift.processing.calibrate.fit import Fit
+from peaksift.processing.calibrate.fit import CalibrationFit
 
 QUANTILES = (0.05, 0.5, 0.95)
 FEWEST_FOR_SCATTER = 5  # ions; the spread of fewer says nothing
@@ -40,7 +40,7 @@ class RunOutcome:
 
     @classmethod
     def of(
-        cls, sample: Sample, errors: ScanErrors, fit: Fit, truth: MassCorrection
+        cls, sample: Sample, errors: ScanErrors, fit: CalibrationFit, truth: MassCorrection
     ) -> "RunOutcome":
         """Join the error of single scans, that against the study, and the study's own."""
         relative = errors.correction.then(fit.correction)

@@ -22,7 +22,7 @@ STEP_COST, STEP_SHARE = 4.0, 0.03  # votes for a step, and at least this share o
 
 
 @dataclass(frozen=True)
-class Pairs:
+class MassPairs:
     """Landmark `own` may be reference mass `other`, read `error_ppm` too high."""
 
     own: Ints
@@ -34,9 +34,9 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.own)
 
-    def take(self, rows: Ints | Flags) -> "Pairs":
+    def take(self, rows: Ints | Flags) -> "MassPairs":
         """The pairs at `rows`."""
-        return Pairs(*(column[rows] for column in vars(self).values()))
+        return MassPairs(*(column[rows] for column in vars(self).values()))
 
     @property
     def compound(self) -> Ints:
@@ -49,7 +49,7 @@ class Pairs:
         return 1 / np.bincount(self.other)[self.other]
 
 
-def possible_pairs(landmarks: MassLandmarks, reference_mz: Floats) -> Pairs:
+def possible_pairs(landmarks: MassLandmarks, reference_mz: Floats) -> MassPairs:
     """All pairs within `SEARCH_PPM`. The reference masses must rise."""
     start, stop = (
         np.searchsorted(reference_mz, landmarks.mz * (1 + side * SEARCH_PPM * 1e-6))
@@ -59,10 +59,10 @@ def possible_pairs(landmarks: MassLandmarks, reference_mz: Floats) -> Pairs:
     own = np.repeat(np.arange(len(landmarks)), counts)
     other = np.arange(len(own)) + np.repeat(stop - np.cumsum(counts), counts)
     error = 1e6 * (landmarks.mz[own] / reference_mz[other] - 1)
-    return Pairs(own, other, landmarks.mz[own], landmarks.rt[own], error)
+    return MassPairs(own, other, landmarks.mz[own], landmarks.rt[own], error)
 
 
-def vote_on_line(pairs: Pairs, window_ppm: float) -> Floats:
+def vote_on_line(pairs: MassPairs, window_ppm: float) -> Floats:
     """At each pair, the error of the line that gathers most votes.
 
     It is level, or straight over m/z, or straight over 1 / m/z, as an offset in m/z units is.
@@ -84,7 +84,7 @@ def vote_on_line(pairs: Pairs, window_ppm: float) -> Floats:
 
 
 def _best_line(
-    pairs: Pairs, place: Floats, rises: Floats, window_ppm: float
+    pairs: MassPairs, place: Floats, rises: Floats, window_ppm: float
 ) -> tuple[float, Floats]:
     """The votes for the best of the lines that rise so much over `place`, and its errors."""
     row = np.repeat(np.arange(len(rises)), len(pairs))
@@ -95,7 +95,7 @@ def _best_line(
     return float(tally[rise, level]), levels[level] + rises[rise] * place
 
 
-def vote_on_steps(pairs: Pairs, misses: Floats, window_ppm: float) -> tuple[Floats, Floats]:
+def vote_on_steps(pairs: MassPairs, misses: Floats, window_ppm: float) -> tuple[Floats, Floats]:
     """The staircase in time through the pairs' `misses`: the times of its steps, and its levels."""
     times = np.array(sorted(set(pairs.rt)))
     edges = ((times[:-1] + times[1:]) / 2)[:: len(times) // STRETCHES + 1]
@@ -124,7 +124,7 @@ def _tally(row: Ints, errors: Floats, votes: Floats, step: float) -> tuple[Float
     return tally - 1e-9 * np.abs(levels), levels  # of equals, the smallest error
 
 
-def chance_of_agreement(pairs: Pairs, course: Floats, window_ppm: float) -> tuple[int, float]:
+def chance_of_agreement(pairs: MassPairs, course: Floats, window_ppm: float) -> tuple[int, float]:
     """The compounds that lie along `course`, and a bound on the chance of so many by accident.
 
     Chance has one try for each window of error that is no larger than the course's, for an offset

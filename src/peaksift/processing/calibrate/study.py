@@ -20,7 +20,7 @@ from peaksift.processing.calibrate.absolute import (
     error_from_known,
 )
 from peaksift.processing.calibrate.consensus import Consensus, find_consensus
-from peaksift.processing.calibrate.fit import Fit, fit_error, nearest_rows
+from peaksift.processing.calibrate.fit import CalibrationFit, fit_error, nearest_rows
 from peaksift.processing.calibrate.landmarks import MassLandmarks, pick_landmarks
 from peaksift.processing.calibrate.outcome import RunOutcome, describe
 from peaksift.processing.calibrate.search import WINDOW, possible_pairs
@@ -126,7 +126,7 @@ def _median(curves: Sequence[MassCorrection]) -> MassCorrection:
 
 def _fit_with_guesses(
     landmarks: MassLandmarks, guesses: list[MassCorrection], consensus: Consensus, ppm: float
-) -> tuple[Fit, bool]:
+) -> tuple[CalibrationFit, bool]:
     """For a run with few ions, the guess that most of them fit, moved if they agree on that.
 
     Also says whether its own ions bear the result out.
@@ -135,7 +135,7 @@ def _fit_with_guesses(
     for guess in [*guesses, MassCorrection.none()]:
         rest = fit_error(possible_pairs(landmarks.corrected(guess), consensus.mz), ppm)
         correction = guess.then(rest.correction) if rest else guess
-        misses = Fit(correction, pairs).misses_ppm
-        fit = Fit(correction, pairs.take(nearest_rows(pairs, misses, WINDOW * ppm)))
+        misses = CalibrationFit(correction, pairs).misses_ppm
+        fit = CalibrationFit(correction, pairs.take(nearest_rows(pairs, misses, WINDOW * ppm)))
         tried.append((fit, rest is not None))
     return max(tried, key=lambda one: (one[1], one[0].ions))

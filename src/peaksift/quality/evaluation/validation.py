@@ -13,7 +13,7 @@ from peaksift.quality.evaluation.measures import TARGET_FDR, auc, best_at_fdr, c
 from peaksift.quality.labelled_features import LabelledFeatures, fold_of, pooled
 from peaksift.quality.models.model import Model
 from peaksift.quality.training.blended_trees import built_in, suits_built_in
-from peaksift.quality.training.fit import Fit, Task
+from peaksift.quality.training.fit import Fit, TrainingTask
 from peaksift.quality.training.recipes import RECIPES, choose_predictors, fit_task, require_labels
 
 CROSS_VALIDATION, RESUBSTITUTION, TRANSFER = "cross-validation", "resubstitution", "transfer"
@@ -48,7 +48,7 @@ class Training:
     """
 
     whole: LabelledFeatures
-    task: Task
+    task: TrainingTask
     model: Model
     fit: Fit
     trials: tuple[Trial, ...]
@@ -63,7 +63,7 @@ def train(
     examples = whole.examples()
     for study in (examples, *(study for study in studies if not study.decided.any())):
         require_labels(study)
-    task = Task(examples, choose_predictors(name, studies), seed, search=search)
+    task = TrainingTask(examples, choose_predictors(name, studies), seed, search=search)
     model, fit = fit_task(name, replace(task, explain=True))
     _caution(name, fit, examples)
     trials = [cross_validate(name, task), trial(model, fit, examples, examples, RESUBSTITUTION)]
@@ -114,7 +114,7 @@ def trial(
     return Trial(*names, probability, test.good, test.random, point)
 
 
-def cross_validate(name: str, task: Task) -> Trial:
+def cross_validate(name: str, task: TrainingTask) -> Trial:
     """Score each label by a model that was fitted, and tuned, without it."""
     examples = task.examples
     fold = fold_of(examples.good, RECIPES[name].folds, task.seed)

@@ -23,7 +23,7 @@ _IMAGES_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
-class Input:
+class ScaledMetric:
     """A metric as the scorer sees it: clipped to `low` and `high`, less `centre`, over `scale`.
 
     An empty or infinite value is first replaced by `fill`. A study that has no value at all is
@@ -52,7 +52,7 @@ class Model:
     """Reads the metrics `inputs` or, if `image_rows` is above 0, images of that height."""
 
     name: str
-    inputs: tuple[Input, ...]
+    inputs: tuple[ScaledMetric, ...]
     scorer: Scorer
     description: str = ""
     image_rows: int = 0
@@ -113,7 +113,7 @@ def has_values(table: pd.DataFrame, name: str) -> bool:
     return bool(np.isfinite(numbers(table, name)).any())
 
 
-def matrix(inputs: tuple[Input, ...], table: pd.DataFrame) -> Floats:
+def matrix(inputs: tuple[ScaledMetric, ...], table: pd.DataFrame) -> Floats:
     """The prepared inputs, a row a feature."""
     return np.column_stack([item.values(table) for item in inputs])
 

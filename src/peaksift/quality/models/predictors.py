@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.quality.labels import PLACE_COLUMNS
-from peaksift.quality.models.model import Input, numbers
+from peaksift.quality.models.model import ScaledMetric, numbers
 from peaksift.quality.models.shape_attributes import GROUP_PARAMETERS
 
 # Kumler 2023, "Regressions and model development".
@@ -57,12 +57,14 @@ def varies(table: pd.DataFrame, name: str) -> bool:
     return len(np.unique(values[np.isfinite(values)])) > 1
 
 
-def prepared(table: pd.DataFrame, names: Sequence[str], tails: float = 0.0) -> tuple[Input, ...]:
+def prepared(
+    table: pd.DataFrame, names: Sequence[str], tails: float = 0.0
+) -> tuple[ScaledMetric, ...]:
     """Inputs that fill gaps with the median and are standardised, after clipping any `tails`."""
     return tuple(_prepared(name, numbers(table, name), tails) for name in names)
 
 
-def _prepared(name: str, raw: np.ndarray, tails: float) -> Input:
+def _prepared(name: str, raw: np.ndarray, tails: float) -> ScaledMetric:
     known = np.isfinite(raw)
     fill = float(np.median(raw[known])) if known.any() else 0.0
     values, low, high = np.where(known, raw, fill), None, None
@@ -70,7 +72,7 @@ def _prepared(name: str, raw: np.ndarray, tails: float) -> Input:
         low, high = map(float, np.quantile(values, [tails, 1 - tails]))
         values = values.clip(low, high)
     scale = float(values.std()) if np.ptp(values) > 0 else 1.0
-    return Input(name, fill, float(values.mean()), scale, low, high)
+    return ScaledMetric(name, fill, float(values.mean()), scale, low, high)
 
 
 def correlated_pairs(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from peaksift.quality.models.predictors import DISPENSABLE, prepared
 from peaksift.quality.models.scorers import Blend, Forest, Part
 from peaksift.quality.models.store import load_model
 from peaksift.quality.training.calibration import calibration
-from peaksift.quality.training.fit import Fit, Recipe, Task
+from peaksift.quality.training.fit import Fit, Recipe, TrainingTask
 from peaksift.quality.training.logistic import fit_logistic
 from peaksift.quality.training.trees import plain_forest
 
@@ -44,7 +44,7 @@ def suits_built_in(table: pd.DataFrame) -> bool:
     return all(name in table or name in DISPENSABLE for name in built_in().predictors)
 
 
-def fit_blended_trees(task: Task) -> Fit:
+def fit_blended_trees(task: TrainingTask) -> Fit:
     """The weights, which also calibrate, come from trees' votes on labels they did not see."""
     table, good = task.examples.table, task.examples.good
     shared = built_in().inputs if suits_built_in(table) else ()

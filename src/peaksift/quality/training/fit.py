@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from peaksift.quality.labelled_features import LabelledFeatures
-from peaksift.quality.models.model import Input, Model
+from peaksift.quality.models.model import Model, ScaledMetric
 from peaksift.quality.models.scorers import Scorer
 
 
 @dataclass(frozen=True)
-class Task:
+class TrainingTask:
     """Features labelled Good or Bad, and the metrics to learn from.
 
     `explain` asks for costly importances, and `search` for a search over a network's settings.
@@ -31,7 +31,7 @@ class Fit:
     `details` are the choices that fitting made; `cautions` are for the user's eyes.
     """
 
-    inputs: tuple[Input, ...]
+    inputs: tuple[ScaledMetric, ...]
     scorer: Scorer
     terms: pd.DataFrame = field(default_factory=pd.DataFrame)
     details: dict[str, float | str] = field(default_factory=dict)
@@ -50,7 +50,7 @@ class Recipe:
     `repeats` is the number of subsamples of each size in the diagnostics, as its cost allows.
     """
 
-    fit: Callable[[Task], Fit]
+    fit: Callable[[TrainingTask], Fit]
     predictors: tuple[str, ...] | None = None
     folds: int = 5
     repeats: int = 2

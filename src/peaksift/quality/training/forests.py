@@ -8,7 +8,7 @@ import pandas as pd
 from peaksift.core.arrays import Flags, Floats
 from peaksift.quality.models.model import matrix
 from peaksift.quality.models.predictors import prepared
-from peaksift.quality.training.fit import Fit, Recipe, Task
+from peaksift.quality.training.fit import Fit, Recipe, TrainingTask
 from peaksift.quality.training.trees import plain_forest
 
 PHRASE = "after Kumler et al. 2023"
@@ -16,7 +16,7 @@ PHRASE = "after Kumler et al. 2023"
 RANDOM_FOREST_TREES = 500  # the default of R's randomForest, which Kumler 2023 used
 
 
-def fit_random_forest(task: Task) -> Fit:
+def fit_random_forest(task: TrainingTask) -> Fit:
     """Breiman's forest: full-grown trees on bootstrap samples."""
     from sklearn.ensemble import RandomForestClassifier
 

@@ -12,7 +12,7 @@ from peaksift.quality.models.model import matrix
 from peaksift.quality.models.names import NEEDS_TORCH
 from peaksift.quality.models.predictors import prepared
 from peaksift.quality.models.shape_attributes import GROUP_PARAMETERS
-from peaksift.quality.training.fit import Fit, Recipe, Task
+from peaksift.quality.training.fit import Fit, Recipe, TrainingTask
 from peaksift.quality.training.forests import fit_random_forest
 from peaksift.quality.training.logistic import fit_logistic, losses
 from peaksift.quality.training.regressions import SAFE_RIDGE, fit_unpenalised
@@ -26,13 +26,13 @@ CALIBRATION_SHARE = 27 / (47 + 27)
 _LEAST_GAIN = 1.0  # in log-likelihood; less is what a useless parameter gains by chance
 
 
-def split(task: Task) -> tuple[LabelledFeatures, LabelledFeatures]:
+def split(task: TrainingTask) -> tuple[LabelledFeatures, LabelledFeatures]:
     """The training set and the calibration set."""
     aside = shuffled_shares(task.examples.good, task.seed) < CALIBRATION_SHARE
     return task.examples.take(~aside), task.examples.take(aside)
 
 
-def fit_forward(task: Task) -> Fit:
+def fit_forward(task: TrainingTask) -> Fit:
     """Add the parameter that helps the training set most, while the calibration set gains too."""
     training, held = split(task)
     inputs = prepared(training.table, task.predictors)
@@ -56,13 +56,13 @@ def fit_forward(task: Task) -> Fit:
     return _with_operating_point(fit, held)
 
 
-def fit_parameter_forest(task: Task) -> Fit:
+def fit_parameter_forest(task: TrainingTask) -> Fit:
     """A random forest on all the group parameters."""
     training, held = split(task)
     return _with_operating_point(fit_random_forest(replace(task, examples=training)), held)
 
 
-def fit_image_network(task: Task) -> Fit:
+def fit_image_network(task: TrainingTask) -> Fit:
     """The convolutional network on images."""
     try:
         from peaksift.quality.training.network import train_network

@@ -9,7 +9,7 @@ from peaksift.quality.models.model import Model, described, has_values
 from peaksift.quality.models.names import TRAINABLE
 from peaksift.quality.models.predictors import TWO_PARAMETER, all_metrics, varies
 from peaksift.quality.models.shape_attributes import GROUP_PARAMETERS
-from peaksift.quality.training.fit import Fit, Recipe, Task
+from peaksift.quality.training.fit import Fit, Recipe, TrainingTask
 
 LEAST_OF_A_CLASS = 5
 
@@ -17,7 +17,7 @@ LEAST_OF_A_CLASS = 5
 RECIPES: dict[str, Recipe] = {name: own.load().RECIPES[name] for name, own in TRAINABLE.items()}
 
 
-def fit_task(name: str, task: Task) -> tuple[Model, Fit]:
+def fit_task(name: str, task: TrainingTask) -> tuple[Model, Fit]:
     """Fit a named model, with no checks or notes."""
     fit, examples = RECIPES[name].fit(task), task.examples
     good = int(examples.good.sum())

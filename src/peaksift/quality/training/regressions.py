@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from peaksift.core.arrays import Floats
-from peaksift.quality.models.model import Input, matrix
+from peaksift.quality.models.model import ScaledMetric, matrix
 from peaksift.quality.models.predictors import FULL, TWO_PARAMETER, XCMS, prepared
-from peaksift.quality.training.fit import Fit, Recipe, Task
+from peaksift.quality.training.fit import Fit, Recipe, TrainingTask
 from peaksift.quality.training.logistic import fit_logistic
 
 PHRASE = "after Kumler et al. 2023"
@@ -19,7 +19,7 @@ _DETERMINED = 1e-6  # standard deviations of a metric left unexplained by the ot
 SAFE_RIDGE = 1.0  # a standard normal prior on each standardised coefficient
 
 
-def fit_unpenalised(task: Task) -> Fit:
+def fit_unpenalised(task: TrainingTask) -> Fit:
     """Maximum likelihood with Wald tests; with a mild ridge where the classes are separated."""
     table, good = task.examples.table, task.examples.good
     inputs, cautions = _independent(prepared(table, task.predictors), table), []
@@ -39,7 +39,7 @@ def fit_unpenalised(task: Task) -> Fit:
     return Fit(inputs, estimate.scorer, terms, cautions=tuple(cautions))
 
 
-def fit_elastic_net(task: Task, mix: float) -> Fit:
+def fit_elastic_net(task: TrainingTask, mix: float) -> Fit:
     """A ridge if `mix` is 0, and a lasso if it is 1."""
     from peaksift.quality.training.penalised import fit_penalised  # imports scikit-learn
 
@@ -51,7 +51,7 @@ def fit_elastic_net(task: Task, mix: float) -> Fit:
     return Fit(inputs, scorer, terms, {"penalty": strength})
 
 
-def _independent(inputs: tuple[Input, ...], table: pd.DataFrame) -> tuple[Input, ...]:
+def _independent(inputs: tuple[ScaledMetric, ...], table: pd.DataFrame) -> tuple[ScaledMetric, ...]:
     """The inputs that are no linear combination of earlier ones."""
     columns, kept = matrix(inputs, table), list[int]()
     for i in range(len(inputs)):
@@ -62,14 +62,14 @@ def _independent(inputs: tuple[Input, ...], table: pd.DataFrame) -> tuple[Input,
     return tuple(inputs[i] for i in kept or [0])
 
 
-def _to_raw_units(inputs: tuple[Input, ...]) -> Floats:
+def _to_raw_units(inputs: tuple[ScaledMetric, ...]) -> Floats:
     """The matrix that takes standardised estimates to those of the metrics as they are."""
     back = np.diag([1, *(1 / item.scale for item in inputs)])
     back[0, 1:] = [-item.centre / item.scale for item in inputs]
     return back
 
 
-def _terms(inputs: tuple[Input, ...], values: Floats) -> pd.DataFrame:
+def _terms(inputs: tuple[ScaledMetric, ...], values: Floats) -> pd.DataFrame:
     return pd.DataFrame({"term": [INTERCEPT, *(item.name for item in inputs)], "estimate": values})
 
 

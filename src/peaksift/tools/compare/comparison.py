@@ -15,12 +15,12 @@ from peaksift.io.sample_table import write_samples
 from peaksift.quality.labels import PLACE_COLUMNS, UNMATCHED, match_labels, read_labels
 from peaksift.tools.compare.known import NO_PEAK, find_known, known_table
 from peaksift.tools.compare.lobes import draw_sample, lobe_table, peak_ids, with_lobes
-from peaksift.tools.compare.sources import Source, common_samples, load_scans, read_peaks
+from peaksift.tools.compare.sources import ComparedResults, common_samples, load_scans, read_peaks
 from peaksift.tools.compare.traces import peak_traces
 
 
 @dataclass(frozen=True)
-class Options:
+class ComparisonOptions:
     """`size` peaks are drawn from each lobe. With `kept_only`, only kept features' peaks count."""
 
     size: int
@@ -33,9 +33,9 @@ class Options:
 class Comparison:
     """`to_label` holds the lobes' samples, and then the known compounds' best peaks."""
 
-    sources: Sequence[Source]
+    sources: Sequence[ComparedResults]
     samples: list[str]
-    options: Options
+    options: ComparisonOptions
     peaks: pd.DataFrame
     to_label: pd.DataFrame
     lobes: pd.DataFrame
@@ -47,7 +47,9 @@ class Comparison:
         return [source.name for source in self.sources]
 
 
-def compare(sources: Sequence[Source], options: Options, labels_file: Path) -> Comparison:
+def compare(
+    sources: Sequence[ComparedResults], options: ComparisonOptions, labels_file: Path
+) -> Comparison:
     """Match the peaks, draw the sample, and apply whatever labels there are so far."""
     names, samples = [source.name for source in sources], common_samples(sources)
     in_order = sorted(sources, key=lambda source: source.name)  # so that the sample ignores theirs

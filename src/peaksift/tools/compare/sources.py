@@ -21,7 +21,7 @@ from peaksift.quality.training.sources import read_features
 
 
 @dataclass(frozen=True)
-class Source:
+class ComparedResults:
     """A results folder. `provenance` is empty if its analysis stopped at the features."""
 
     name: str
@@ -34,7 +34,7 @@ class Source:
         return self.provenance.get("facts", {}).get("detect", {}).get(sample, {}).get(key)
 
 
-def open_sources(folders: Sequence[Path]) -> list[Source]:
+def open_sources(folders: Sequence[Path]) -> list[ComparedResults]:
     """Two or three distinct results, each named by as much of its path as tells it apart."""
     if not 2 <= len(folders) <= 3:
         raise InputError(f"compare takes two or three results folders, not {len(folders)}.")
@@ -48,17 +48,17 @@ def open_sources(folders: Sequence[Path]) -> list[Source]:
     return [_open(name, folder) for name, folder in zip(names, folders, strict=True)]
 
 
-def _open(name: str, folder: Path) -> Source:
+def _open(name: str, folder: Path) -> ComparedResults:
     for file in "peaks.parquet", "features.csv", "samples.csv":
         if not (folder / file).is_file():
             raise InputError(f"{folder} has no {file}, so it is not a result of `peaksift run`.")
     record = folder / "provenance.json"
     provenance = read_json(record) if record.is_file() else {}
     samples = {sample.name: sample for sample in read_samples(folder / "samples.csv")}
-    return Source(name, folder, samples, provenance)
+    return ComparedResults(name, folder, samples, provenance)
 
 
-def common_samples(sources: Sequence[Source]) -> list[str]:
+def common_samples(sources: Sequence[ComparedResults]) -> list[str]:
     """The names of the runs that every result has. They must be the same data in each."""
     names = [set(source.samples) for source in sources]
     common, folders = sorted(set.intersection(*names)), listed(str(s.folder) for s in sources)
@@ -76,7 +76,7 @@ def common_samples(sources: Sequence[Source]) -> list[str]:
     return common
 
 
-def read_peaks(source: Source, samples: Sequence[str], kept_only: bool) -> pd.DataFrame:
+def read_peaks(source: ComparedResults, samples: Sequence[str], kept_only: bool) -> pd.DataFrame:
     """The picked peaks, with their feature's `probability` and whether that is `likely` enough."""
     path = source.folder / "peaks.parquet"
     try:
@@ -98,7 +98,7 @@ def read_peaks(source: Source, samples: Sequence[str], kept_only: bool) -> pd.Da
     return peaks.sort_values(["sample", *PLACE_COLUMNS], kind="stable")
 
 
-def load_scans(sources: Sequence[Source], sample: str) -> Run:
+def load_scans(sources: Sequence[ComparedResults], sample: str) -> Run:
     """A run's points: the copy that an analysis left, or else the raw file."""
     files = [(source, source.samples[sample].file or Path()) for source in sources]
     for source, file in files:

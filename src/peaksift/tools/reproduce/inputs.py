@@ -16,7 +16,7 @@ COUNTS = ["TP", "TN", "FP", "FN"]
 
 
 @dataclass(frozen=True)
-class Inputs:
+class PaperTables:
     """None stands for a table that is not there."""
 
     falkor_metrics: Path | None
@@ -24,11 +24,11 @@ class Inputs:
     mesoscope_areas: Path | None
 
 
-def find_inputs(folder: Path) -> Inputs:
+def find_inputs(folder: Path) -> PaperTables:
     """Search the folder and all below it."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder.")
-    inputs = Inputs(*(_find(folder, names) for names in (_METRICS, _TABLE_S2, _AREAS)))
+    inputs = PaperTables(*(_find(folder, names) for names in (_METRICS, _TABLE_S2, _AREAS)))
     if not (inputs.falkor_metrics or inputs.mesoscope_areas):
         raise InputError(
             f"{folder} holds none of the authors' tables: {', '.join(_METRICS + _AREAS)}. "

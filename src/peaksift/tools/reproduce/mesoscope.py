@@ -45,14 +45,14 @@ _GOOD, _GOOD_WITHOUT_TREND, _GOOD_LOWEST_AT_DEPTH = 249, 44, 145
 
 
 @dataclass(frozen=True)
-class Depths:
+class DepthStatistics:
     """The samples, and the tables of `stats/` for all features of the published table."""
 
     samples: Sequence[Sample]
     tables: dict[str, pd.DataFrame]
 
 
-def depth_statistics(areas: Path, seed: int) -> Depths:
+def depth_statistics(areas: Path, seed: int) -> DepthStatistics:
     """The paper's tests, with no filter and no further normalisation."""
     sheet = areas.with_name("samples.tsv")
     samples = read_sheet(sheet, need_files=False)
@@ -61,17 +61,17 @@ def depth_statistics(areas: Path, seed: int) -> Depths:
     table = read_feature_table(areas, samples)
     features = pd.DataFrame({"feature": table.boxes.ids, "reason": ""})
     statistics = study_statistics(features, table.values, samples, _AS_IN_THE_PAPER, seed)
-    return Depths(samples, statistics.tables)
+    return DepthStatistics(samples, statistics.tables)
 
 
-def table_1(depths: Depths) -> pd.DataFrame:
+def table_1(depths: DepthStatistics) -> pd.DataFrame:
     """Our row, and then the paper's."""
     columns = ["features", "r2", "pseudo_f", "nmds_stress"]
     ours = (OUR_ROW, *depths.tables["multivariate"].iloc[0][columns])
     return pd.DataFrame([ours, *_TABLE_1], columns=["subset", *columns])
 
 
-def depth_findings(depths: Depths) -> list[str]:
+def depth_findings(depths: DepthStatistics) -> list[str]:
     """Our figures, beside those of the paper's subsets of about the same size."""
     table = table_1(depths).set_index("subset")
     ours, half, good = (table.loc[name] for name in (OUR_ROW, _TABLE_1[3][0], _TABLE_1[5][0]))
@@ -92,7 +92,7 @@ def depth_findings(depths: Depths) -> list[str]:
     ]
 
 
-def add_depths(page: Document, depths: Depths) -> None:
+def add_depths(page: Document, depths: DepthStatistics) -> None:
     """Table 1 and our versions of figures 5 and 6."""
     page.section("MESOSCOPE: depth (Table 1, figures 5 and 6)", "Depth")
     headings = ["Subset", "Features", "R²", "Pseudo-F", "NMDS stress"]

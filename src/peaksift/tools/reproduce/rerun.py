@@ -10,7 +10,7 @@ from peaksift.pages.report.document import Document
 from peaksift.quality.evaluation.validation import train
 from peaksift.quality.training.sources import read_studies
 from peaksift.tools.reproduce import falkor, falkor_page, mesoscope
-from peaksift.tools.reproduce.inputs import Inputs, read_table_s2
+from peaksift.tools.reproduce.inputs import PaperTables, read_table_s2
 
 SEED = 1
 _OUT_OF_REACH = (
@@ -24,7 +24,7 @@ _OUT_OF_REACH = (
 )
 
 
-def rerun(inputs: Inputs, folder: Path) -> list[str]:
+def rerun(inputs: PaperTables, folder: Path) -> list[str]:
     """Write `rerun.html`, its tables and `figures/`; return the findings in words."""
     findings: list[str] = []
     tables: dict[str, pd.DataFrame] = {}

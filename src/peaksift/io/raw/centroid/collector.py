@@ -2,7 +2,7 @@
 
 from peaksift.io.raw.centroid.judging import profile_modes
 from peaksift.io.raw.scans import ScanCollector, Scans
-from peaksift.io.raw.spectrum import Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum
 
 _FIRST_JUDGED_POINTS = 4_000_000  # 50 MB: dozens of the largest profile scans
 
@@ -20,7 +20,7 @@ class CentroidCollector:
         self._profile_modes: set[str] = set()
         self._next_judged = _FIRST_JUDGED_POINTS
 
-    def add(self, spectrum: Spectrum) -> None:
+    def add(self, spectrum: RawSpectrum) -> None:
         """Append a spectrum."""
         self._add(spectrum, self._profile_modes)
         if self._collected.points >= self._next_judged:
@@ -38,12 +38,12 @@ class CentroidCollector:
             self._profile_modes |= found
             self._collected = ScanCollector()
             for number, header in enumerate(scans.headers):
-                self._add(Spectrum(header, *scans.points(number)), found)
+                self._add(RawSpectrum(header, *scans.points(number)), found)
 
-    def _add(self, spectrum: Spectrum, profile_modes: set[str]) -> None:
+    def _add(self, spectrum: RawSpectrum, profile_modes: set[str]) -> None:
         if spectrum.scan.mode in profile_modes:
             from peaksift.io.raw.centroid.picking import centroids  # numba is slow to import
 
-            spectrum = Spectrum(spectrum.scan, *centroids(spectrum.mz, spectrum.intensity))
+            spectrum = RawSpectrum(spectrum.scan, *centroids(spectrum.mz, spectrum.intensity))
             self.centroided += 1
         self._collected.add(spectrum)

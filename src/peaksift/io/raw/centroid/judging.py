@@ -7,7 +7,7 @@ import numpy as np
 from peaksift.core.arrays import Flags
 from peaksift.io.raw.points import tidy_points
 from peaksift.io.raw.scans import Scans
-from peaksift.io.raw.spectrum import Spectrum
+from peaksift.io.raw.spectrum import RawSpectrum
 
 SCANS_JUDGED = 16
 # Centroided runs score 0; profile runs that were thinned by a threshold score a half or more.
@@ -20,7 +20,7 @@ _NOISE_SHARE = 0.05
 _KEPT_ZERO = np.finfo(np.float32).tiny  # stands for a stored zero, which tidying would drop
 
 
-def drawn_ions(spectra: Iterable[Spectrum]) -> Flags:
+def drawn_ions(spectra: Iterable[RawSpectrum]) -> Flags:
     """For each spectrum's highest ions, whether a row of points draws them as a peak."""
     return np.concatenate([np.zeros(0, np.bool_), *map(_drawn, spectra)])
 
@@ -35,13 +35,15 @@ def profile_modes(scans: Scans, known: Collection[str]) -> set[str]:
     found = set()
     for mode in {header.mode for header in scans.headers}.difference(known):
         highest = [scan for scan in by_height if scans.headers[scan].mode == mode][:SCANS_JUDGED]
-        drawn = drawn_ions(Spectrum(scans.headers[scan], *scans.points(scan)) for scan in highest)
+        drawn = drawn_ions(
+            RawSpectrum(scans.headers[scan], *scans.points(scan)) for scan in highest
+        )
         if drawn.sum() > PROFILE_SHARE * len(drawn):
             found.add(mode)
     return found
 
 
-def _drawn(spectrum: Spectrum) -> Flags:
+def _drawn(spectrum: RawSpectrum) -> Flags:
     """An ion is drawn if even steps lead to both sides, one of them to a high shoulder.
 
     A weak ion in profile is one point between two zeros. Centroids can be padded just so, and
