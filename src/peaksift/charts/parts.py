@@ -5,6 +5,7 @@ name or part of an expression, where Vega would interpret it.
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -38,7 +39,7 @@ def guide(*, x: float | None = None, y: float | None = None, label: str = "") ->
     line = base.mark_rule(color=_GUIDE_COLOR, strokeDash=[4, 3], tooltip=False)
     if not label:
         return alt.LayerChart(layer=[line])
-    corner = (
+    corner: dict[str, Any] = (
         {"y": 0, "dx": 4, "dy": 2, "align": "left", "baseline": "top"}
         if y is None
         else {"x": "width", "dx": -2, "dy": -3, "align": "right", "baseline": "bottom"}
@@ -84,7 +85,7 @@ def histogram(
     )
 
 
-def panels(charts: Sequence[Figure], columns: int = 3) -> alt.ConcatChart:
+def panels(charts: Sequence[Any], columns: int = 3) -> alt.ConcatChart:
     """Charts in a grid, with their own axes and one legend."""
     grid = alt.concat(*charts, columns=columns)
     return grid.resolve_scale(xOffset="independent", yOffset="independent")
