@@ -5,6 +5,7 @@ const INK = "#444";
 const AXIS = "#999";
 const BAND = "#eceef1"; // always what lies inside the bounds
 const MARGINS = { full: [58, 12, 10, 40], small: [40, 6, 6, 20] }; // left, right, top, bottom
+const CROWD = 100; // more traces are faint and one pixel wide, which is far faster to paint
 const HEADROOM = 1.5; // a higher neighbour runs off the plot rather than flatten the feature
 
 export function add(parent, tag, attributes = {}, text = undefined) {
@@ -84,9 +85,9 @@ export function drawTraces(svg, { lines, bounds, start, stop, minutes, sameHeigh
   for (const line of [...lines].sort((a, b) => !!a.chosen - !!b.chosen)) {
     const points = line.times.map((time, i) => `${x(time).toFixed(1)},${y(Math.min(line.values[i], 50 * high)).toFixed(1)}`);
     const own = line.bounds ? points.filter((_, i) => isWithin(line.times[i], line.bounds)) : [];
-    const opacity = line.chosen || small ? 1 : faded ? 0.25 : lines.length > 100 ? 0.35 : 0.8;
+    const opacity = line.chosen || small ? 1 : faded ? 0.25 : lines.length > CROWD ? 0.35 : 0.8;
     // The opacity of a whole group would cost the browser a layer for each trace.
-    const group = add(inside, "g", { class: "trace", stroke: line.color, fill: "none", "stroke-linejoin": "round", "stroke-width": line.chosen ? 2.2 : 1.3, "stroke-opacity": opacity });
+    const group = add(inside, "g", { class: "trace", stroke: line.color, fill: "none", "stroke-linejoin": "round", "stroke-width": line.chosen ? 2.2 : lines.length > CROWD ? 1 : 1.3, "stroke-opacity": opacity });
     group.dataset.name = line.name;
     add(group, "title", {}, line.name);
     add(group, "polyline", { points: points.join(" "), "stroke-opacity": line.bounds ? 0.45 * opacity : opacity });

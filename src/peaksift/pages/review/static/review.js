@@ -10,6 +10,7 @@ const MAGNIFICATIONS = [1, 10, 100];
 const view = { run: null, inPanels: false, sameHeight: false, splitting: false, zoom: 1, widths: 1 };
 let [state, shown] = [null, null]; // the server's last answers: the study, and what is plotted
 let [wanted, loading, saving] = [null, null, false];
+let offeredRuns = "";
 
 const numberIn = (id) => (element(id).value.trim() ? Number(element(id).value.replace(",", ".")) : NaN);
 
@@ -161,7 +162,9 @@ function show() {
   element("facts").textContent = shown.name ? factsOf(row).filter(Boolean).join(" · ") : (aboutCompound ?? "");
   showFlags(row);
   say("notice", [...cautions(shown), ...state.notices].join("\n"));
-  element("run").replaceChildren(new Option("All runs", ""), ...shown.lines.map((line) => new Option(line.name, line.run)));
+  const runs = shown.lines.map((line) => line.name).join("\n");
+  if (runs !== offeredRuns) element("run").replaceChildren(new Option("All runs", ""), ...shown.lines.map((line) => new Option(line.name, line.run)));
+  offeredRuns = runs;
   element("run").value = view.run ?? "";
   const pressed = { panels: view.inPanels, "same-height": view.sameHeight, split: view.splitting, magnify: view.zoom > 1 };
   for (const [id, isOn] of Object.entries(pressed)) element(id).setAttribute("aria-pressed", isOn);
