@@ -38,10 +38,9 @@ def _in_polarity(
     study: StoredStudy, polarity: str, entries: Mapping[int, Known], ppm: float, seconds: float
 ) -> dict[int, tuple[float, Feature]]:
     runs, members = study.runs_of(polarity), study.members(polarity)
-    ends = [study.warp(run).aligned[[0, -1]] for run in runs if len(study.warp(run).aligned)]
-    if not entries or not ends:
+    width, (first, last) = members.half_width, study.time_range(polarity)
+    if not entries or np.isinf(first):
         return {}
-    width, first, last = members.half_width, np.min(ends), np.max(ends)
     grids, reach, sums = {}, {}, {}
     for entry, known in entries.items():
         around = seconds + WIDEST_WIDTHS * width

@@ -65,7 +65,9 @@ def _empty(known: Sequence[Known], samples: tuple[str, ...]) -> Targets:
         samples,
         np.array([entry.is_internal_standard for entry in known]),
         np.full((count, len(_PLACE)), np.nan),
-        *(np.full((count, len(samples)), np.nan) for _ in range(3)),
+        np.full((count, len(samples)), np.nan),
+        np.full((count, len(samples)), np.nan),
+        np.full((count, len(samples)), np.nan),
         np.zeros(count),
         np.zeros(count),
         np.zeros((count, slots), np.int64),
@@ -112,7 +114,7 @@ def _from_scans(targets: Targets, found: dict[int, Feature], study: StoredStudy)
         entries = [entry for entry, feature in found.items() if feature.polarity == polarity]
         measured = remeasure(study, [found[entry] for entry in entries])
         columns = np.array([study.column_of[name] for name in measured.areas.samples])
-        targets.areas[np.ix_(entries, columns)] = measured.areas.values
+        targets.areas[np.ix_(np.array(entries), columns)] = measured.areas.values
         targets.place[entries] = measured.metrics[list(_PLACE)].to_numpy(np.float64)
         _copy_traces(targets, entries, measured.traces, list(range(len(entries))), columns)
         peaks = pd.DataFrame(

@@ -65,8 +65,9 @@ _COLUMNS = {
 def add_explorer(page: Page, results: Results) -> None:
     """The table, the data of its two charts, and what was left out of them."""
     share, classes = budget_share(len(results.features)), results.classes
-    traces = pack_traces(results, int(share * TRACE_BYTES))
     areas = pack_areas(results, int(share * AREA_BYTES))
+    unused = max(share * AREA_BYTES - 4 * results.normalized.size, 0)
+    traces = pack_traces(results, int(share * TRACE_BYTES + unused))
     data = {
         "columns": _columns(_table(results)),
         "runs": [sample.name for sample in results.samples],

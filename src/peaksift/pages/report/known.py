@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.charts.palette import colors_for
-from peaksift.charts.parts import color_by, guide, panels
+from peaksift.charts.parts import Figure, color_by, guide, panels
 from peaksift.core.arrays import Floats
 from peaksift.core.design import of_type
 from peaksift.core.nanstats import ratio, row_medians, row_rsds
@@ -118,7 +118,7 @@ def add_internal_standards(page: Document, results: Results) -> None:
         page.show("internal_standards", panels(charts), remark)
 
 
-def _along_runs(table: pd.DataFrame, x: alt.X, title: str) -> alt.LayerChart:
+def _along_runs(table: pd.DataFrame, x: alt.X, title: str) -> Figure:
     is_share = "%" in title
     y = alt.Y("value:Q", title=title, scale={"zero": True})
     color = color_by(table["standard"], colors_for(table["standard"]), "Internal standard")

@@ -3,7 +3,6 @@
 import math
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from peaksift.processing.corrections.replay import Feature, Inapplicable, Replay
 
 CONTEXT_WIDTHS = 1.0  # shown either side of a feature's bounds
 LEAST_CONTEXT_SECONDS = 2.0
+MARGIN_SHARE = 0.02  # of the runs' length: shown beyond their ends, so that a bound there has room
 _PLACE = ("mz", "rt", "rt_min", "rt_max")
 
 
@@ -66,6 +66,7 @@ class Review:
         """Open every run now, so that the first feature need not wait for that."""
         for run in self._study.runs:
             self._study.open_run(run).trace(0, 0, 0, 0)
+            self._study.warp(run)
 
     def command(self) -> str:
         """What applies the corrections; "" if the results have them all."""
@@ -145,6 +146,10 @@ class Review:
         context = widths * max(feature.rt_max - feature.rt_min, LEAST_CONTEXT_SECONDS)
         start = min(feature.rt_min - context, bounds.min() - context / 4)
         stop = max(feature.rt_max + context, bounds.max() + context / 4)
+        first, last = study.time_range(feature.polarity)
+        margin = MARGIN_SHARE * (last - first)
+        start = max(start, min(first, feature.rt_min) - margin)
+        stop = min(stop, max(last, feature.rt_max) + margin)
         moved = np.zeros(len(bounds), bool) if feature.moved is None else feature.moved
         is_overlap = "overlap" in study.metrics.iloc[source].get("flag", "")
         others = [one for one in self._replay.of_mz(feature.mz, feature.polarity) if one.id != name]
@@ -218,9 +223,9 @@ class Review:
             earlier, later = sorted([feature.centre, self._find(other).centre])
             rt_min, rt_max = earlier - 0.01, later + 0.01
         both = len({run.polarity for run in self._study.runs}) > 1
-        times = (round(time, 2) for time in (feature.rt, rt_min, rt_max, rt_split))
-        edit = Correction(action, round(feature.mz, 5), *times)
-        edit = replace(edit, sample=sample, polarity=feature.polarity * both, note=note.strip())
+        rt, start, stop, cut = (round(time, 2) for time in (feature.rt, rt_min, rt_max, rt_split))
+        mz, polarity = round(feature.mz, 5), feature.polarity if both else ""
+        edit = Correction(action, mz, rt, start, stop, cut, sample, polarity, note.strip())
         if fault := edit.fault():
             raise InputError(f"This correction is impossible: {fault}.")
         replay = self._replayed(self._file.corrections)

@@ -48,7 +48,7 @@ def remeasure(study: StoredStudy, features: Sequence[Feature]) -> Remeasured:
     for stored in runs:
         column = study.column_of[stored.sample]
         part = within.measured(study.open_run(stored))
-        for row in np.flatnonzero(~moved[part.feature, column]):
+        for row in np.flatnonzero(~moved[part.feature, column]).tolist():
             source = features[part.feature[row]].sources[0]
             part.exact[row, _AREA] = study.areas.values[source, column]
             part.filled[row] = not study.areas.detected[source, column]

@@ -68,6 +68,12 @@ class StoredStudy:
             self._warps[run] = Warp(np.array(warp.raw), np.array(warp.aligned))
         return self._warps[run]
 
+    def time_range(self, polarity: str) -> tuple[float, float]:
+        """The aligned times of the first and last scan of any run; infinite if none has a scan."""
+        times = [self.warp(run).aligned for run in self.runs_of(polarity)]
+        ends = [float(own[end]) for own in times if len(own) for end in (0, -1)]
+        return min(ends, default=-np.inf), max(ends, default=np.inf)
+
     def peaks_of(self, rows: Sequence[int], columns: Sequence[str]) -> pd.DataFrame:
         """The peak that gave the area of each of these features in each sample."""
         features = self.metrics.iloc[list(rows)].set_index("feature")

@@ -43,8 +43,10 @@ def correct_study(
     metrics = _marked(study.metrics, sources, edited)
     ids, names = tuple(metrics["feature"]), study.areas.samples
     areas = Areas(ids, names, study.areas.values[sources], study.areas.detected[sources])
-    arrays = (traces.start, traces.stop, traces.sample, traces.top, traces.levels)
-    traces = Traces(ids, traces.samples, *(values[sources] for values in arrays))
+    arrays = ("start", "stop", "sample", "top", "levels")
+    traces = Traces(
+        ids, traces.samples, **{name: getattr(traces, name)[sources] for name in arrays}
+    )
     moved = {row: feature for row, feature in edited.items() if feature.moved is not None}
     new_peaks = []
     for polarity in sorted({feature.polarity for feature in moved.values()}):
@@ -74,7 +76,7 @@ def decide_in_table(
 def _new_order(replay: Replay, count: int) -> tuple[list[int], dict[int, Feature]]:
     """The old row that each new row starts from, and the edited features by their new rows."""
     sources: list[int] = []
-    edited = {}
+    edited: dict[int, Feature] = {}
     for row in range(count):
         parts = replay.changed.get(row)
         edited |= dict(enumerate(parts or (), len(sources)))
@@ -131,7 +133,7 @@ def _put_arrays(
     measured: Remeasured,
     study: StoredStudy,
 ) -> None:
-    rows = list(features)
+    rows = np.array(list(features))
     columns = np.array([study.column_of[name] for name in measured.areas.samples])
     areas.values[np.ix_(rows, columns)] = measured.areas.values
     areas.detected[np.ix_(rows, columns)] = measured.areas.detected
