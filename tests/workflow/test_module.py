@@ -2,6 +2,9 @@
 
 import json
 import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pandas as pd
 import pytest
@@ -53,20 +56,26 @@ def test_the_manuals_host_keeps_its_own_folder_config_and_handlers(host):
     assert "areas.csv" in snakemake(host, status=2)
 
 
-def test_snakedeploy_makes_a_workflow_that_runs_twice(host, tmp_path):
-    source = tmp_path / "peaksift"
+@pytest.fixture
+def source(tmp_path):
+    """A copy of the rules, and the address at which it is served, as GitHub would serve it."""
+    folder = tmp_path / "peaksift"
     for name in ("workflow", "scripts", "config"):
-        shutil.copytree(CHECKOUT / name, source / name)
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
-    for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
-        command(*git, *words, cwd=source)
+        shutil.copytree(CHECKOUT / name, folder / name)
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield folder, f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_snakedeploy_makes_a_workflow_that_runs_twice(host, source):
+    folder, address = source
     command(
-        "snakedeploy", "deploy-workflow", source, host, "--branch", "main", "--name", "peaksift"
+        "snakedeploy", "deploy-workflow", folder, host, "--branch", "main", "--name", "peaksift"
     )
-    # It cannot name a local source. Like `github(...)`, this is read through Git.
-    deployed = host / "workflow/Snakefile"
-    place = f'gitfile("{source}", path="workflow/Snakefile", ref="main")'
-    deployed.write_text(deployed.read_text().replace('"workflow/Snakefile"', place))
+    deployed = host / "workflow/Snakefile"  # for a local source, it leaves out the place
+    deployed.write_text(deployed.read_text().replace('"workflow/', f'"{address}/workflow/'))
     with open(host / "config/config.yaml", "a") as config:
         config.write("samples: runs/samples.tsv\nthe_hosts_own: 1\n")
     assert "not settings of peaksift: the_hosts_own" in snakemake(host)
@@ -74,9 +83,8 @@ def test_snakedeploy_makes_a_workflow_that_runs_twice(host, tmp_path):
     assert len(pd.read_csv(host / "results/features.csv")) == 30
     assert "Nothing to be done" in snakemake(host)
 
-    rules = source / "workflow/rules/steps.smk"
+    rules = folder / "workflow/rules/steps.smk"
     rules.write_text(rules.read_text().replace(__version__, "9.9.9"))
-    command(*git, "commit", "-am", "Another version", cwd=source)
     assert "Install the same version" in snakemake(host, status=2)
 
 

@@ -14,7 +14,7 @@ from support.clean import PEAKS, scaled, write_clean
 from support.other_values import FILES, other_value, write_inputs
 
 from peaksift.cli.main import main
-from peaksift.settings.schema import leaves, named_paths
+from peaksift.settings.schema import leaves
 from peaksift.workflow import snakemake_internals
 from peaksift.workflow.workers import Workers, shared_workers
 
@@ -24,6 +24,13 @@ REACH_NO_JOB = {"container"}
 NEEDS = {
     "classifier.fdr": ["classifier.labels"],
 }
+LABELLED = ["classifier.labels", "classifier.threshold"]
+UNTIL_FEATURES = ["--until", "features"]
+# The settings that name files change which jobs and outputs there are.
+WITH_FILES = [key for key in leaves() if str(other_value(key)) in FILES]
+CHANGES = [[*WITH_FILES, "detect.snr", "rt_range", "seed", "normalize.method", "filters.apply"]]
+if os.environ.get("PEAKSIFT_RERUN_EVERY_SETTING"):  # one by one, which takes half an hour
+    CHANGES = [[key, *NEEDS.get(key, [])] for key in leaves()]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -97,43 +104,44 @@ def test_a_setting_redoes_every_job_that_it_reaches(study, used, usual, key):
     jobs = planned(study, used, [key, *NEEDS.get(key, [])])
     reached = {name for name, (given, _) in jobs.items() if given != usual.get(name, [""])[0]}
     assert "intermediate/notes/provenance.json" in reached
+    assert not usual["intermediate/notes/filter.json"][1], "the folder was out of date anyway"
     assert len(reached) > 1 or key in REACH_NO_JOB
     assert not [name for name in reached if not jobs[name][1]]
 
 
-def test_settings_changed_and_changed_back_give_the_bytes_of_a_new_folder(study, used, tmp_path):
-    """The settings that name files change which jobs and outputs there are."""
-    files = [key for key in leaves() if str(other_value(key)) in FILES]
-    steps = [
-        ["classifier.labels", "classifier.threshold", "stats.scaling"],
-        [*files, "detect.snr", "rt_range", "seed", "normalize.method", "filters.apply"],
-    ]
-    if os.environ.get("PEAKSIFT_RERUN_EVERY_SETTING"):  # takes a quarter of an hour
-        steps = [[key, *NEEDS.get(key, [])] for key in leaves()]
+def test_labels_and_a_threshold_that_are_given_later_take_effect(study, used, tmp_path):
+    out, keys = shutil.copytree(used, tmp_path / "out", symlinks=True), LABELLED
+    for folder in (out, tmp_path / "new"):
+        run(study, folder, keys, *UNTIL_FEATURES)
+    assert not differing(contents(out), contents(tmp_path / "new"))
+    assert {"model/model.json", "features.csv"} <= {*differing(contents(out), contents(used))}
+
+
+@pytest.mark.parametrize("keys", CHANGES, ids=lambda keys: keys[0])
+def test_a_change_and_its_undoing_give_the_bytes_of_a_new_folder(study, used, tmp_path, keys):
     out = shutil.copytree(used, tmp_path / "out", symlinks=True)
-    for number, keys in enumerate(steps):
-        run(study, out, keys)
-        run(study, tmp_path / str(number), keys)
-        assert not differing(contents(out), contents(tmp_path / str(number))), keys
-        assert "provenance.json" in differing(contents(out), contents(used))
-        run(study, out)
-        assert not differing(contents(out), contents(used)), keys
+    for folder in (out, tmp_path / "new"):
+        run(study, folder, keys)
+    assert not differing(contents(out), contents(tmp_path / "new"))
+    assert "provenance.json" in differing(contents(out), contents(used))
+    run(study, out)
+    assert not differing(contents(out), contents(used))
 
 
 def test_an_edit_to_any_input_is_seen(study, used, tmp_path):
     """Each keeps its date, as a file does that is put back from an archive."""
     study, out = shutil.copytree(study, tmp_path / "study"), tmp_path / "out"
-    keys = [key for key in leaves() if str(other_value(key)) in FILES]
-    run(study, out, keys)
+    keys = WITH_FILES
+    run(study, out, keys, *UNTIL_FEATURES)
     first = contents(out)
-    settings = json.loads(first["provenance.json"])["settings"]
-    assert {os.path.basename(path) for path in named_paths(settings).values()} <= FILES.keys()
     edits = {
         "labels.csv": ("Good", "Bad ", "classify"),
         "known.csv": ("test", "best", "compounds"),
         "corrections.csv": ("reject", "keep  ", "correct"),
+        "library.msp": ("test", "best", "annotate"),
         "samples.tsv": ("\tx\t", "\tz\t", "samples"),
     }
+    assert edits.keys() > FILES.keys()
     for name, (old, new, rule) in edits.items():
         path, status = study / name, (study / name).stat()
         assert not planned(study, out, keys)[f"intermediate/notes/{rule}.json"][1]
@@ -145,8 +153,8 @@ def test_an_edit_to_any_input_is_seen(study, used, tmp_path):
 
     write_clean(study / "A1.mzML", scaled(PEAKS, 3))
     os.utime(study / "A1.mzML", (0, 0))
-    run(study, out, keys)
-    run(study, tmp_path / "new", keys)
+    for folder in (out, tmp_path / "new"):
+        run(study, folder, keys, *UNTIL_FEATURES)
     assert not differing(contents(out), contents(tmp_path / "new"))
     assert "areas.csv" in differing(contents(out), first)
 
@@ -164,6 +172,6 @@ def test_only_an_untouched_folder_is_up_to_date_without_snakemake(study, used, t
     logs = set(out.glob(".snakemake/log/*"))
     run(study, out)
     assert set(out.glob(".snakemake/log/*")) == logs
-    (out / "stats/pca.csv").unlink()
+    (out / "results.xlsx").unlink()
     run(study, out)
     assert not differing(contents(out), contents(used))
