@@ -24,10 +24,11 @@ REACH_NO_JOB = {"container"}
 NEEDS = {
     "classifier.fdr": ["classifier.labels"],
 }
-LABELLED = ["classifier.labels", "classifier.threshold"]
+LABELLED = ["classifier.labels", "classifier.model", "classifier.threshold"]
 UNTIL_FEATURES = ["--until", "features"]
 # The settings that name files change which jobs and outputs there are.
 WITH_FILES = [key for key in leaves() if str(other_value(key)) in FILES]
+WITH_FILES += ["classifier.model"]  # one that is quickly fitted
 CHANGES = [[*WITH_FILES, "detect.snr", "rt_range", "seed", "normalize.method", "filters.apply"]]
 if os.environ.get("PEAKSIFT_RERUN_EVERY_SETTING"):  # one by one, which takes half an hour
     CHANGES = [[key, *NEEDS.get(key, [])] for key in leaves()]

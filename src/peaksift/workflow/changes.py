@@ -56,7 +56,7 @@ def digest(value: object) -> str:
 @cache
 def _library() -> dict[str, str]:
     """Each file of the library, by its path in dots, such as `io.atomic.py`."""
-    files = {}
+    files: dict[str, str] = {}
     for folder, folders, names in os.walk(PACKAGE):
         folders[:] = [name for name in folders if not name.startswith("_")]
         start = folder[len(str(PACKAGE)) :].replace(os.sep, ".")

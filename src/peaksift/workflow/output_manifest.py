@@ -81,7 +81,9 @@ class OutputManifest:
             (self._results / name).unlink(missing_ok=True)
         for path in self._scratch():
             path.unlink(missing_ok=True)
-        for folder in {self._results / Path(name).parent for name in stale} - {self._results}:
+        # Snakemake would take an output folder for whole, even if it is empty.
+        tops = {Path(Path(name).parts[0]) for name in (*stale, *self._open)} - folders
+        for folder in (self._results / name for name in tops):
             if folder.is_dir() and {*os.listdir(folder)} <= {".snakemake_timestamp"}:
                 shutil.rmtree(folder)
 

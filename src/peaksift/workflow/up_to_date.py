@@ -15,7 +15,7 @@ def state_before(plan: Plan, target: str | None) -> str:
     """A digest of all that a run depends on: settings, inputs, code and target."""
     root = workflow_root()
     rules = [root / "Snakefile", *root.glob("workflow/**/*.*"), *root.glob("scripts/*.py")]
-    files = [*sorted(rules), *(str(sample.file) for sample in plan.runs.values())]
+    files = [*sorted(map(str, rules)), *(str(sample.file) for sample in plan.runs.values())]
     return digest([plan_digest(plan), code_digest(""), target, *map(size_and_date, files)])
 
 
