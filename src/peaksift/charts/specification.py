@@ -154,7 +154,7 @@ def _thin(panel: Spec, layers: list[_Layer], tables: Spec) -> None:
             continue
         radius = layer.mark.get("size", 36) ** 0.5 / 2
         pixels = zip(fields, (panel["width"], panel["height"], panel["width"]), strict=True)
-        cells = {field: side / radius for field, side in pixels if field in layer.table}
+        cells = {str(field): side / radius for field, side in pixels if field in layer.table}
         layer.spec["data"] = _by_name(without_hidden(layer.table, cells), tables)
 
 

@@ -65,7 +65,7 @@ def number_axis(values: pd.Series, scale: Spec, pixels: float, bars: bool) -> tu
     low, high = sorted(limits) if isinstance(limits, list) else seen
     log = scale.get("type") == "log"
     if limits is not None:
-        extent = {"nice": False, "zero": False}
+        extent: Spec = {"nice": False, "zero": False}
     elif (bars or (len(numbers) and low == 0)) and not log:
         extent = {"nice": True, "zero": True}
     else:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from peaksift.core.corrections import Correction
 from peaksift.core.errors import InputError
@@ -57,10 +58,9 @@ def read_correction_rows(path: PathLike) -> list[CorrectionRow]:
         cells = grid.cells(index)
         text = {name: "" if place is None else cells[place] for name, place in places.items()}
         text["polarity"] = _POLARITIES.get(text["polarity"].lower(), text["polarity"].lower())
-        values_of_row = {name: column[index] for name, column in numbers.items()}
-        correction = Correction(
-            cells[action].lower(), **values_of_row, **text, row=grid.records[index][0]
-        )
+        fields: dict[str, Any] = {name: column[index] for name, column in numbers.items()}
+        fields |= text
+        correction = Correction(cells[action].lower(), **fields, row=grid.records[index][0])
         if fault := correction.fault():
             problems.append(f"{grid.place(index)}: {fault}.")
         others = {name: cells[i] for i, name in enumerate(grid.header) if i not in used and name}

@@ -55,9 +55,8 @@ def join_quality(parts: Sequence[RunQuality], sheet: tuple[str, ...]) -> RunQual
     order = np.lexsort((-columns["mass_spread_ppm"], sample))
     rows = order[np.unique(sample[order], return_index=True)[1]]
     peaks = np.bincount(sample, columns["peaks"]).astype(np.int64)
-    return RunQuality(
-        sheet, **{n: values[rows] for n, values in columns.items()} | {"peaks": peaks}
-    )
+    joined: dict[str, np.ndarray] = {name: values[rows] for name, values in columns.items()}
+    return RunQuality(sheet, **joined | {"peaks": peaks})
 
 
 def _places(names: Sequence[str], sheet: Sequence[str]) -> Ints:

@@ -36,7 +36,9 @@ class FilterSettings:
 def filter_settings(section: Mapping[str, Any], group_column: str) -> FilterSettings:
     """A filter may read its own keys, the section's, and the column that the statistics compare."""
     shared = {**section, "group_column": group_column}
-    own = {name: build(f.settings, shared | section.get(name, {})) for name, f in FILTERS.items()}
+    own: dict[str, Any] = {
+        name: build(f.settings, shared | section.get(name, {})) for name, f in FILTERS.items()
+    }
     return FilterSettings(tuple(section["apply"]), own)
 
 

@@ -56,7 +56,8 @@ def summed_traces(traces: Traces, bounds: FeatureBounds, span: tuple[float, floa
 def summed_alone(times: Floats, trace: Floats, first: int, last: int) -> SummedTraces:
     """A single trace, with its peak in the scans `first..last`, as a study would hold it."""
     low, high = times[[first]], times[[last]]
-    bounds = FeatureBounds(("",), *[np.zeros(1)] * 3, (low + high) / 2, low, high)
+    mz = np.zeros(1)
+    bounds = FeatureBounds(("",), mz, mz, mz, (low + high) / 2, low, high)
     start, stop = trace_windows(bounds, 0.0)
     values = np.interp(np.linspace(start[0], stop[0], TRACE_POINTS), times, trace)
     levels = np.rint(255 * values / (values.max() or 1)).astype(np.uint8)[None, None]

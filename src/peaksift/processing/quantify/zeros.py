@@ -45,7 +45,7 @@ def warn_of_zeros(areas: Areas, boxes: FeatureBounds, samples: Sequence[Sample])
     def usual_beside(run: int) -> Flags:
         return finds - found[:, run] >= USUALLY_FOUND * (len(runs) - 1)
 
-    counts = np.array([np.count_nonzero(usual_beside(run) & zero[:, run]) for run in runs])
+    counts = np.array([np.count_nonzero(usual_beside(run) & zero[:, run]) for run in runs.tolist()])
     least = max(FEWEST_FEATURES, TIMES_TYPICAL * np.median(counts))
     for run in runs[(counts >= least) & ~named[runs]]:
         own, usual = np.arange(len(columns)) == run, usual_beside(run)
@@ -65,7 +65,7 @@ def _warn(
     names = [name for name, chosen in zip(areas.samples, own, strict=True) if chosen]
     runs = listed(names)
     only = areas.detected[:, own].any(axis=1) & ~areas.detected[:, others].any(axis=1)
-    cause, advice = _likely_cause(boxes, lost, usual, only)
+    cause, advice = _likely_cause(boxes, lost, usual, np.asarray(only))
     warn(
         f"{lost.sum()} of the {usual.sum()} features that nearly all other runs have are 0 in "
         + (f"every run of {batch} ({runs})" if batch else runs)

@@ -71,7 +71,7 @@ def _train(
 ) -> tuple[float, int, NetworkSettings, nn.Sequential]:
     torch.manual_seed(seed)
     (images, good), (held_images, held_good) = _tensors(training), _tensors(held)
-    layers = build(design, *images.shape[2:]).to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    layers = build(design, *images.shape[2:]).to(memory_format=torch.channels_last)  # type: ignore[call-overload,unused-ignore]
     optimiser = torch.optim.NAdam(layers.parameters(), design.learning_rate)
     loss = nn.BCEWithLogitsLoss()
     batch = int(np.clip(len(good) // _LEAST_BATCHES, *_BATCH_SIZES))

@@ -58,7 +58,8 @@ def draw_background(random: np.random.Generator, design: SimulationDesign) -> Ba
 
 def _draw_wandering(design: SimulationDesign) -> tuple[Floats, ...]:
     random, count = np.random.default_rng([design.seed, 9]), design.wandering_ions
-    level = design.analyser.floor * np.exp(random.uniform(*np.log(_WANDERING_IN_FLOORS), count))
+    low, high = np.log(_WANDERING_IN_FLOORS)
+    level = design.analyser.floor * np.exp(random.uniform(low, high, count))
     amplitude = random.uniform(*_WANDERING_AMPLITUDE, (count, _WAVES))
     widths = random.uniform(*_WANDERING_PERIOD_IN_WIDTHS, amplitude.shape)
     cycles = design.duration_seconds / design.peak_width_seconds / widths
