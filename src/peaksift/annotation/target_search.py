@@ -41,7 +41,8 @@ def _in_polarity(
     width, (first, last) = members.half_width, study.time_range(polarity)
     if not entries or np.isinf(first):
         return {}
-    grids, reach, sums = {}, {}, {}
+    grids, reach = {}, {}
+    sums: dict[int, np.ndarray] = {}
     for entry, known in entries.items():
         around = seconds + WIDEST_WIDTHS * width
         start, stop = np.fmax(first, known.rt - around), np.fmin(last, known.rt + around)
@@ -87,7 +88,7 @@ def _clearest_peak(
     for apex in np.flatnonzero(is_top[: len(times)] & allowed):
         left, right = apex - _foot(smooth[apex::-1], span), apex + _foot(smooth[apex:], span)
         if (rise := smooth[apex] - max(smooth[left], smooth[right])) > best:
-            best, scans = rise, [apex, left, right]
+            best, scans = rise, [int(apex), int(left), int(right)]
     return best, times[scans]
 
 

@@ -56,7 +56,8 @@ def join_quality(parts: Sequence[RunQuality], sheet: tuple[str, ...]) -> RunQual
     rows = order[np.unique(sample[order], return_index=True)[1]]
     peaks = np.bincount(sample, columns["peaks"]).astype(np.int64)
     joined: dict[str, np.ndarray] = {name: values[rows] for name, values in columns.items()}
-    return RunQuality(sheet, **joined | {"peaks": peaks})
+    joined["peaks"] = peaks
+    return RunQuality(sheet, **joined)
 
 
 def _places(names: Sequence[str], sheet: Sequence[str]) -> Ints:
