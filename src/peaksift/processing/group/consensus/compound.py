@@ -60,7 +60,7 @@ COMPOUND = np.dtype(
         ("common", np.bool_),  # found often enough to be a feature
         ("usual", np.bool_),  # it shows in a neighbour's usual profile
         ("moved", np.bool_),
-        ("unresolved", np.bool_),  # it took in what may be a second compound
+        ("unresolved", np.bool_),  # it may hold a second compound
     ],
     align=True,
 )

@@ -31,6 +31,7 @@ FIRST_RUNS, RUNS_LOOKED_AT = 4, 12
 SURE_SIGMAS, SURE_SHARE, SURE_VALLEY = 8.0, 0.3, 0.6
 # or if it is clear in three runs (fewer in a small study), or in the stronger one's profile.
 CLEAR_SIGMAS, CLEAR_SHARE, RECURRING = 6.0, 0.08, 3
+MOST_LOOKALIKES = 8  # one peak among so many like it on its trace is a piece of a band of noise
 APART = 0.6  # in widths: no two peaks show closer than this
 FOOT_REACH = 1.5  # in lengths of a peak's flank: the stretch that is its foot
 SLIVER = 0.003  # of its height: anything this low at its foot is its own unevenness,
@@ -49,11 +50,26 @@ def confirm(compounds: Compounds, count: int, traces: Chromatograms) -> None:
             width, rises = max(one["picked_width"], traces.usual), False
             noise = smoothed_noise(traces, runs, apex, width)
             for run in runs:
-                bump = bump_in_run(traces, run, apex[run], np.nan, width)
-                rises |= bump.size >= CLEAR_SIGMAS * noise * point_noise(
-                    bump.level, traces.floor[run]
-                )
+                size, level, _ = bump_in_run(traces, run, apex[run], np.nan, width)
+                if size >= CLEAR_SIGMAS * noise * point_noise(level, traces.floor[run]):
+                    rises |= _lookalikes(traces.smooth[run], level) < MOST_LOOKALIKES
             one["sure"] = rises
+
+
+@kernel
+def _lookalikes(smooth: Floats, level: float) -> int:
+    """How often the trace climbs anew to half of this level."""
+    count, lowest, highest = 0, math.inf, -math.inf
+    for value in smooth:
+        if highest < 0:  # on the way up from `lowest`
+            lowest = min(lowest, value)
+            if value >= level / 2 and value >= lowest + level / 5:
+                count, highest = count + 1, value
+        else:
+            highest = max(highest, value)
+            if value <= highest - level / 5:
+                lowest, highest = value, -math.inf
+    return count
 
 
 @kernel
@@ -126,7 +142,7 @@ def _is_part(compounds: Compounds, k: int, host: int, within: bool, traces: Chro
     if not (within or low):
         return False
     width = max(min(own, abs(late)), min(hosts, traces.usual))
-    place = shoulder_between(traces, position, height, width, late, late, math.inf, False)
+    place, _ = shoulder_between(traces, position, height, width, late, late, math.inf, False)
     if not math.isnan(place):
         compounds.rows[k]["usual"] = True
         return False

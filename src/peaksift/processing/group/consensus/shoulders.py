@@ -36,6 +36,7 @@ LEAST_SHARE = 0.03  # of the level at the shoulder
 JUMP, JUMPING_RUNS = 0.3, 0.15  # apexes that lie this many widths off the usual, in so many runs
 TWIN_SIZE = 0.05  # of the height
 TWIN_WIDTHS = 2.0  # further apart, two tops are picked as two
+SUSPECTED, SUSPECTED_LEVEL = 0.6, 0.1  # a share of those sigmas, at a level that would matter
 QUARTILE_FROM = 8  # with this many runs, a shoulder need show in only a quarter of them,
 STEADY = 0.06  # if the peak's own flank varies by less than this share of its height
 QUANTILE_NOISE = 1.3  # a quantile's, over a mean's
@@ -71,9 +72,10 @@ def add_shoulders(
             late = late if near <= abs(late) <= far else np.nan
             if own and far >= near:
                 ends = (near, far) if side > 0 else (-far, -near)
-                late = shoulder_between(
+                late, suspected = shoulder_between(
                     traces, compounds.position[host], height, width, *ends, free, False
                 )
+                one["unresolved"] |= suspected and math.isnan(late)
             if not math.isnan(late):
                 _fill_shoulder(compounds, count, host, late, width, max(flank - abs(late), width))
                 found[size], size, count = count, size + 1, count + 1
@@ -112,11 +114,9 @@ def _split_twin_tops(
         free = _free(compounds, host, others, side)
         near, far = NEAREST * width, min(TWIN_WIDTHS * width, free - 1.5 * NEAREST * width)
         ends = (near, far) if side > 0 else (-far, -near)
-        late = (
-            shoulder_between(traces, middle, height, width, *ends, free, True)
-            if far > near
-            else np.nan
-        )
+        if far <= near:
+            continue
+        late, _ = shoulder_between(traces, middle, height, width, *ends, free, True)
         if not math.isnan(late):
             for run in range(len(height)):
                 position[run] = middle[run]
@@ -181,11 +181,12 @@ def shoulder_between(
     latest: float,
     free: float,
     twins: bool,
-) -> float:
+) -> tuple[float, bool]:
     """The clearest shoulder of the runs' usual profile, in a range of times from the apex, or NaN.
 
     The runs are those where the peak is highest, so no bump is there because it was picked. The
     profile ends at the distance `free`, where another compound is. `twins` asks for a second top.
+    With the time comes whether a shoulder is at least suspected.
     """
     runs = highest_first(height, PROFILE_RUNS)
     middle = int(min(max(-earliest, 0) + 2 * width, free)) + 1
@@ -208,6 +209,7 @@ def shoulder_between(
         np.nan,
         np.nan,
     )
+    suspected = False
     steps = int(3 * (latest - earliest) / width) + 1
     for k in range(steps):
         late = earliest + (k + 0.5) * (latest - earliest) / steps
@@ -218,6 +220,8 @@ def shoulder_between(
                 noise = smoothed_noise(traces, runs, position, width)
                 noise *= QUANTILE_NOISE / math.sqrt(len(runs))
             sigmas = VALLEY_SIGMAS if bump.valley <= FAR_VALLEY * level else LEAST_SIGMAS
-            if size * top >= sigmas * noise * point_noise(level * top, traces.floor[typical]):
+            needed = sigmas * noise * point_noise(level * top, traces.floor[typical])
+            suspected |= size * top >= SUSPECTED * needed and level >= SUSPECTED_LEVEL
+            if size * top >= needed:
                 best, place = size, late
-    return place
+    return place, suspected
