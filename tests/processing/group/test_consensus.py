@@ -123,9 +123,7 @@ def test_a_peak_on_a_high_background_is_flagged():
 
 
 def test_signal_beside_a_peak_that_is_no_feature_is_flagged():
-    plain = [clean_run() for _ in range(4)]
-    spiked = clean_run((*PEAKS, at(118, 0.9, sigma=0.3)))
-    outcome = scored(dict(zip("abcde", [*plain, spiked], strict=True)))
+    outcome = study(*[[at(100)]] * 4, [at(100), at(118, 3, sigma=0.05)])  # one scan
     (row,) = rows(outcome)
     assert flags(outcome, row) == ["unexplained"]
 

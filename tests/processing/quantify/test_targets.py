@@ -25,7 +25,9 @@ def area_beside_a_broad_feature(side, own_apex, broad_apex, true_apex=300):
     members = Members(np.array([0, 2]), np.arange(2), True, before, after, fixed, no_offset, 5, 4.7)
     picked = np.array([own_apex, broad_apex])
     targets = targets_in_run(boxes, members, 0, Warp(TIMES, TIMES), picked)
-    return trace_features(run, targets, 0.0, 4.7).area[0] / (HEIGHT * SIGMA * np.sqrt(2 * np.pi))
+    return trace_features(run, targets, 0.0, 4.7, 5.0).area[0] / (
+        HEIGHT * SIGMA * np.sqrt(2 * np.pi)
+    )
 
 
 @pytest.mark.parametrize("side", [-1, 1])

@@ -80,7 +80,7 @@ def measure_run(
     if members.consensus and fill_ppm is not None:
         wider = np.where(main < 0, boxes.mz * fill_ppm * 1e-6, 0.0)
         targets = replace(targets, mz_min=targets.mz_min - wider, mz_max=targets.mz_max + wider)
-    traced = trace_features(run, targets, floor, members.half_width)
+    traced = trace_features(run, targets, floor, members.half_width, members.point_ppm)
     if integration:
         traced = replace(traced, area=np.array(integration.area[index]))
         seen, found = ~np.isnan(traced.area), np.array(integration.found[index])

@@ -64,8 +64,13 @@ class Traced:
     levels: Bytes
 
 
-def trace_features(run: Run, targets: Targets, floor: float, half_width: float) -> Traced:
-    """Trace all features. `half_width` is the study's usual width at half height, in seconds."""
+def trace_features(
+    run: Run, targets: Targets, floor: float, half_width: float, ppm: float
+) -> Traced:
+    """Trace all features.
+
+    `half_width` is the study's usual width at half height in seconds, and `ppm` its tolerance.
+    """
     count = len(targets.rt)
     rows, descriptors = np.zeros((count, 11)), np.zeros((count, SIZE))
     levels = np.zeros((count, TRACE_POINTS), np.uint8)
@@ -76,7 +81,7 @@ def trace_features(run: Run, targets: Targets, floor: float, half_width: float) 
             run.times, run.points,
             targets.mz_min, targets.mz_max, scans, targets.fixed, targets.grid,
             targets.shared, targets.curves,
-            BRIDGED_FLOORS * floor, half_width / run.scan_seconds,
+            BRIDGED_FLOORS * floor, half_width / run.scan_seconds, ppm,
             rows, descriptors, levels,
         )  # fmt: skip
     columns: list[Any] = [*rows.T.copy(), descriptors, levels]
@@ -102,6 +107,7 @@ def _trace_all(
     curves: Floats,
     bridged: float,
     usual_scans: float,
+    ppm: float,
     rows: Floats,
     descriptors: Floats,
     levels: Bytes,
@@ -122,7 +128,9 @@ def _trace_all(
             first = min(settle_bound(smooth, apex, first, before), apex)
             last = max(settle_bound(smooth, apex, last, after), apex)
         rows[f, 8] = _resample(when, trace, grid[f], levels[f])
-        rows[f, 10] = mass_follows_height(raw[first : last + 1], masses[first : last + 1], bridged)
+        rows[f, 10] = mass_follows_height(
+            raw[first : last + 1], masses[first : last + 1], bridged, ppm
+        )
         if shared[f] >= 0:
             for i in range(len(raw)):
                 share = share_left(when[i], smooth[i], curves[shared[f]])

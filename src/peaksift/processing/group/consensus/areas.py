@@ -22,6 +22,7 @@ RESOLVED = 0.78  # in widths at half height: the ratio of closer curves rests on
 BARELY_RESOLVED, SEEN_APART = 0.55, 3  # the least for two that so many runs have picked apart
 CLEARLY_RESOLVED = 1.4  # the least for two that only a few runs show apart:
 OFTEN_BOTH = 0.3  # fewer than this share
+SLIVER = 0.025  # of a neighbour's area: less must show in most runs to be a compound
 OWN_APEX = 0.15  # picked peaks are a neighbour's if their own curve makes up less of their height
 
 
@@ -48,9 +49,12 @@ def integrate(
         shared = peaks[members]
         chains.append(Chain(members, share(compounds, kept[members], traces, shared)))
         peaks[members] = shared
-        if pair := _unresolved(compounds, kept[members], chains[-1].curves, traces):
+        if pair := _unresolved(compounds, kept[members], chains[-1].curves):
             stronger, weaker = sorted(members[list(pair)])
             _merge(compounds, kept[stronger], kept[weaker], traces)
+            merged = True
+        elif slivers := _slivers(compounds, kept[members], shared["area"]):
+            compounds.rows["part_of"][list(slivers)] = list(slivers.values())
             merged = True
     if merged:
         return integrate(compounds, kept[compounds.rows["part_of"][kept] == kept], traces)
@@ -58,9 +62,7 @@ def integrate(
     return kept, peaks, chains
 
 
-def _unresolved(
-    compounds: Compounds, chain: Ints, curves: Floats, traces: Chromatograms
-) -> tuple[int, int] | None:
+def _unresolved(compounds: Compounds, chain: Ints, curves: Floats) -> tuple[int, int] | None:
     """The two neighbours of a chain that least deserve to be two, if any do not."""
     heights, apexes = curves[:, :, 0], curves[:, :, 1]
     widths = np.exp(curves[:, :, 2:4]).sum(axis=2)
@@ -78,6 +80,19 @@ def _unresolved(
         later = k == 0 or (k < len(gaps) and gaps[k] < gaps[k - 1])
         return (int(k), int(k) + 1) if later else (int(k) - 1, int(k))
     return None
+
+
+def _slivers(compounds: Compounds, chain: Ints, areas: Floats) -> dict[int, int]:
+    """Those of a chain that are only pieces of a neighbour's flank, each with that neighbour."""
+    slivers, homes = {}, compounds.rows["home"][chain]
+    for k, picked in enumerate(compounds.height[chain] > 0):
+        totals = areas[:, picked].sum(axis=1)
+        hosts = np.flatnonzero(SLIVER * totals > totals[k])
+        if len(hosts) and not compounds.rows["usual"][chain[k]]:
+            host = hosts[np.abs(homes[hosts] - homes[k]).argmin()]
+            if chain[host] not in slivers:
+                slivers[int(chain[k])] = int(chain[host])
+    return slivers
 
 
 def _merge(compounds: Compounds, host: int, k: int, traces: Chromatograms) -> None:

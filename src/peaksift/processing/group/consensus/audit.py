@@ -82,9 +82,7 @@ def _doubts(
         unexplained += beside > max(UNEXPLAINED * own, least)
         if picked[run] > 0 or peak["height"] >= least:
             held += 1
-            moved += (
-                picked[run] > 0 and abs(peak["apex"] - one["home"]) > usual_move + traces.slack[run]
-            )
+            moved += picked[run] > 0 and abs(peak["apex"] - one["home"]) > usual_move
             overlap += peak["contested"] > CONTESTED
             background += peak["under"] > UNDER * peak["area"]
             for end, beyond in ((first, first - 1), (last, last + 1)):

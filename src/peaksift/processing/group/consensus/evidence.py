@@ -24,7 +24,7 @@ LEAST_NOISE = 0.6
 USUAL_NOISE = 2.0  # where it cannot be measured
 RIPPLE = 0.5  # a background ion wanders by up to this share of its level, alike in many runs
 UNEVEN = 0.012  # of a peak's height: the tails of real peaks have steps this high,
-FAR_TAIL, FAR_VALLEY = 0.04, 0.8  # and below this level, only a bump beyond a valley counts
+FAR_TAIL = 0.06  # and below this level, only the rise from a valley counts
 LINE_ENDS = 8  # the points tried on each side
 
 
@@ -100,11 +100,12 @@ def bump_in_run(
 
 
 @kernel
-def is_more_than_a_step(bump: Bump, height: float) -> bool:
-    """Whether a bump on a peak of this height is more than the unevenness of its tail."""
-    return bump.size >= UNEVEN * height and (
-        bump.level >= FAR_TAIL * height or bump.valley <= FAR_VALLEY * bump.level
+def size_on_tail(bump: Bump, height: float) -> float:
+    """What counts of a bump on a peak of this height, given the unevenness of real tails."""
+    size = (
+        bump.size if bump.level >= FAR_TAIL * height else min(bump.size, bump.level - bump.valley)
     )
+    return size if size >= UNEVEN * height else 0.0
 
 
 @kernel

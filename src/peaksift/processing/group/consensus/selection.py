@@ -19,8 +19,8 @@ from peaksift.processing.group.consensus.compound import (
 )
 from peaksift.processing.group.consensus.evidence import (
     bump_in_run,
-    is_more_than_a_step,
     point_noise,
+    size_on_tail,
     smoothed_noise,
 )
 from peaksift.processing.group.consensus.outline import centre_near, draw_outline
@@ -157,18 +157,14 @@ def _stands_out(
     runs, clear, noise = highest_first(height, RUNS_LOOKED_AT), 0, np.nan
     for run in runs:
         bump = bump_in_run(traces, run, apex[run], other[run], width)
-        size, level, valley = bump
-        if size >= CLEAR_SHARE * level:
+        deep = bump.size >= SURE_SHARE * bump.level and bump.valley <= SURE_VALLEY * bump.level
+        size = size_on_tail(bump, level_at(traces.smooth, run, other[run]))
+        if deep or size >= CLEAR_SHARE * bump.level:
             noise = smoothed_noise(traces, runs, apex, width) if math.isnan(noise) else noise
-            sigmas = size / (noise * point_noise(level, traces.floor[run]))
-            if (
-                sigmas >= SURE_SIGMAS
-                and size >= SURE_SHARE * level
-                and valley <= SURE_VALLEY * level
-            ):
+            sigma = noise * point_noise(bump.level, traces.floor[run])
+            if deep and min(bump.size, bump.level - bump.valley) >= SURE_SIGMAS * sigma:
                 return True
-            beside = level_at(traces.smooth, run, other[run])
-            clear += sigmas >= CLEAR_SIGMAS and is_more_than_a_step(bump, beside)
+            clear += size >= max(CLEAR_SIGMAS * sigma, CLEAR_SHARE * bump.level)
     return clear >= min(max(len(height) // 4, 2), RECURRING, len(height))
 
 

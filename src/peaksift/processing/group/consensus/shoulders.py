@@ -19,11 +19,10 @@ from peaksift.processing.group.consensus.compound import (
 )
 from peaksift.processing.group.consensus.evidence import (
     CLEAR_FLOORS,
-    FAR_VALLEY,
     RIPPLE,
     bump_at,
-    is_more_than_a_step,
     point_noise,
+    size_on_tail,
     smoothed_noise,
 )
 from peaksift.processing.group.consensus.outline import profile_of
@@ -32,6 +31,7 @@ STRONG_FLOORS = 15.0  # a weaker peak's shape is too noisy to show a shoulder
 PROFILE_RUNS = 15
 NEAREST = 0.7  # in widths from the apex
 LEAST_SIGMAS, VALLEY_SIGMAS = 7.0, 4.0  # fewer will do for a bump beyond a true valley
+TRUE_VALLEY = 0.8  # of the level at the bump
 LEAST_SHARE = 0.03  # of the level at the shoulder
 JUMP, JUMPING_RUNS = 0.3, 0.15  # apexes that lie this many widths off the usual, in so many runs
 TWIN_SIZE = 0.05  # of the height
@@ -214,12 +214,12 @@ def shoulder_between(
     for k in range(steps):
         late = earliest + (k + 0.5) * (latest - earliest) / steps
         bump = bump_at(profile, middle + late, float(middle), width, 0.0)
-        size, level, _ = bump
-        if size >= max(LEAST_SHARE * level, best) and is_more_than_a_step(bump, 1.0):
+        size, level = size_on_tail(bump, 1.0), bump.level
+        if size >= max(LEAST_SHARE * level, best) and size > 0:
             if math.isnan(noise):
                 noise = smoothed_noise(traces, runs, position, width)
                 noise *= QUANTILE_NOISE / math.sqrt(len(runs))
-            sigmas = VALLEY_SIGMAS if bump.valley <= FAR_VALLEY * level else LEAST_SIGMAS
+            sigmas = VALLEY_SIGMAS if bump.valley <= TRUE_VALLEY * level else LEAST_SIGMAS
             needed = sigmas * noise * point_noise(level * top, traces.floor[typical])
             suspected |= size * top >= SUSPECTED * needed and level >= SUSPECTED_LEVEL
             if size * top >= needed:

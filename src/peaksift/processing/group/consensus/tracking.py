@@ -76,7 +76,8 @@ def _merge_pair(
     apart = abs(one["home"] - other["home"])
     for run in range(height.shape[1]):
         low, high = sorted_pair(height[major, run], height[minor, run])
-        both, held = both + (low > 0), held or low > HELD * high
+        both += low > 0
+        held = held or (low > HELD * high and _shows_both(compounds, major, minor, run, traces))
         uncertain &= height[minor, run] == 0 or traces.slack[run] + traces.tolerance >= apart
     seldom = both < SELDOM * picks(height[minor])
     if widths <= SAME_TIME and seldom:
@@ -105,6 +106,16 @@ def _merge_pair(
 
 
 @kernel
+def _shows_both(compounds: Compounds, high: int, low: int, run: int, traces: Chromatograms) -> bool:
+    """Whether the lower of a run's two picked peaks is more than a piece of the higher."""
+    if compounds.height[low, run] > compounds.height[high, run]:
+        high, low = low, high
+    width = max(compounds.rows[low]["picked_width"], traces.usual)
+    bump = bump_in_run(traces, run, compounds.apex[low, run], compounds.apex[high, run], width)
+    return bump.size >= HELD_SHARE * bump.level
+
+
+@kernel
 def sorted_pair(one: float, other: float) -> tuple[float, float]:
     """The lower, then the higher."""
     return min(one, other), max(one, other)
@@ -112,10 +123,12 @@ def sorted_pair(one: float, other: float) -> tuple[float, float]:
 
 @kernel
 def _join(compounds: Compounds, major: int, minor: int) -> None:
+    one, other = compounds.rows[major], compounds.rows[minor]
+    if compounds.height[minor].sum() > compounds.height[major].sum():
+        one["home"], one["picked_width"] = other["home"], other["picked_width"]
     for run in range(compounds.height.shape[1]):
         if compounds.height[minor, run] > compounds.height[major, run]:
             take_peak(compounds, major, minor, run)
-    one, other = compounds.rows[major], compounds.rows[minor]
     one["sure"] |= other["sure"]
     one["common"] |= other["common"]
     one["moved"] |= other["moved"]
