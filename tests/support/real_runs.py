@@ -4,10 +4,10 @@ import warnings
 from functools import cache
 
 import numpy as np
+from support.scored import scored
 
 from peaksift.core.notes import StudyWarning
 from peaksift.io.raw.load import load_run
-from support.scored import scored
 
 
 @cache

@@ -122,7 +122,7 @@ def _with_alternatives(clusters: Clusters) -> Floats:
     one, other = clusters.coeluting()
     smaller = (support[other] < support[one]) | ((support[other] == support[one]) & (other > one))
     counts = smaller & (clusters.together(one, other) < SELDOM)
-    return support + np.bincount(one[counts], support[other[counts]], len(support))
+    return np.bincount(one[counts], support[other[counts]], len(support)) + support.astype(float)
 
 
 def _beyond_chance(clusters: Clusters, runs: int, seconds: float) -> Flags:

@@ -63,8 +63,11 @@ class FeatureList:
         masses = clusters.extents.mz[main], windows.lowest[main], windows.highest[main]
         boxes = FeatureBounds((), *masses, *np.array(column("place")).T.copy())
         curves = {row: one for row, one in enumerate(column("curves")) if one is not None}
+        times, area, found = (np.stack(column(name), axis=1) for name in ("times", "area", "found"))
         integration = Integration(
-            *(np.stack(column(name), axis=1) for name in ("times", "area", "found")),
+            times,
+            area,
+            found,
             np.array(column("flags")),
             np.array(list(curves), np.int64),
             np.stack(list(curves.values()), axis=1) if curves else Integration.none(runs).curves,

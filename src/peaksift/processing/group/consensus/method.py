@@ -79,8 +79,8 @@ def group(
             found,
         )
         reader = TraceReader(study, grid, pool, clusters, regions, windows, tolerances)
-        for traces in counted(reader, "ions"):
-            decider.decide(regions.clusters_of(traces.region), traces)
+        for region, traces in zip(counted(range(len(regions)), "ions"), reader, strict=True):
+            decider.decide(regions.clusters_of(region), traces)
     return found.candidates(clusters, windows, len(class_of_run), estimates)
 
 
@@ -116,7 +116,7 @@ class _Decider:
         """Add the features of one region."""
         grid, count = self.grid, len(clusters)
         values = prepared(region.values, grid.seconds, region.first, self.scales)
-        traces = Chromatograms(*values, region.scanned, *self.scales)
+        traces = Chromatograms._make((*values, region.scanned, *self.scales))
         rows = np.empty(3 * count, COMPOUND)  # each compound may have two shoulders
         picked = self.clusters.offsets, self.clusters.run, self.apexes, self.heights
         features, runs = self.found.of_cluster, len(traces.raw)

@@ -71,9 +71,9 @@ def add_shoulders(
             late = side * expected[host, int(side > 0)]
             late = late if near <= abs(late) <= far else np.nan
             if own and far >= near:
-                ends = (near, far) if side > 0 else (-far, -near)
+                first, last = (near, far) if side > 0 else (-far, -near)
                 late, suspected = shoulder_between(
-                    traces, compounds.position[host], height, width, *ends, free, False
+                    traces, compounds.position[host], height, width, first, last, free, False
                 )
                 one["unresolved"] |= suspected and math.isnan(late)
             if not math.isnan(late):

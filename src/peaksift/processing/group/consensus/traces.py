@@ -104,7 +104,6 @@ class Traces(NamedTuple):
     runs scanned its m/z. Beyond its ends a run's trace stays level.
     """
 
-    region: int
     first: int
     values: Singles
     scanned: Flags
@@ -119,6 +118,9 @@ class _Boxes(NamedTuple):
     low: Floats
     high: Floats
 
+    def take(self, rows: Ints | Flags) -> "_Boxes":
+        return self._make(column[rows] for column in self)
+
 
 @dataclass(frozen=True)
 class TraceReader:
@@ -132,9 +134,6 @@ class TraceReader:
     windows: Windows
     tolerances: Tolerances
 
-    def __len__(self) -> int:
-        return len(self.regions)
-
     def __iter__(self) -> Iterator[Traces]:
         first, stop = self.grid.spans(self.regions.start, self.regions.stop)
         runs = len(self.grid.seconds)
@@ -144,7 +143,7 @@ class TraceReader:
             values, scanned = self._read(rows, first[rows], offsets)
             for k, region in enumerate(rows):
                 part = values[:, offsets[k] : offsets[k + 1]]
-                yield Traces(int(region), int(first[region]), part, scanned[k])
+                yield Traces(int(first[region]), part, scanned[k])
 
     def _read(self, rows: Ints, first: Ints, offsets: Ints) -> tuple[Singles, Flags]:
         regions, extents = self.regions, self.clusters.extents
@@ -158,7 +157,7 @@ class TraceReader:
             self.windows.high[members],
         )
         counts = (self.clusters.common | self.clusters.sure)[members]
-        low, high = _windows_in_time(_Boxes(*(part[counts] for part in boxes)), first, offsets)
+        low, high = _windows_in_time(boxes.take(counts), first, offsets)
         mz = extents.mz[regions.clusters[bounds[1:] - 1]]
         sizes = extents.support[members]
         box_of_peak = np.repeat(np.arange(len(members)), sizes)
@@ -192,13 +191,12 @@ class TraceReader:
         middle = pool.mz[peaks] - shift[region]
         beyond |= (middle < boxes.low[box]) | (middle > boxes.high[box])
         spans = self.grid.spans(pool.rt_min[peaks], pool.rt_max[peaks])
-        wider = _Boxes(*(part[beyond] for part in (region, *spans, low, high)))
+        wider = _Boxes(region, *spans, low, high).take(beyond)
         if self.study.fill_ppm is not None:
             share, gaps = self.study.fill_ppm * 1e-6, ~np.isin(np.arange(len(members)), box)
             filled = boxes._replace(low=boxes.low * (1 - share), high=boxes.high * (1 + share))
-            wider = _Boxes(*(np.append(a, b[gaps]) for a, b in zip(wider, filled, strict=True)))
-        order = np.argsort(wider.region, kind="stable")
-        return _Boxes(*(part[order] for part in wider))
+            wider = _Boxes._make(map(np.append, wider, filled.take(gaps)))
+        return wider.take(np.argsort(wider.region, kind="stable"))
 
     def _fill(
         self,
