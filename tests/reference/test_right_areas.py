@@ -41,7 +41,7 @@ def test_choline_is_one_row_though_it_moves_by_widths(data):
     assert "moved" in flags(outcome, row)
 
 
-@pytest.mark.parametrize(("mz", "start", "stop"), [(931.526, 328, 345), (630.5535, 342, 358)])
+@pytest.mark.parametrize(("mz", "start", "stop"), [(931.526, 328, 345), (630.5535, 342, 352)])
 def test_a_lipid_that_drifts_on_its_own_is_one_row(data, mz, start, stop):
     outcome = outcome_of(data / "instruments/waters-drift")
     (row,) = kept_near(outcome, mz, 40, start, stop)

@@ -18,7 +18,7 @@ from peaksift.processing.group.consensus.regions import FURTHEST_MOVE
 
 DOUBTFUL_RUNS = 0.1  # a doubt about more than this share of the runs that hold it is flagged
 HELD_FLOORS = 3.0
-MOVED_WIDTHS = 1.0  # from its usual time; half as far for one that was joined from two clusters
+MOVED_WIDTHS = 1.0  # half as far if it was joined from two clusters, twice if all apexes scatter
 CONTESTED = 0.04  # of the area
 CUT_OFF = 0.1  # of the height, at the run's end
 UNDER = 1.0  # the background under a peak, as a multiple of its area
@@ -66,7 +66,8 @@ def _doubts(
             typical + peaks[run]["height"] * (picked[run] > 0),
             count + (picked[run] > 0),
         )
-    usual_move = width / 2 if one["moved"] else max(MOVED_WIDTHS * width, traces.tolerance)
+    usual_move = min(max(MOVED_WIDTHS * width, traces.tolerance), 2 * MOVED_WIDTHS * width)
+    usual_move = width / 2 if one["moved"] else usual_move
     held = moved = overlap = cut = background = unexplained = 0
     for run in range(runs):
         peak, smooth, seconds = peaks[run], traces.smooth[run], traces.seconds[run]

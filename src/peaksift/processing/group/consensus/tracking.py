@@ -22,6 +22,7 @@ NEAR = 1.5  # in widths: compounds often stray this far
 CONFUSED = 2.5  # and the clusters of two this close may have each other's peaks
 LIKE_HEIGHT = 4.0  # the most that a plausible height lies beyond those of the other runs
 UNLIKE_HEIGHT = 8.0  # typical heights this far apart are two compounds
+SAME_HEIGHT = 2.0
 LIKE_WIDTH = 1.8
 LIKE_ISOTOPE = 1.5  # in the 13C ion's share
 CLEAR_FLOORS = 8.0  # a weaker peak has lost too much under the floor for its size to count
@@ -87,8 +88,9 @@ def _merge_pair(
             _join(compounds, major, minor)
         return
     known = one["lighter"] >= 0 and other["lighter"] >= 0
-    if not held and not seldom and apart <= reach and one["sure"] and other["sure"]:
-        _reclaim(compounds, major, minor)
+    if not seldom and apart <= reach and one["sure"] and other["sure"]:
+        _reclaim(compounds, count, major, minor)
+        _reclaim(compounds, count, minor, major)
     if held or not seldom:
         if one["sure"] and other["sure"]:
             movable = apart <= reach and not (known and one["lighter"] != other["lighter"])
@@ -137,16 +139,35 @@ def _join(compounds: Compounds, major: int, minor: int) -> None:
 
 
 @kernel
-def _reclaim(compounds: Compounds, major: int, minor: int) -> None:
-    """In a run that lacks the major compound, it may have moved onto a far weaker one's place."""
-    height = compounds.height
-    lowest, _, highest = _heights(compounds, major, major)
-    least = max(_heights(compounds, minor, major)[2] * UNLIKE_HEIGHT, lowest / LIKE_HEIGHT)
+def _reclaim(compounds: Compounds, count: int, major: int, minor: int) -> None:
+    """In some runs the major compound may have moved onto a far weaker one's place.
+
+    Its own place is then empty, or holds a third compound that moved along with it.
+    """
+    rows, height = compounds.rows, compounds.height
+    _, usual, highest = _heights(compounds, major, major)
+    if not _heights(compounds, minor, major)[1] < HELD * usual:
+        return
+    wanted = 2 * rows[major]["home"] - rows[minor]["home"]
     for run in range(height.shape[1]):
-        if height[major, run] == 0 and least <= height[minor, run] <= highest * LIKE_HEIGHT:
-            take_peak(compounds, major, minor, run)
-            compounds.apex[minor, run], height[minor, run] = np.nan, 0.0
-            compounds.rows[major]["moved"] = True
+        if not usual / SAME_HEIGHT <= height[minor, run] <= highest * SAME_HEIGHT:
+            continue
+        for third in range(count):
+            one, own = rows[third], height[major, run]
+            near = abs(one["home"] - wanted) < abs(rows[major]["home"] - wanted)
+            free = one["common"] and one["part_of"] == third and height[third, run] == 0
+            low = near and free and 0 < own < usual / LIKE_HEIGHT
+            if low and not _unlike(own, _heights(compounds, third, third)[1], SAME_HEIGHT):
+                _hand_over(compounds, third, major, run)
+        if height[major, run] == 0:
+            _hand_over(compounds, major, minor, run)
+
+
+@kernel
+def _hand_over(compounds: Compounds, taker: int, giver: int, run: int) -> None:
+    take_peak(compounds, taker, giver, run)
+    compounds.apex[giver, run], compounds.height[giver, run] = np.nan, 0.0
+    compounds.rows[taker]["moved"] = True
 
 
 @kernel
@@ -156,11 +177,14 @@ def _put_in_order(compounds: Compounds, early: int, late: int) -> None:
     """
     apex, height = compounds.apex, compounds.height
     firsts, seconds = np.full(apex.shape[1], np.nan), np.full(apex.shape[1], np.nan)
+    both = 0
     for run in range(apex.shape[1]):
-        if min(height[early, run], height[late, run]) > HELD * max(
-            height[early, run], height[late, run]
-        ):
+        low, high = sorted_pair(height[early, run], height[late, run])
+        if low * LIKE_HEIGHT > high:
             firsts[run], seconds[run] = sorted_pair(apex[early, run], apex[late, run])
+            both += 1
+    if both < min(2, apex.shape[1] // 4):
+        return
     first, second = median(firsts), median(seconds)
     if not second - first > SAME_TIME * min(
         compounds.rows[early]["picked_width"], compounds.rows[late]["picked_width"]
@@ -278,7 +302,7 @@ def _shift_along(
         ratio = _heights(compounds, chain[place - 1], minor)[1]
         ratio /= _heights(compounds, chain[place], last)[1]
         least, most = min(least, ratio), max(most, ratio)
-    if len(chain) < 3 or max(most, 1 / least) > LIKE_HEIGHT or most > 2 * least:
+    if len(chain) < 3 or max(most, 1 / least) > LIKE_HEIGHT or most > SAME_HEIGHT * least:
         return False
     if _both_in_traces(compounds, minor, last, traces):
         return False
