@@ -129,7 +129,7 @@ def test_a_new_threshold_redoes_what_follows_it_and_spares_the_labels(sheet, out
     (out / "labels.csv").write_text("mine")
     before = job_times(out)
     peaksift("run", sheet, "-o", out, "--set", "classifier.threshold=1", "--until", "features")
-    assert rules_rerun(out, before) == ["classify", "filter"]
+    assert rules_rerun(out, before) == ["annotate", "classify", "compounds", "filter"]
     assert not load_results(out).features["keep"].any()
     assert not (out / "report.html").exists() and not (out / "provenance.json").exists()
     assert (out / "labels.csv").read_text() == "mine"
