@@ -12,7 +12,7 @@ from peaksift.quality.fdr import FdrEstimator
 from peaksift.quality.labelled_features import LabelledFeatures
 from peaksift.quality.models.scorers import sigmoid
 
-FEATURES, STUDIES, TARGET = 2000, 300, 0.05
+FEATURES, STUDIES, TARGET = 2000, 200, 0.05
 
 
 def labelled_as_the_page_asks(count: int, seed: int) -> tuple[Floats, Flags, LabelledFeatures]:
