@@ -50,7 +50,7 @@ def side_peak_of(ions: Ions, traces: Traces) -> Floats:
         side[total[strong] > WEAKER_ON_FOOT / 2 * total[weak]] for side in (weak, strong)
     )
     ratio, shapes = _times_weaker(ions, traces, weak, strong), ions.shapes_alike(weak, strong)
-    likely = (ratio >= WEAKER_ON_FOOT) & (shapes >= LIKE_SHAPE)
+    likely = ratio >= WEAKER_ON_FOOT
     weak, strong, ratio, shapes = weak[likely], strong[likely], ratio[likely], shapes[likely]
 
     areas = ions.areas_alike(weak, strong)
@@ -58,7 +58,7 @@ def side_peak_of(ions: Ions, traces: Traces) -> Floats:
     found = faint & (areas >= AREAS_FOLLOW)
     found |= np.isnan(areas) & (ratio >= WEAKER) & (shapes >= SAME_SHAPE)
     found |= _mirrored(mz[weak], mz[strong], strong, ratio)
-    found &= ~_is_isotope(ions, weak, strong)
+    found &= (shapes >= LIKE_SHAPE) & ~_is_isotope(ions, weak, strong)
     parent = np.full(len(mz), np.nan)
     pairs = np.flatnonzero(found)[np.argsort(height[strong[found]], kind="stable")]
     parent[weak[pairs]] = mz[strong[pairs]]  # of several, the highest is written last
