@@ -42,17 +42,18 @@ SIDE_PEAK_LOG_ODDS = -20.0  # outweighs the surest peak
 SOURCE_WEIGHTS = {
     SIMULATED: 1.3,
     PEAKDETECTIVE: 0.6,
-    MODEL_LABELLED: 0.25,
+    MODEL_LABELLED: 0.35,
     HYBRID: 0.1,
     LB12HL: 0.08,
 }
-BROAD_WEIGHT = 4  # the hybrid's other peaks are easy
+BROAD_WEIGHT = 6  # the hybrid's other peaks are easy
 # Labellers differ in strictness. This keeps the model from being too generous to a new one.
-PEAKDETECTIVE_BAD_WEIGHT = 1.7
-AMBIGUOUS_IS_GOOD = 0.3
+PEAKDETECTIVE_BAD_WEIGHT = 1.9
+# The plots showed no isotopes: an ambiguous peak that its 13C partner follows is most likely good.
+AMBIGUOUS_IS_GOOD, AMBIGUOUS_WITH_ISOTOPE = 0.3, 0.9
 # A real peak that is under the floor in most runs has no usable areas. It is good only if its
 # height in floors, times its share of the runs, reaches 1. These constants are logarithms.
-LEAST_PRESENCE, ISOTOPE_CREDIT, FAINTNESS_RAMP = -0.7, 0.5, 0.2
+LEAST_PRESENCE, ISOTOPE_CREDIT, FAINTNESS_RAMP = -0.65, 0.6, 0.2
 ISOTOPE_FOLLOWS = -1.0  # r = 0.9
 NETWORKS, HIDDEN_UNITS, PENALTY, EPOCHS = 5, 48, 0.2, 40
 BINS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1]
@@ -80,9 +81,11 @@ def inputs_of(table: pd.DataFrame) -> tuple[ScaledMetric, ...]:
 def targets(table: pd.DataFrame) -> Floats:
     """The probability that each example should get."""
     height = table["peak_range"] + table["peak_presence"].fillna(0).clip(LEAST_PRESENCE)
-    height += ISOTOPE_CREDIT * (table["peak_isotope"] < ISOTOPE_FOLLOWS)
+    followed = table["peak_isotope"] < ISOTOPE_FOLLOWS
+    height += ISOTOPE_CREDIT * followed
+    ambiguous = np.where(followed, AMBIGUOUS_WITH_ISOTOPE, AMBIGUOUS_IS_GOOD)
     measurable = (height / FAINTNESS_RAMP + 0.5).clip(0, 1).fillna(0)
-    return (table["good"].replace(0.5, AMBIGUOUS_IS_GOOD) * measurable).to_numpy()
+    return (table["good"].mask(table["good"] == 0.5, ambiguous) * measurable).to_numpy()
 
 
 def weights(table: pd.DataFrame) -> Floats:

@@ -21,7 +21,7 @@ WEAKER, WEAKER_ON_FOOT, FOOT_PPM = 80.0, 25.0, 70.0
 # Least r of the shapes: with areas that follow or a mirror image, and with nothing else.
 LIKE_SHAPE, SAME_SHAPE = 0.7, 0.97
 AREAS_FOLLOW = 0.85
-MIRROR_MZ, MIRROR_HEIGHTS = 0.002, 4.0  # how far a mirror image may be off, in place and in ratio
+MIRROR_MZ, MIRROR_HEIGHTS = 0.004, 4.0  # how far a mirror image may be off, in place and in ratio
 # What one heavy atom adds: 15N, 33S, 29Si, 17O, 2H, 34S, 37Cl, 81Br, 41K, 18O.
 HEAVY_ATOMS = (
     *(0.997035, 0.999388, 0.999568, 1.004217, 1.006277),
