@@ -26,7 +26,7 @@ from peaksift.quality.training.fit import TrainingTask
 from peaksift.quality.training.recipes import fit_task
 
 LABELS = (20, 50, 200)
-SEEDS = range(1, 4)
+SEEDS = (1, 2)
 
 
 def measure(table: pd.DataFrame, built_in: Model, labels: int, seed: int) -> list[float]:
