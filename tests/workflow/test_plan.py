@@ -44,7 +44,7 @@ def test_problems_of_config_sheet_and_headers_come_together(folder):
 
 
 def test_files_of_one_name_need_sample_names(folder):
-    with pytest.raises(InputError, match=r"batch1/s1\.mzML and batch2/s1\.mzML"):
+    with pytest.raises(InputError, match=r"batch1/s1\.mzML, .*batch2/s1\.mzML"):
         plan_of(folder, "file\nbatch1/s1.mzML\nbatch2/s1.mzML\n")
 
 
