@@ -170,7 +170,8 @@ def test_the_size_of_the_blocks_of_traces_changes_nothing(monkeypatch):
         for k in (0, 1, 2)
     ]
     whole = study(*peaks)
-    monkeypatch.setattr(traces, "CELLS_A_BLOCK", 500)
+    monkeypatch.setattr(traces, "CELLS_A_BLOCK", 0)
+    monkeypatch.setattr(traces, "FEWEST_CELLS", 150)
     in_blocks = study(*peaks)
     assert whole.areas.equals(in_blocks.areas) and whole.features.equals(in_blocks.features)
 

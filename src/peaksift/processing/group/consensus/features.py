@@ -12,7 +12,7 @@ from peaksift.core.kernel import kernel
 from peaksift.processing.group.consensus.areas import Chain
 from peaksift.processing.group.consensus.clusters import Clusters
 from peaksift.processing.group.consensus.compound import Chromatograms, cell_of, median
-from peaksift.processing.group.consensus.traces import Windows
+from peaksift.processing.group.consensus.windows import Windows
 from peaksift.processing.group.grouping import Candidates
 from peaksift.processing.group.integration import Integration
 

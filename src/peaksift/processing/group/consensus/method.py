@@ -27,11 +27,13 @@ from peaksift.processing.group.consensus.features import (
     in_seconds,
     overlaps_in_seconds,
 )
+from peaksift.processing.group.consensus.grid import Grid
 from peaksift.processing.group.consensus.regions import find_regions
 from peaksift.processing.group.consensus.selection import confirm, select
 from peaksift.processing.group.consensus.shoulders import add_shoulders
-from peaksift.processing.group.consensus.traces import Grid, TraceReader, Traces, windows_of
+from peaksift.processing.group.consensus.traces import TraceReader, Traces
 from peaksift.processing.group.consensus.tracking import track
+from peaksift.processing.group.consensus.windows import windows_of
 from peaksift.processing.group.grouping import Candidates, StudyScans
 from peaksift.processing.group.settings import GroupSettings
 from peaksift.processing.group.tolerances import Tolerances

@@ -1,13 +1,13 @@
-"""Compounds that overlap share the signal, point by point, in the ratio of their fitted curves."""
+"""The fit of a chain of overlapping compounds, in all runs."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from peaksift.core.arrays import Flags, Floats, Ints
 from peaksift.core.kernel import kernel
 from peaksift.processing.group.consensus.baseline import baseline
+from peaksift.processing.group.consensus.comparison import LIKE_HEIGHT
 from peaksift.processing.group.consensus.compound import (
     Chromatograms,
     Compounds,
@@ -21,9 +21,12 @@ from peaksift.processing.group.consensus.shapes import (
     SHAPE,
     USUAL_TAILS,
     Observed,
-    curve_at,
-    fill_curve,
     fit_curves,
+)
+from peaksift.processing.group.consensus.sharing import (
+    Signal,
+    divide,
+    drop_unseen,
 )
 
 LEARNT_FROM = 8  # runs
@@ -32,24 +35,11 @@ DISTANCE_SD = 0.04  # of the distance between two apexes,
 OWN_MOVE = 0.75  # unless they were picked this much nearer or further apart than usual
 MIXED_UP = 0.25  # of the way
 CURVE_ERROR = 0.002  # of the highest point: how well a curve can follow a real peak's foot
-CURVE_DOUBT = 0.003  # of its area: what a curve may misplace, however well it fits
 LEAST_PICKED = 0.02  # a picked peak keeps this share of its height, whatever the fit
 RARE = 0.3  # of the runs that have any of the compounds
-DOMINANT = 0.7  # of all curves at its apex
-ABOVE_CURVES = 1.5  # up to this many times their sum, the signal is the curves'
 FAINT_FLOORS = 10.0  # a lower trace tells its curves' heights, but not their shapes
 FIRST_ROUNDS, ROUNDS, FAINT_ROUNDS = 8, 10, 2
 CURVE = 2 + SHAPE  # a fitted curve's fields: its height, its apex and its shape
-
-
-class _Signal(NamedTuple):
-    """A row a run, from the cell `first` on: the trace above its baseline (NaN beyond the
-    compounds' bounds), and that baseline.
-    """
-
-    first: int
-    above: Floats
-    base: Floats
 
 
 def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.ndarray) -> Floats:
@@ -103,8 +93,8 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
     curves[:, :, 1] += signal.first
     found = np.count_nonzero(picked, axis=1)
     rare = ~rows["usual"] & (found < RARE * np.count_nonzero(picked.any(axis=0)))
-    absent = _drop_unseen(curves, (picked == 0) & rare[:, None])
-    _divide(traces, signal, curves, absent, peaks, width)
+    absent = drop_unseen(curves, (picked == 0) & rare[:, None])
+    divide(traces, signal, curves, absent, peaks, width)
     return curves
 
 
@@ -121,13 +111,15 @@ def _other_reading(apex: Floats, picked: Floats, home: Floats) -> tuple[Floats, 
         late_only & (late[1:] < -MIXED_UP * gaps)
     )
     mixed_up &= np.minimum(np.abs(late[:-1]), np.abs(late[1:])) < 1.5 * gaps
+    highest = np.where(picked.any(axis=1), LIKE_HEIGHT * picked.max(axis=1), np.inf)[:, None]
+    mixed_up &= (picked[:-1] <= highest[1:]) & (picked[1:] <= highest[:-1])
     other[:-1] = np.where(mixed_up, home[:-1, None], other[:-1])
     other[1:] = np.where(mixed_up, home[1:, None], other[1:])
     return other, mixed_up.any(axis=0)
 
 
 @kernel
-def _above_baseline(traces: Chromatograms, start: Floats, stop: Floats, width: float) -> _Signal:
+def _above_baseline(traces: Chromatograms, start: Floats, stop: Floats, width: float) -> Signal:
     runs, size = traces.raw.shape
     first, last = cell_of(start.min(), size), cell_of(stop.max(), size)
     above, base = np.full((runs, last - first + 1), np.nan), np.zeros((runs, last - first + 1))
@@ -138,12 +130,12 @@ def _above_baseline(traces: Chromatograms, start: Floats, stop: Floats, width: f
             if traces.seconds[run, i] > 0:
                 base[run, i - first] = level + slope * (i - begin)
                 above[run, i - first] = traces.raw[run, i] - base[run, i - first]
-    return _Signal(first, above, base)
+    return Signal(first, above, base)
 
 
 @kernel
 def _first_guess(
-    traces: Chromatograms, signal: _Signal, position: Floats, picked: Floats, shapes: Floats
+    traces: Chromatograms, signal: Signal, position: Floats, picked: Floats, shapes: Floats
 ) -> tuple[Observed, Floats]:
     """What `fit_curves` is to fit, and each run's own values to start from."""
     (count, runs), size = position.shape, signal.above.shape[1]
@@ -210,111 +202,3 @@ def _fit_each(
             rounds = ROUNDS if top > FAINT_FLOORS * floor[run] else FAINT_ROUNDS
             misfit[run] = fit_curves(observed, one, shapes, own, not wanted[run], rounds)
     return misfit
-
-
-@kernel
-def _drop_unseen(curves: Floats, doubtful: Flags) -> Flags:
-    """A rare compound that was not picked must rise above its neighbours' curves, or it only makes
-    up for their misfit. Gives those that do not, runs x compounds, and sets their heights to 0.
-    """
-    absent = np.zeros(curves.shape[:2], np.bool_)
-    for run in range(len(curves)):
-        for k in range(curves.shape[1]):
-            if doubtful[k, run]:
-                total = 0.0
-                for other in curves[run]:
-                    total += other[0] * curve_at(curves[run, k, 1] - other[1], other[2:])
-                absent[run, k] = curves[run, k, 0] < DOMINANT * total
-                curves[run, k, 0] *= not absent[run, k]
-    return absent
-
-
-@kernel
-def _divide(
-    traces: Chromatograms,
-    signal: _Signal,
-    curves: Floats,
-    absent: Flags,
-    peaks: np.ndarray,
-    width: float,
-) -> None:
-    """Fill `peaks`. Their bounds are drawn in to where a neighbour's curve takes over."""
-    count, size = len(peaks), signal.above.shape[1]
-    shares = np.empty((count, size))
-    for run in range(peaks.shape[1]):
-        _fill_shares(
-            shares,
-            curves[run],
-            absent[run],
-            traces.smooth[run, signal.first :],
-            signal.base[run],
-            signal.first,
-        )
-        for k in range(count):
-            peak, apex = peaks[k, run], curves[run, k, 1]
-            net = core = under = contested = whole = 0.0
-            for i in range(size):
-                if not math.isnan(signal.above[run, i]):
-                    part, seconds = shares[k, i], traces.seconds[run, signal.first + i]
-                    area = signal.above[run, i] * seconds
-                    net, under = net + part * area, under + part * signal.base[run, i] * seconds
-                    whole, contested = whole + area, contested + part * (1 - part) * max(area, 0.0)
-                    core += (
-                        part * max(area, 0.0) * (abs(signal.first + i - apex) <= width / 2 + 0.5)
-                    )
-            if max(net, core) < 1e-3 * traces.floor[run]:  # a curve's far tail is no signal
-                net = core = 0.0
-            peak["apex"], peak["height"] = apex, curves[run, k, 0]
-            peak["area"], peak["under"] = max(net, core), under
-            peak["contested"] = (contested + CURVE_DOUBT * (whole - net)) / max(net, core, 1e-30)
-            for other in range(count):
-                if curves[run, other, 1] > apex:
-                    border = _border(curves[run, k], curves[run, other])
-                    peak["stop"] = min(peak["stop"], border - 0.5)
-                    peaks[other, run]["start"] = max(peaks[other, run]["start"], border + 0.5)
-        for k in range(count):
-            peak = peaks[k, run]
-            peak["start"], peak["stop"] = (
-                min(peak["start"], peak["apex"]),
-                max(peak["stop"], peak["apex"]),
-            )
-
-
-@kernel
-def _fill_shares(
-    shares: Floats, curves: Floats, absent: Flags, smooth: Floats, base: Floats, first: int
-) -> None:
-    """Each curve's share of each cell. Signal far above all curves goes to the nearest."""
-    for k in range(len(curves)):
-        fill_curve(curves[k], float(first), shares[k])
-        if absent[k]:
-            shares[k].fill(0.0)
-    for i in range(shares.shape[1]):
-        fitted = nearness = 1e-200
-        for k in range(len(curves)):
-            fitted, nearness = (
-                fitted + curves[k, 0] * shares[k, i],
-                nearness + shares[k, i] + 1e-100,
-            )
-        level = smooth[i] - base[i]
-        explained = min(ABOVE_CURVES * fitted / max(level, 1e-100), 1.0)
-        for k in range(len(curves)):
-            by_height = curves[k, 0] * shares[k, i] / fitted
-            shares[k, i] = (
-                explained * by_height + (1 - explained) * (shares[k, i] + 1e-100) / nearness
-            )
-
-
-@kernel
-def _border(early: Floats, late: Floats) -> float:
-    """Where two curves cross, but no nearer to an apex than a quarter of the way."""
-    gap = late[1] - early[1]
-    ratio = min(max((late[0] + 1e-9) / (early[0] + 1e-9), 1e-3), 1e3)
-    low, high = 0.25 * gap, 0.75 * gap
-    for _ in range(8):
-        middle = (low + high) / 2
-        if curve_at(middle, early[2:]) > ratio * curve_at(middle - gap, late[2:]):
-            low = middle
-        else:
-            high = middle
-    return early[1] + (low + high) / 2

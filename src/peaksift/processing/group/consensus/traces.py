@@ -1,102 +1,28 @@
 """All runs' traces of a block of regions, on one grid of aligned time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from peaksift.core.alignment import Alignment
 from peaksift.core.arrays import Flags, Floats, Ints, Singles
 from peaksift.core.kernel import kernel
-from peaksift.core.mass import mass_scale, tolerance_mz
+from peaksift.core.mass import mass_scale
 from peaksift.core.run import Run
 from peaksift.core.scan_range import scanned_range
 from peaksift.core.signal import bridge_gaps, first_at_least
 from peaksift.processing.group.aligned_peaks import AlignedPeaks
 from peaksift.processing.group.consensus.clusters import Clusters
+from peaksift.processing.group.consensus.grid import Grid
 from peaksift.processing.group.consensus.regions import Regions
+from peaksift.processing.group.consensus.windows import FOLLOWED_FLOORS, Windows
 from peaksift.processing.group.grouping import StudyScans
-from peaksift.processing.group.neighbours import mass_windows
-from peaksift.processing.group.tolerances import Tolerances, recalibrated
+from peaksift.processing.group.tolerances import Tolerances
 
-CELLS_A_WIDTH = 6  # of a usual peak at half height; but a cell is at least half a scan
 CELLS_A_BLOCK = 60_000_000  # 240 MB
-FOLLOWED_FLOORS = 30.0  # the trace follows a peak this strong wherever its own points lie in m/z
+FEWEST_CELLS = 40_000  # of each run, or a large study would be spent on opening its files
 BRIDGED_FLOORS = 3.0  # a gap between points this strong is a dropout, not a dip under the floor
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Cell `g` is centred on the aligned time `start + g * step`.
-
-    `seconds[r, g]` is how much of run `r`'s own time it holds: 0 before and after the run.
-    `scan` is the usual time between scans, in cells.
-    """
-
-    start: float
-    step: float
-    seconds: Floats
-    scan: float
-
-    @classmethod
-    def of(cls, alignment: Alignment, usual_width: float) -> "Grid":
-        """A grid over all runs, fine enough for peaks of this width."""
-        warps = [alignment.warp(run) for run in range(len(alignment.offsets) - 1)]
-        scans = [np.ptp(w.raw) / (len(w.raw) - 1) for w in warps if len(w.raw) > 1]
-        scan = float(np.median(scans))
-        step, start = max(usual_width / CELLS_A_WIDTH, scan / 2), float(alignment.aligned.min())
-        edges = start + step * (np.arange(int(np.ptp(alignment.aligned) / step) + 3) - 0.5)
-        seconds = np.zeros((len(warps), len(edges) - 1))
-        for row, warp in zip(seconds, warps, strict=True):
-            if len(warp.raw):
-                row[:] = np.diff(np.clip(warp.to_raw(edges), warp.raw[0], warp.raw[-1]))
-        return cls(start, step, seconds, scan / step)
-
-    def cell(self, times: Floats) -> Floats:
-        """Aligned times as positions on the grid."""
-        return (times - self.start) / self.step
-
-    def spans(self, start: Floats, stop: Floats) -> tuple[Ints, Ints]:
-        """The first cell of each stretch of time, and the one after its last."""
-        size = self.seconds.shape[1]
-        first = np.clip(self.cell(start), 0, size - 1).astype(np.int64)
-        return first, np.clip(self.cell(stop).astype(np.int64) + 2, first + 1, size)
-
-
-class Windows(NamedTuple):
-    """Each cluster's range of m/z, and whether another ion that elutes with it narrows that.
-
-    From `lowest` to `highest` it holds all points of the strong peaks too, as of a saturated ion.
-    """
-
-    low: Floats
-    high: Floats
-    crowded: Flags
-    lowest: Floats
-    highest: Floats
-
-
-def windows_of(
-    pool: AlignedPeaks, clusters: Clusters, regions: Regions, tolerances: Tolerances
-) -> Windows:
-    """A window holds a weak point, but ends half-way to an ion of another region."""
-    extents = clusters.extents
-    reach = np.maximum(tolerance_mz(extents.mz, tolerances.point_ppm), clusters.reach)
-    region = np.full(len(clusters), -1)
-    region[regions.clusters] = np.repeat(np.arange(len(regions)), np.diff(regions.offsets))
-    rows = np.flatnonzero((region >= 0) & (clusters.common | clusters.sure))
-    low, high = extents.mz - reach, extents.mz + reach
-    low[rows], high[rows] = mass_windows(extents.take(rows), reach[rows], region[rows])
-    crowded = (low > extents.mz - reach) | (high < extents.mz + reach)
-    cluster = np.repeat(np.arange(len(clusters)), extents.support)
-    followed = (pool.strength[clusters.peaks] >= FOLLOWED_FLOORS) & ~crowded[cluster]
-    cluster, peaks = cluster[followed], clusters.peaks[followed]
-    shift = pool.mz[peaks] - recalibrated(pool.take(peaks), tolerances)
-    lowest, highest = low.copy(), high.copy()
-    np.minimum.at(lowest, cluster, pool.mz_min[peaks] - shift)
-    np.maximum.at(highest, cluster, pool.mz_max[peaks] - shift)
-    return Windows(low, high, crowded, lowest, highest)
 
 
 class Traces(NamedTuple):
@@ -124,7 +50,7 @@ class _Boxes(NamedTuple):
 
 @dataclass(frozen=True)
 class TraceReader:
-    """Reads the runs once for each block of regions, so that memory does not grow with a study."""
+    """Reads the runs once for each block of regions, so that it never holds all traces."""
 
     study: StudyScans
     grid: Grid
@@ -133,11 +59,12 @@ class TraceReader:
     regions: Regions
     windows: Windows
     tolerances: Tolerances
+    _ranges: dict[int, tuple[float, float]] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Traces]:
         first, stop = self.grid.spans(self.regions.start, self.regions.stop)
         runs = len(self.grid.seconds)
-        block = np.cumsum(stop - first) * runs // CELLS_A_BLOCK
+        block = np.cumsum(stop - first) // max(CELLS_A_BLOCK // runs, FEWEST_CELLS)
         for rows in np.split(np.arange(len(first)), np.flatnonzero(np.diff(block)) + 1):
             offsets = np.append(0, np.cumsum((stop - first)[rows]))
             values, scanned = self._read(rows, first[rows], offsets)
@@ -172,7 +99,9 @@ class TraceReader:
         for index in range(runs):
             run, own = self.study.load(index), slice(starts[index], starts[index + 1])
             if len(run.times) > 1:
-                lowest, highest = scanned_range(run)
+                if index not in self._ranges:
+                    self._ranges[index] = scanned_range(run)
+                lowest, highest = self._ranges[index]
                 scanned[:, index] = (mz >= lowest) & (mz <= highest)
                 scanned[region[box_of_peak[own]], index] = True
                 shift = mass_scale(mz, self.tolerances.point_ppm) * 1e-6
