@@ -23,7 +23,7 @@ def between(page: Page, first: str, after: str, name: str) -> None:
         page.locator(selector).first.evaluate("e => e.getBoundingClientRect().top + scrollY")
         for selector in (first, after)
     )
-    clip = {"x": 0, "y": top - MARGIN, "width": WIDTH, "height": bottom - top}
+    clip = {"x": 0, "y": top - MARGIN, "width": WIDTH, "height": bottom - top + MARGIN}
     page.screenshot(path=IMAGES / f"{name}.png", full_page=True, clip=clip)
 
 
