@@ -23,7 +23,7 @@ def test_a_model_is_fitted_in_the_run_and_then_applied_from_its_folder(tmp_path)
         said = peaksift("run", sheet, *options, *(f"--set=classifier.{s}" for s in settings))
         return said, pd.read_csv(out / "features.csv").sort_values("mz")
 
-    said, fitted = run("model=kantz-logistic", f"labels={out / 'labels.csv'}", "fdr=0.02")
+    said, fitted = run("model=kantz-logistic", f"labels={out / 'labels.csv'}", "fdr=0.1")
     good = [peak.height >= floor for peak in sorted(peaks, key=lambda peak: peak.mz)]
     facts = json.loads((out / "intermediate/notes/classify.json").read_text())["facts"]
     assert (fitted["keep"] == good).mean() >= 0.9
