@@ -15,7 +15,7 @@ from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
 from peaksift.io.raw.centroid.picking import centroids
 from peaksift.io.raw.formats import read_spectra
-from peaksift.io.raw.header import check_runs
+from peaksift.io.raw.header import survey_runs
 from peaksift.io.raw.load import load_run
 from peaksift.processing.detect.methods import detect_peaks
 from peaksift.settings.schema import defaults
@@ -73,7 +73,7 @@ def test_runs_are_analysed_or_refused(rows):
             with pytest.raises(InputError, match=f"{path.name}.*{cause}"):
                 load_run(path, polarity)
             continue
-        assert check_runs([path], polarity) == []
+        assert survey_runs([path], polarity)[1] == []
         with warnings.catch_warnings(action="ignore"):
             run, _ = load_run(path, polarity)
             peaks = detect_peaks(run, defaults()["detect"]).peaks

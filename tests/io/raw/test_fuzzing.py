@@ -24,7 +24,7 @@ from peaksift.core.errors import InputError
 from peaksift.io.raw import mzml_fast, numpress
 from peaksift.io.raw.faults import RunFault
 from peaksift.io.raw.formats import read_spectra
-from peaksift.io.raw.header import check_runs
+from peaksift.io.raw.header import survey_runs
 from peaksift.io.raw.load import load_run
 from peaksift.io.raw.summary import summarize_run
 from peaksift.tools.simulate.mzml import SimulatedSpectrum
@@ -76,7 +76,7 @@ def test_valid_files_read_as_in_pyteomics(folder, name, written, spelling):
         np.testing.assert_array_equal(intensity, their_intensity)
         assert scan.polarity == source.polarity
         np.testing.assert_equal(scan.precursor_mz, source.precursor_mz or np.nan)
-    assert not any("incomplete" in problem for problem in check_runs([path], "auto"))
+    assert not any("incomplete" in problem for problem in survey_runs([path], "auto")[1])
 
 
 @pytest.mark.parametrize("block_bytes", [7, 101, 1 << 18])
@@ -125,7 +125,7 @@ def test_broken_files_give_a_valid_run_or_a_refusal(folder, originals, name, edi
         start = place * 7919 % len(content)
         content = content[:start] + piece + content[start + (length or len(piece)) :]
     path.write_bytes(content)
-    assert all(name in problem for problem in check_runs([path], "auto"))
+    assert all(name in problem for problem in survey_runs([path], "auto")[1])
     with suppress(InputError):
         summarize_run(path)
     with suppress(InputError), warnings.catch_warnings(action="ignore"):

@@ -6,7 +6,7 @@ from support.clean import TIMES, clean_run, clean_spectra
 from support.run_files import Spelling, mzml_bytes, mzxml_bytes, write, write_andi
 
 from peaksift.core.errors import InputError
-from peaksift.io.raw.header import check_runs, read_header, survey_runs
+from peaksift.io.raw.header import read_header, survey_runs
 from peaksift.io.raw.load import load_run
 from peaksift.io.raw.names import is_run, is_vendor, run_name
 from peaksift.tools.simulate.mzml import write_mzml
@@ -35,7 +35,7 @@ def test_good_runs_have_no_problems(tmp_path):
         write(tmp_path / "code_page.mzML", mzml_bytes(SPECTRA).replace("é".encode(), b"\xe9")),
         write_andi(tmp_path / "a.cdf", clean_run()),
     ]
-    assert check_runs(paths, "auto") == check_runs(paths, "positive") == []
+    assert survey_runs(paths, "auto")[1] == survey_runs(paths, "positive")[1] == []
     assert all(len(load_run(path, "auto")[0].times) >= len(SPECTRA) for path in paths)
 
 
@@ -61,7 +61,7 @@ def test_all_problems_are_reported_together(tmp_path):
     (tmp_path / "folder.d").mkdir()
     causes = {name: cause for name, (_, cause) in files.items()}
     causes |= {"folder.d": "msconvert folder.d", "absent.mzML": "does not exist"}
-    problems = check_runs([tmp_path / name for name in causes], "auto")
+    problems = survey_runs([tmp_path / name for name in causes], "auto")[1]
     for problem, (name, cause) in zip(problems, causes.items(), strict=True):
         assert problem.startswith(str(tmp_path / name)) and cause in problem
         with pytest.raises(InputError) as refusal:
@@ -72,13 +72,13 @@ def test_all_problems_are_reported_together(tmp_path):
 def test_runs_of_two_polarities_are_told_apart(tmp_path):
     paths = [write_mzml(tmp_path / "p.mzML", SPECTRA), write_mzml(tmp_path / "n.mzML", NEGATIVE)]
     assert survey_runs(paths, "auto") == ({paths[0]: {"positive"}, paths[1]: {"negative"}}, [])
-    [problem] = check_runs(paths, "negative")
+    [problem] = survey_runs(paths, "negative")[1]
     assert "p.mzML has only positive" in problem
 
 
 def test_polarity_that_starts_late_is_found(tmp_path):
     path = write_mzml(tmp_path / "a.mzML", SPECTRA + NEGATIVE)
-    assert check_runs([path], "negative") == []
+    assert survey_runs([path], "negative")[1] == []
     assert survey_runs([path], "auto") == ({path: {"positive", "negative"}}, [])
 
 

@@ -15,7 +15,7 @@ _MASS_REACH_IN_SIGMAS = 6.0  # no other evidence makes up for a wider miss
 _WIDEST_REACH_MZ = 0.3  # short of the next doubly charged isotope
 _LEAST_DRIFT_PPM = 3.0  # of a mass difference, by which a calibration is wrong across the spectrum
 OCCUPIED_MZ = 0.25  # of each unit of m/z, the part where organic ions of one size lie
-# Limits in log odds, as the models' tails cannot be trusted: a likeness proves less than its lack.
+# Limits in log odds, as the models' tails cannot be trusted: a match proves less than a mismatch.
 _AREA_EVIDENCE = (-9.0, 6.0)
 _SHAPE_EVIDENCE = (-4.0, 2.5)
 _LEAST_SIGMA = 0.35  # of a related pair's log distance
@@ -92,7 +92,7 @@ class IonPairScorer:
         log_odds = np.log(prior * mass * time / (self._crowding[one] + relation.rivals * exact))
         hopeful = log_odds > ACCEPTED_LOG_ODDS - _AREA_EVIDENCE[1] - _SHAPE_EVIDENCE[1]
         stronger, fainter = stronger[hopeful], (one + other - stronger)[hopeful]
-        log_odds = log_odds[hopeful] + self._likeness(stronger, fainter, relation)
+        log_odds = log_odds[hopeful] + self._similarity(stronger, fainter, relation)
         return Links(one[hopeful], other[hopeful], log_odds)
 
     def _mass_sigma(self, one: Ints, mz: Floats, weaker: Floats, relation: Relation) -> Floats:
@@ -110,7 +110,7 @@ class IonPairScorer:
         )
         return np.sqrt(np.maximum(self.ions.area_distance(one, other) ** 2 - noise**2, 0))
 
-    def _likeness(self, stronger: Ints, fainter: Ints, relation: Relation) -> Floats:
+    def _similarity(self, stronger: Ints, fainter: Ints, relation: Relation) -> Floats:
         ions, total = self.ions, np.zeros(len(stronger))
         weaker, slack = self._strength[fainter], relation.slack
         if ions.has_pattern:

@@ -64,11 +64,6 @@ def read_header(path: PathLike) -> Header:
         )
 
 
-def check_runs(paths: Iterable[PathLike], polarity: str) -> list[str]:
-    """Every problem that the runs' headers show, each naming its file."""
-    return survey_runs(paths, polarity)[1]
-
-
 def survey_runs(
     paths: Iterable[PathLike], polarity: str
 ) -> tuple[dict[Path, frozenset[str]], list[str]]:

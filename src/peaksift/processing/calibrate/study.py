@@ -79,7 +79,7 @@ def calibrate_runs(
 
 
 def _typical(runs: Sequence[CalibrationRun]) -> list[CalibrationRun]:
-    """Runs from all along the sequence, in its order. Blanks have no say where there are others."""
+    """Runs from all along the sequence, in its order. Blanks count only if there are no others."""
     ordered = [runs[index] for index in in_injection_order([run.sample for run in runs])]
     ordered = [run for run in ordered if run.sample.type != "blank"] or ordered
     places = np.linspace(0, len(ordered) - 1, min(len(ordered), CONSENSUS_RUNS))
