@@ -41,7 +41,8 @@ def test_a_short_run_and_a_foreign_blank_leave_the_others_as_they_were(tmp_path)
     sheet = write_study(tmp_path, {one.name: one for one in injections})
     printed = peaksift("run", sheet, "-o", tmp_path / "out", "--until", "features")
     warnings = [line for line in printed.splitlines() if line.startswith("Warning")]
-    assert any("odd" in line and "not aligned" in line for line in warnings)
+    notes = [line for line in printed.splitlines() if line.startswith("Note")]
+    assert any("odd" in line and "drift" in line for line in notes), printed
     assert any("short" in line and "110" in line and "300" in line for line in warnings)
 
     results = load_results(tmp_path / "out")
@@ -83,8 +84,7 @@ def test_one_polarity_of_a_switching_run_with_no_peak(tmp_path):
         for place, spectrum in enumerate(clean_spectra((), TIMES[:6], noise=5))
     ]
     sheet = write_study(tmp_path, {"s": Injection("s", spectra=spectra)})
-    refusal = peaksift("run", sheet, "-o", tmp_path / "out", status=2)
-    assert all(part in refusal for part in ("s.mzML", "positive", "negative"))
+    assert "0 features" in peaksift("run", sheet, "-o", tmp_path / "out")  # of both polarities
     printed = peaksift("run", sheet, "-o", tmp_path / "out", "--set", "polarity=negative")
     assert "0 features" in printed and "Warning" in printed
     record = json.loads((tmp_path / "out/provenance.json").read_bytes())
