@@ -22,6 +22,7 @@ RESOLVED = 0.78  # in widths at half height: the ratio of closer curves rests on
 BARELY_RESOLVED, SEEN_APART = 0.55, 3  # the least for two that so many runs have picked apart
 CLEARLY_RESOLVED = 1.4  # the least for two that only a few runs show apart:
 OFTEN_BOTH = 0.3  # fewer than this share
+HIDDEN_FLOORS = 2.5  # scattered points at the floor add nothing to a peak this high: it hides them
 SLIVER = 0.025  # of a neighbour's area: less must show in most runs to be a compound
 OWN_APEX = 0.15  # picked peaks are a neighbour's if their own curve makes up less of their height
 
@@ -123,9 +124,12 @@ def _integrate_alone(peaks: np.ndarray, width: float, traces: Chromatograms) -> 
         first = _retreat(smooth, apex, min(cell_of(peak["start"], size), apex), width)
         last = _retreat(smooth, apex, max(cell_of(peak["stop"], size), apex), width)
         level, slope = baseline(raw, seconds, first, last, width)
+        floor = traces.floor[run]
         net = core = under = height = 0.0
         for i in range(first, last + 1):
             base = level + slope * (i - first)
+            if base < floor and smooth[i] > HIDDEN_FLOORS * floor:
+                base = 0.0
             net, under = net + (raw[i] - base) * seconds[i], under + base * seconds[i]
             if abs(i - peak["apex"]) <= width / 2 + 0.5:
                 core += max(raw[i] - base, 0.0) * seconds[i]

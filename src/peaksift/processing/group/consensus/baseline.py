@@ -37,6 +37,11 @@ def baseline(
     if not raw[start : first + 1].max() > GIANT * raw[first : last + 1].max():
         most = WANDER * _lowest_mean(raw, seconds, start, stop, size)
         left, right = min(left, most), min(right, most)
+    if left > LEVEL * right:
+        # An earlier peak's tail is no higher than the valley, and sags under a straight line.
+        start, stop = max(first - size, 0), min(first + size, last)
+        valley = _lowest_mean(raw, seconds, start, stop, max(size // 3, 1))
+        left = right + max(min(left, valley) - right, 0.0) / 2
     # The background lies under the trace, but for the noise.
     slope, scale, total = (right - left) / max(last - first, 1), 1.0, 0.0
     size = min(size, last - first + 1)
