@@ -45,7 +45,7 @@ class _Boxes(NamedTuple):
     high: Floats
 
     def take(self, rows: Ints | Flags) -> "_Boxes":
-        return self._make(column[rows] for column in self)
+        return _Boxes._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True)
