@@ -43,11 +43,11 @@ def main(args: argparse.Namespace) -> int:
     comparison = compare(sources, options, folder / "labels.csv")
     write_tables(comparison, folder)
     write_page(comparison, folder)
-    for lobe in comparison.lobes.itertuples():
-        share = f"; {lobe.share_good:.0%} good ({lobe.ci_low:.0%} to {lobe.ci_high:.0%})"
-        say(f"{lobe.lobe}: {lobe.peaks:,} peaks{share if lobe.labelled else ''}", sys.stdout)
+    for region in comparison.regions.itertuples():
+        share = f"; {region.share_good:.0%} good ({region.ci_low:.0%} to {region.ci_high:.0%})"
+        say(f"{region.lobe}: {region.peaks:,} peaks{share if region.labelled else ''}", sys.stdout)
     say(f"Open {folder / 'compare.html'}", sys.stdout)
-    if not comparison.lobes["labelled"].any():
+    if not comparison.regions["labelled"].any():
         say(
             f"To see how good these peaks are, run `peaksift label {folder}` and then this again.",
             sys.stdout,

@@ -56,9 +56,9 @@ def test_labels_give_shares_and_are_never_touched(command, tmp_path):
     labels = (folder / "labels.csv").read_bytes()
     assert main([*command, "--size", "10"]) == 0
     assert (folder / "labels.csv").read_bytes() == labels
-    lobes = read_csv(folder / "lobes.csv")
-    assert lobes[["labelled", "good"]].values.tolist() == [[10, 0], [10, 10], [8, 8]]
-    assert lobes["ci_high"][0] == pytest.approx(1 - 0.025 ** (1 / 10))
+    regions = read_csv(folder / "lobes.csv")
+    assert regions[["labelled", "good"]].values.tolist() == [[10, 0], [10, 10], [8, 8]]
+    assert regions["ci_high"][0] == pytest.approx(1 - 0.025 ** (1 / 10))
     with open_page(folder / "compare.html") as visit:
         assert {"32", "20", "8", "<i>b"} <= set(visit.page.locator("svg text").all_text_contents())
         assert visit.errors == visit.requests == []
@@ -71,8 +71,8 @@ def test_the_documented_command(tmp_path, monkeypatch):
         write_result(tmp_path / name, tmp_path / "run.mzML", PEAKS, delay=delay)
     for words in documented("docs/how-to/compare.md", "compare"):
         assert main(words) == 0
-    lobes = read_csv(tmp_path / "both/lobes.csv")
-    assert lobes[["peaks", "sampled"]].values.tolist() == [[60, 50], [60, 50], [0, 0]]
+    regions = read_csv(tmp_path / "both/lobes.csv")
+    assert regions[["peaks", "sampled"]].values.tolist() == [[60, 50], [60, 50], [0, 0]]
     assert "120 lie within the bounds" in (tmp_path / "both/compare.html").read_text("utf-8")
 
 

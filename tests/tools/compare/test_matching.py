@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binomtest
 
-from peaksift.tools.compare.lobes import (
+from peaksift.tools.compare.matching import match_peaks
+from peaksift.tools.compare.regions import (
     clopper_pearson,
     draw_sample,
-    lobe_table,
     near_misses,
-    with_lobes,
+    region_table,
+    with_regions,
 )
-from peaksift.tools.compare.matching import match_peaks
 
 crowds = st.lists(st.tuples(st.integers(0, 2), st.integers(0, 8), st.integers(0, 8)), max_size=25)
 
@@ -65,12 +65,12 @@ def three_results():
         for sample in ("one", "two")
         for peak in peaks
     ]
-    return with_lobes(pd.DataFrame(rows, columns=["result", "sample", "mz", "rt"]), list("abc"))
+    return with_regions(pd.DataFrame(rows, columns=["result", "sample", "mz", "rt"]), list("abc"))
 
 
-def test_lobes_count_matches_within_each_run():
+def test_regions_count_matches_within_each_run():
     peaks = three_results()
-    table = lobe_table(peaks, draw_sample(peaks, 30, 1).assign(label=""), list("abc"))
+    table = region_table(peaks, draw_sample(peaks, 30, 1).assign(label=""), list("abc"))
     assert table[["lobe", "peaks", "sampled"]].values.tolist() == [
         ["a only", 80, 30],
         ["b only", 0, 0],
@@ -98,4 +98,4 @@ def test_near_misses_are_unmatched_peaks_within_another_s_bounds():
     ]
     peaks = pd.DataFrame(rows, columns=["result", "mz", "rt", "reach"]).assign(sample="one")
     peaks = peaks.assign(rt_min=peaks["rt"] - peaks["reach"], rt_max=peaks["rt"] + peaks["reach"])
-    assert near_misses(with_lobes(peaks, ["a", "b"])) == (1, 3)
+    assert near_misses(with_regions(peaks, ["a", "b"])) == (1, 3)

@@ -22,7 +22,7 @@ ENOUGH_LABELS = 200
 class LabellingRound:
     """Serves a results folder or, whole and shuffled, the sample that `peaksift compare` drew.
 
-    Nothing that it hands out tells a probability, a lobe, or why a feature is shown.
+    Nothing that it hands out tells a probability, a region, or why a feature is shown.
     """
 
     def __init__(self, folder: Path, seed: int) -> None:

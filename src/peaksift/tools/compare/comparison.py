@@ -14,14 +14,14 @@ from peaksift.io.results import write_csv
 from peaksift.io.sample_table import write_samples
 from peaksift.quality.labels import PLACE_COLUMNS, UNMATCHED, match_labels, read_labels
 from peaksift.tools.compare.known import NO_PEAK, find_known, known_table
-from peaksift.tools.compare.lobes import draw_sample, lobe_table, peak_ids, with_lobes
+from peaksift.tools.compare.regions import draw_sample, peak_ids, region_table, with_regions
 from peaksift.tools.compare.sources import ComparedResults, common_samples, load_scans, read_peaks
 from peaksift.tools.compare.traces import peak_traces
 
 
 @dataclass(frozen=True)
 class ComparisonOptions:
-    """`size` peaks are drawn from each lobe. With `kept_only`, only kept features' peaks count."""
+    """`size` peaks are drawn per region. With `kept_only`, only kept features' peaks count."""
 
     size: int
     seed: int
@@ -31,14 +31,14 @@ class ComparisonOptions:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`to_label` holds the lobes' samples, and then the known compounds' best peaks."""
+    """`to_label` holds the regions' samples, and then the known compounds' best peaks."""
 
     sources: Sequence[ComparedResults]
     samples: list[str]
     options: ComparisonOptions
     peaks: pd.DataFrame
     to_label: pd.DataFrame
-    lobes: pd.DataFrame
+    regions: pd.DataFrame
     known: pd.DataFrame | None
 
     @property
@@ -54,7 +54,7 @@ def compare(
     names, samples = [source.name for source in sources], common_samples(sources)
     in_order = sorted(sources, key=lambda source: source.name)  # so that the sample ignores theirs
     tables = [read_peaks(source, samples, options.kept_only) for source in in_order]
-    peaks = with_lobes(pd.concat(tables, ignore_index=True), names)
+    peaks = with_regions(pd.concat(tables, ignore_index=True), names)
     finds = find_known(peaks, options.known, names)
     drawn = draw_sample(peaks, options.size, options.seed).assign(drawn="random")
     best = peaks.loc[sorted(set(finds["row"]) - {NO_PEAK})].assign(drawn="known")
@@ -64,7 +64,7 @@ def compare(
     drawn["label"], best["label"] = ([labels.get(p, "") for p in t["peak"]] for t in (drawn, best))
     known = known_table(finds, best) if options.known else None
     return Comparison(
-        sources, samples, options, peaks, to_label, lobe_table(peaks, drawn, names), known
+        sources, samples, options, peaks, to_label, region_table(peaks, drawn, names), known
     )
 
 
@@ -110,7 +110,7 @@ def write_tables(comparison: Comparison, folder: Path) -> None:
     """The tables, and all that `peaksift label` needs. `labels.csv` is not touched."""
     sources = comparison.sources
     traces = peak_traces(comparison.to_label, lambda sample: load_scans(sources, sample))
-    write_csv(folder / "lobes.csv", comparison.lobes)
+    write_csv(folder / "lobes.csv", comparison.regions)
     matches = comparison.peaks[
         ["match", "lobe", "result", "sample", "feature", *PLACE_COLUMNS, "height"]
     ]

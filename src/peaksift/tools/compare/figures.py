@@ -1,4 +1,4 @@
-"""The Venn diagram, and the lobes' shares of good peaks."""
+"""The Venn diagram, and the regions' shares of good peaks."""
 
 from collections.abc import Sequence
 
@@ -8,9 +8,9 @@ import pandas as pd
 
 from peaksift.charts.palette import colors_for
 from peaksift.charts.parts import Figure, color_by
-from peaksift.tools.compare.lobes import lobe_names
+from peaksift.tools.compare.regions import region_names
 
-# Centres of unit circles, and where each lobe's count stands, by the lobe's mask.
+# Centres of unit circles, and where each region's count stands, by the region's mask.
 _CENTRES = {2: [(-0.55, 0.0), (0.55, 0.0)], 3: [(-0.55, 0.32), (0.55, 0.32), (0.0, -0.63)]}
 _PLACES = {
     2: {1: (-1.0, 0.0), 2: (1.0, 0.0), 3: (0.0, 0.0)},
@@ -22,8 +22,8 @@ _PLACES = {
 _PIXELS_PER_UNIT = 110
 
 
-def venn_chart(lobes: pd.DataFrame, results: Sequence[str]) -> Figure:
-    """The number of peaks in each lobe. Areas are not to scale."""
+def venn_chart(regions: pd.DataFrame, results: Sequence[str]) -> Figure:
+    """The number of peaks in each region. Areas are not to scale."""
     centres, half = _CENTRES[len(results)], np.linspace(np.pi, 0, 61)
     discs = pd.concat(
         pd.DataFrame(
@@ -32,8 +32,8 @@ def venn_chart(lobes: pd.DataFrame, results: Sequence[str]) -> Figure:
         for name, (x, y) in zip(results, centres, strict=True)
     )
     counts = pd.DataFrame(
-        [_PLACES[len(results)][mask] for mask in lobe_names(results)], columns=["x", "y"]
-    ).assign(peaks=[f"{count:,}" for count in lobes["peaks"]])
+        [_PLACES[len(results)][mask] for mask in region_names(results)], columns=["x", "y"]
+    ).assign(peaks=[f"{count:,}" for count in regions["peaks"]])
     low, high = np.min(centres, axis=0) - 1.05, np.max(centres, axis=0) + 1.05
     across = alt.X("x:Q", scale={"domain": [low[0], high[0]]}, axis=None)
     up = alt.Y("y:Q", scale={"domain": [low[1], high[1]]}, axis=None)
@@ -47,9 +47,9 @@ def venn_chart(lobes: pd.DataFrame, results: Sequence[str]) -> Figure:
     ).properties(title="Peaks", width=width, height=height)
 
 
-def shares_chart(lobes: pd.DataFrame) -> Figure:
-    """The share of good peaks in each labelled lobe, with its interval."""
-    rows = lobes[lobes["labelled"] > 0]
+def shares_chart(regions: pd.DataFrame) -> Figure:
+    """The share of good peaks in each labelled region, with its interval."""
+    rows = regions[regions["labelled"] > 0]
     counts = [f"{row.good} of {row.labelled}" for row in rows.itertuples()]
     shares = rows[["lobe", "share_good", "ci_low", "ci_high"]].assign(counts=counts)
     base = alt.Chart(shares).encode(y="lobe:N")

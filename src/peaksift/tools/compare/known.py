@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from peaksift.io.compound_lists.known import Known
-from peaksift.tools.compare.lobes import GOOD_LABELS
 from peaksift.tools.compare.matching import WINDOW_MZ, WINDOW_SECONDS
+from peaksift.tools.compare.regions import GOOD_LABELS
 
 FOUND, BAD_PEAK, DOUBTFUL, MISSED = "found", "bad peak", "ambiguous peak", "missed"
 NO_PEAK = -1

@@ -10,10 +10,10 @@ from peaksift.pages.template.page import Page
 from peaksift.tools.compare.comparison import Comparison
 from peaksift.tools.compare.figures import shares_chart, venn_chart
 from peaksift.tools.compare.known import BAD_PEAK, DOUBTFUL, FOUND, MISSED
-from peaksift.tools.compare.lobes import lobe_names, near_misses
 from peaksift.tools.compare.matching import WINDOW_MZ, WINDOW_SECONDS
+from peaksift.tools.compare.regions import near_misses, region_names
 
-_LOBE_HEADINGS = {
+_REGION_HEADINGS = {
     "lobe": "Found by",
     "peaks": "Peaks",
     "sampled": "Sampled",
@@ -30,7 +30,7 @@ def write_page(comparison: Comparison, folder: Path) -> None:
     runs = counted(len(comparison.samples), "run")
     page = Page("Comparison of peaks", f"{joined(comparison.names)}, in {runs}")
     _add_overlap(page, comparison, folder)
-    _add_shares(page, comparison.lobes, folder)
+    _add_shares(page, comparison.regions, folder)
     page.section("Known compounds")
     if comparison.known is None:
         page.note("No list of known compounds was given.", "Name one with --known.")
@@ -44,7 +44,7 @@ def _add_overlap(page: Page, comparison: Comparison, folder: Path) -> None:
     page.section("How far do the results agree?", "Overlap")
     names, peaks = comparison.names, comparison.peaks
     page.tiles({f"peaks in {name}": int((peaks["result"] == name).sum()) for name in names})
-    venn = venn_chart(comparison.lobes, names)
+    venn = venn_chart(comparison.regions, names)
     write_svg(folder / "venn.svg", venn)
     which = "Picked peaks of kept features" if comparison.options.kept_only else "All picked peaks"
     page.figure(
@@ -64,16 +64,16 @@ def _add_overlap(page: Page, comparison: Comparison, folder: Path) -> None:
         matches = peaks.drop_duplicates("match")
         counts = pd.crosstab(matches["sample"], matches["lobe"])
         counts = counts.reindex(
-            comparison.samples, columns=lobe_names(names).values(), fill_value=0
+            comparison.samples, columns=region_names(names).values(), fill_value=0
         )
         with page.folded("Run by run"):
             page.table(counts.reset_index(names="Run"))
 
 
-def _add_shares(page: Page, lobes: pd.DataFrame, folder: Path) -> None:
+def _add_shares(page: Page, regions: pd.DataFrame, folder: Path) -> None:
     page.section("How many of the peaks are good?", "Quality")
-    if lobes["labelled"].any():
-        chart = shares_chart(lobes)
+    if regions["labelled"].any():
+        chart = shares_chart(regions)
         write_svg(folder / "shares.svg", chart)
         page.figure(chart, "From the labelled sample, with 95 % Clopper-Pearson intervals.")
     else:
@@ -82,7 +82,7 @@ def _add_shares(page: Page, lobes: pd.DataFrame, folder: Path) -> None:
             "No peak of the sample has a label yet.",
             "Run `peaksift label` on this folder, and then the same `peaksift compare` again.",
         )
-    table = lobes.dropna(axis=1, how="all").round(3).rename(columns=_LOBE_HEADINGS)
+    table = regions.dropna(axis=1, how="all").round(3).rename(columns=_REGION_HEADINGS)
     page.table(table, "A peak labelled Ambiguous counts as labelled, and not as good.")
 
 

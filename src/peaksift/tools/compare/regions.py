@@ -17,8 +17,8 @@ GOOD_LABELS = ("Good", "Stans only")
 _TAIL = 0.025
 
 
-def lobe_names(results: Sequence[str]) -> dict[int, str]:
-    """Each lobe's name, by its mask: bit `i` is set if result `i` has the peak."""
+def region_names(results: Sequence[str]) -> dict[int, str]:
+    """Each region's name, by its mask: bit `i` is set if result `i` has the peak."""
     names = {}
     for size in range(1, len(results) + 1):
         for members in combinations(range(len(results)), size):
@@ -27,7 +27,7 @@ def lobe_names(results: Sequence[str]) -> dict[int, str]:
     return names
 
 
-def with_lobes(peaks: pd.DataFrame, results: Sequence[str]) -> pd.DataFrame:
+def with_regions(peaks: pd.DataFrame, results: Sequence[str]) -> pd.DataFrame:
     """The peaks of all results, each with the number of its `match` and the name of its `lobe`."""
     result = pd.Index(results).get_indexer(peaks["result"])
     mz, rt, match = peaks["mz"].to_numpy(), peaks["rt"].to_numpy(), np.zeros(len(peaks), np.int64)
@@ -35,8 +35,8 @@ def with_lobes(peaks: pd.DataFrame, results: Sequence[str]) -> pd.DataFrame:
         match[rows] = rows[match_peaks(result[rows], mz[rows], rt[rows])]
     match = np.unique(match, return_inverse=True)[1]
     masks = np.bincount(match, 2.0**result).astype(np.int64)[match]
-    lobes = pd.Series(masks, peaks.index).map(lobe_names(results))
-    return peaks.assign(match=match + 1, lobe=lobes.astype(str))
+    regions = pd.Series(masks, peaks.index).map(region_names(results))
+    return peaks.assign(match=match + 1, lobe=regions.astype(str))
 
 
 def near_misses(peaks: pd.DataFrame) -> tuple[int, int]:
@@ -51,20 +51,20 @@ def near_misses(peaks: pd.DataFrame) -> tuple[int, int]:
 
 
 def draw_sample(peaks: pd.DataFrame, size: int, seed: int) -> pd.DataFrame:
-    """Up to `size` matches of each lobe, each as one of its peaks, the lobes taking turns.
+    """Up to `size` matches of each region, each as one of its peaks, the regions taking turns.
 
     A larger sample contains a smaller one of the same seed, so labels are never wasted.
     """
     random = np.random.default_rng(seed)
     shuffled = peaks.iloc[random.permutation(len(peaks))]
-    # A lobe's matches all have equally many peaks, so each is as likely to come first.
+    # A region's matches all have equally many peaks, so each is as likely to come first.
     matches = shuffled.drop_duplicates("match")
     turn = matches.groupby("lobe").cumcount()
     return matches.loc[turn[turn < size].sort_values(kind="stable").index]
 
 
 def peak_ids(peaks: pd.DataFrame) -> list[str]:
-    """Names that follow from a peak's run and bounds, and do not give away its lobe."""
+    """Names that follow from a peak's run and bounds, and do not give away its region."""
     rows = peaks[["sample", "mz", "rt", "rt_min", "rt_max"]].itertuples(index=False)
     texts = ("{}|{:.5f}|{:.2f}|{:.2f}|{:.2f}".format(*row) for row in rows)
     return [f"P{hashlib.sha256(text.encode()).hexdigest()[:10]}" for text in texts]
@@ -78,14 +78,14 @@ def clopper_pearson(good: int, labelled: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def lobe_table(peaks: pd.DataFrame, drawn: pd.DataFrame, results: Sequence[str]) -> pd.DataFrame:
+def region_table(peaks: pd.DataFrame, drawn: pd.DataFrame, results: Sequence[str]) -> pd.DataFrame:
     """`lobes.csv`. As in the paper, an ambiguous peak counts as labelled and not as good."""
     sizes = peaks.drop_duplicates("match")["lobe"].value_counts()
     rows = []
-    for lobe in lobe_names(results).values():
-        labels = drawn["label"][drawn["lobe"] == lobe]
+    for region in region_names(results).values():
+        labels = drawn["label"][drawn["lobe"] == region]
         labelled, good = int((labels != "").sum()), int(labels.isin(GOOD_LABELS).sum())
         share = (good / labelled, *clopper_pearson(good, labelled)) if labelled else (np.nan,) * 3
-        rows.append((lobe, int(sizes.get(lobe, 0)), len(labels), labelled, good, *share))
+        rows.append((region, int(sizes.get(region, 0)), len(labels), labelled, good, *share))
     columns = ["lobe", "peaks", "sampled", "labelled", "good", "share_good", "ci_low", "ci_high"]
     return pd.DataFrame(rows, columns=columns)
