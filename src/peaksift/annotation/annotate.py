@@ -46,7 +46,7 @@ def annotate(study: StudyIons, libraries: Libraries) -> Annotations:
     if len(study) and (libraries.others or libraries.standards):
         names, facts = find_names(study, libraries, formulas.mass_errors)
     found = identify(study, names, formulas.candidates)
-    names = {row: _as_given(own, row, found) for row, own in names.items()}
+    names = {row: _unless_overruled(own, row, found) for row, own in names.items()}
     candidates = []
     for row in sorted({*names, *formulas.candidates}):
         rows = [*_name_rows(names.get(row, []))]
@@ -62,7 +62,7 @@ def annotate(study: StudyIons, libraries: Libraries) -> Annotations:
     return Annotations(columns, candidates, _matched(study, names), facts)
 
 
-def _as_given(names: list[Name], row: int, found: Mapping[int, Identity]) -> list[Name]:
+def _unless_overruled(names: list[Name], row: int, found: Mapping[int, Identity]) -> list[Name]:
     """A feature's own names lose their level where a surer ion of its compound names it."""
     if not names[0].level or found[row].source == row or found[row].name == names[0].match.name:
         return names
@@ -153,13 +153,13 @@ def _formula_rows(
             evidence.append(f"{one.isotopes} isotope{'s' * (one.isotopes > 1)}")
         if tried:
             evidence.append(f"{parts} of {tried} fragments are parts of it")
-        is_given = rank == 1 and identity is not None and identity.level == FORMULA_LEVEL
+        is_assigned = rank == 1 and identity is not None and identity.level == FORMULA_LEVEL
         yield {
             "kind": "formula",
             "rank": rank,
             "formula": one.formula,
             "adduct": one.explanation.adducts[row].name,
-            "level": FORMULA_LEVEL if is_given else None,
+            "level": FORMULA_LEVEL if is_assigned else None,
             "matched_fragments": parts if tried else None,
             "probability": round(one.probability, 3),
             "error_ppm": round(one.error_ppm, 2),

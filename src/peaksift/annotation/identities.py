@@ -40,14 +40,14 @@ def identify(
     clear = {r: own[0] for r, own in formulas.items() if own[0].probability >= CLEAR_PROBABILITY}
     found: dict[int, Identity] = {}
     for row in named:
-        given = [name for name in names[row] if name.level]
-        stated = {name.match.entry.formula for name in given} - {""}
+        assigned = [name for name in names[row] if name.level]
+        stated = {name.match.entry.formula for name in assigned} - {""}
         formula = stated.pop() if len(stated) == 1 else ""
-        text = BETWEEN_CANDIDATES.join(dict.fromkeys(name.match.name for name in given))
+        text = BETWEEN_CANDIDATES.join(dict.fromkeys(name.match.name for name in assigned))
         level, mass, adduct = (
-            given[0].level or MASS_LEVEL,
-            given[0].mass,
-            given[0].match.entry.adduct,
+            assigned[0].level or MASS_LEVEL,
+            assigned[0].mass,
+            assigned[0].match.entry.adduct,
         )
         if not formula and row in clear:
             ranked = clear[row]

@@ -42,8 +42,8 @@ def layers(args: argparse.Namespace, paths: Mapping[str, str | None]) -> list[Se
             SettingsSource(args.config, read_config(file), Path(os.path.abspath(file)).parent)
         )
     found += [SettingsSource("--set", parse_assignment(text), here) for text in args.set]
-    given = {**paths, "results": args.output}
-    named = {key: str(here / os.path.expanduser(path)) for key, path in given.items() if path}
+    arguments = {**paths, "results": args.output}
+    named = {key: str(here / os.path.expanduser(path)) for key, path in arguments.items() if path}
     if "samples" in named and "table" not in named:
         named["table"] = "null"  # the config may be the provenance of a `stats`
     elif "table" in named:

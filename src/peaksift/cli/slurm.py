@@ -27,8 +27,8 @@ def check_slurm(resources: Mapping[str, str]) -> None:
     faults = ["contact slurm controller", "configuration", "no answer"]
     faults += [key.removeprefix("slurm_") for key in stated]
     if status and any(fault in reason.lower() for fault in faults):
-        given = "".join(f", {key}={value}" for key, value in stated.items())
-        raise InputError(f"SLURM refuses a trial job{given}:\n{reason}")
+        tried = "".join(f", {key}={value}" for key, value in stated.items())
+        raise InputError(f"SLURM refuses a trial job{tried}:\n{reason}")
 
 
 def stated_resources(assignments: Sequence[str]) -> dict[str, str]:

@@ -67,15 +67,15 @@ def label_cells(grid: Grid) -> list[str]:
             f"{grid.source} has no column 'label'. Its columns are {listed(grid.header)}."
         )
     rows = zip(*(_spelt(grid, column) for column in columns), strict=True)
-    given = [set(row) - {""} for row in rows]
+    distinct = [set(row) - {""} for row in rows]
     if len(columns) > 1:
-        split = sum(len(row) > 1 for row in given)
+        split = sum(len(row) > 1 for row in distinct)
         note(
             f"{grid.source}: the labels of {listed(grid.header[i] for i in columns)} are used "
             + (f"together; {split} that disagree count as Ambiguous." if split else "together."),
             "Name one column 'label' to use it alone.",
         )
-    return [AMBIGUOUS if len(row) > 1 else min(row, default="") for row in given]
+    return [AMBIGUOUS if len(row) > 1 else min(row, default="") for row in distinct]
 
 
 def _spelt(grid: Grid, column: int) -> list[str]:

@@ -26,8 +26,9 @@ def named_inputs(plan: Plan) -> list[tuple[str, str]]:
     """The role and path of the sheet, tables, labels and model: all inputs but the runs."""
     paths = {"samples": plan.sheet, "table": plan.table, "features": plan.features}
     for table in filter(None, (plan.table, plan.features)):
-        beside = [str(path) for path in table_files(table) if str(path) != table]
-        paths |= {f"beside table {place}": path for place, path in enumerate(beside, 1)}
+        companions = [str(path) for path in table_files(table) if str(path) != table]
+        # Stored records are matched by role, so this one keeps its name.
+        paths |= {f"beside table {place}": path for place, path in enumerate(companions, 1)}
     return [(role, path) for role, path in (paths | named_paths(plan.settings)).items() if path]
 
 

@@ -46,7 +46,7 @@ def assess_study(
 ) -> Assessment:
     """Judge the runs as measured, and the QCs as the statistics saw them. Problems are warnings."""
     samples, groups = study.samples, group_cells(study.samples, stats.group)
-    rows = _judged_rows(study)
+    rows = _assessed_rows(study)
     values, picked = areas.values[rows], replace(study, features=study.features.iloc[rows])
     kept = picked.features["keep"].to_numpy(bool)
     parts = [
@@ -96,7 +96,7 @@ def assess_study(
     return Assessment(tables, facts)
 
 
-def _judged_rows(study: NormalizationInput) -> Ints:
+def _assessed_rows(study: NormalizationInput) -> Ints:
     """An even pick of the kept features, and any feature that may be a listed standard."""
     rows = evenly(np.flatnonzero(study.features["keep"]), injections.MOST_FEATURES)
     if isinstance(study.standards, Areas) or "mz" not in study.features:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from peaksift.analysis.assessment import injections
 from peaksift.analysis.assessment.stability import Change, batch_steps, drift
-from peaksift.analysis.assessment.trials import USUAL_RSD, Trial
+from peaksift.analysis.assessment.trials import USUAL_RSD, NormalizationTrial
 from peaksift.analysis.assessment.verdict import PROBLEM, SOUND, UNCHECKED, Finding
 from peaksift.analysis.filters.carry_over import FEWEST_TO_WARN, CarryOver
 from peaksift.analysis.normalize.step import FEWEST_QCS
@@ -103,7 +103,9 @@ def _explaining_column(signal: pd.Series, samples: Sequence[Sample]) -> list[str
     return [name for name in found if found[name] == max(found.values()) >= _EXPLAINS][:1]
 
 
-def precision_finding(current: Trial | None, best: Trial | None, qcs: int) -> Finding:
+def precision_finding(
+    current: NormalizationTrial | None, best: NormalizationTrial | None, qcs: int
+) -> Finding:
     """The QCs' RSD in the areas that the statistics used."""
     if current is None or best is None:
         have = "no pooled QCs" if not qcs else "too few pooled QCs with values"
@@ -169,7 +171,7 @@ def _change_finding(
     return Finding(SOUND, f"The {who} show no general {change} {where}.")
 
 
-def normalization_finding(current: Trial, best: Trial) -> Finding:
+def normalization_finding(current: NormalizationTrial, best: NormalizationTrial) -> Finding:
     """What the best normalisation would gain."""
     message = (
         f"Normalising by {best.name}" if best.steps else "Leaving out the normalisation"

@@ -24,7 +24,7 @@ _LEAST_GAIN, _LEAST_POINTS = 0.1, 0.01
 
 
 @dataclass(frozen=True)
-class Trial:
+class NormalizationTrial:
     """`values` are the normalised areas, where each QC's come from a fit without that QC."""
 
     settings: NormalizeSettings
@@ -53,7 +53,7 @@ class Trial:
         return changes
 
 
-def try_normalizations(values: Floats, study: NormalizationInput) -> list[Trial]:
+def try_normalizations(values: Floats, study: NormalizationInput) -> list[NormalizationTrial]:
     """Those that can be done and judged, with the study's own first if it is one of them."""
     if len(of_type(study.samples, "qc")) < FEWEST_QCS:
         return []
@@ -67,7 +67,7 @@ def try_normalizations(values: Floats, study: NormalizationInput) -> list[Trial]
         rsds = row_rsds(left_out[study.trusted][:, of_type(study.samples, "qc")])
         if len(rsds := rsds[~np.isnan(rsds)]):
             share = float(np.mean(rsds <= USUAL_RSD))
-            trials.append(Trial(settings, left_out, float(np.median(rsds)), share))
+            trials.append(NormalizationTrial(settings, left_out, float(np.median(rsds)), share))
     return trials
 
 
@@ -102,7 +102,7 @@ def _left_out(values: Floats, study: NormalizationInput) -> Floats:
     return result
 
 
-def best_trial(trials: list[Trial], current: Trial) -> Trial:
+def best_trial(trials: list[NormalizationTrial], current: NormalizationTrial) -> NormalizationTrial:
     """The simplest of those that come near the lowest RSD; the current one if it does."""
     lowest = min(trial.rsd for trial in trials)
     near = [t for t in trials if t.rsd - lowest <= max(_LEAST_GAIN * t.rsd, _LEAST_POINTS)]
@@ -111,7 +111,9 @@ def best_trial(trials: list[Trial], current: Trial) -> Trial:
     return min(near, key=lambda trial: (trial.steps, trial.rsd))
 
 
-def trial_table(trials: list[Trial], best: Trial | None, study: NormalizationInput) -> pd.DataFrame:
+def trial_table(
+    trials: list[NormalizationTrial], best: NormalizationTrial | None, study: NormalizationInput
+) -> pd.DataFrame:
     """`normalizations.csv`. The samples' RSD shows a method that adds noise to them."""
     cells = np.ix_(np.flatnonzero(study.trusted), np.array(of_type(study.samples, "sample"), int))
     rows = [

@@ -78,8 +78,8 @@ def _batch_charts(rows: pd.DataFrame, title: str) -> list[Figure]:
 
 
 def _cutoff_lines(rows: pd.DataFrame) -> list[alt.Chart]:
-    judged = rows[np.isfinite(rows["difference"]) & ~rows["cluster_dropped"]]
-    spans = judged.groupby(["cluster", "partition"], as_index=False).agg(
+    tested = rows[np.isfinite(rows["difference"]) & ~rows["cluster_dropped"]]
+    spans = tested.groupby(["cluster", "partition"], as_index=False).agg(
         start=("mean", "min"), stop=("mean", "max"), cutoff=("cutoff", "first")
     )
     last = spans["cluster"] == rows["cluster"].max()

@@ -46,7 +46,7 @@ class Libraries:
 
 @dataclass(frozen=True)
 class Name:
-    """A candidate name. One with no `level` is listed but not given; `remarks` say why.
+    """A candidate name. One with no `level` is listed but not assigned; `remarks` say why.
 
     `mass` is the compound's, measured on this feature, or NaN.
     """
@@ -66,7 +66,7 @@ class Name:
 def find_names(
     study: StudyIons, libraries: Libraries, errors: Mapping[str, MassError]
 ) -> tuple[dict[int, list[Name]], dict[str, Any]]:
-    """The candidates of each feature that has any, those given first; and facts."""
+    """The candidates of each feature that has any, those assigned first; and facts."""
     every = [*libraries.standards, *libraries.others]
     queries = queries_of(study, errors)
     search = search_libraries(every, queries)
@@ -79,11 +79,11 @@ def find_names(
     for row, matches in search.matches.items():
         standards = [times.get((row, rank)) for rank in range(len(matches))]
         error = errors.get(study.polarity[row])
-        judged = [
-            _judge(study, row, _from_standard(match, standard, every), standard, error)
+        rated = [
+            _rate(study, row, _from_standard(match, standard, every), standard, error)
             for match, standard in zip(matches, standards, strict=True)
         ]
-        names[row] = _choose(judged, float(seconds[row]))[:_MOST_LISTED]
+        names[row] = _choose(rated, float(seconds[row]))[:_MOST_LISTED]
     _explain_no_search(study, every)
     facts = {
         "searched": len(queries),
@@ -129,7 +129,7 @@ def _from_standard(
     return own if is_good(own.score, own.fragments[0]) or own.score >= match.score else match
 
 
-def _judge(
+def _rate(
     study: StudyIons, row: int, match: Match, standard: StandardTime | None, error: MassError | None
 ) -> Name:
     """The level that a match would have with no rival."""
@@ -151,8 +151,8 @@ def _judge(
     is_own = standard and standard.agrees and match.records[0].library == standard.record.library
     level = 3 if doubts else 1 if is_own else 2
     late = standard.error_seconds if standard else math.nan
-    is_given = is_candidate(match.score, match.fragments[0])
-    return Name(match, level if is_given else None, ppm, late, mass, tuple(doubts))
+    is_assigned = is_candidate(match.score, match.fragments[0])
+    return Name(match, level if is_assigned else None, ppm, late, mass, tuple(doubts))
 
 
 def _form(adduct: str) -> IonForm | None:
@@ -189,16 +189,16 @@ def _choose(names: list[Name], seconds: float) -> list[Name]:
         pool = [name for name in names if name.level and not abs(name.rt_error_seconds) > seconds]
         pool = pool or [name for name in names if name.level]
     least = max((name.match.score for name in pool), default=0) - ISOMER_MARGIN
-    given = [name for name in pool if name.match.score >= least]
+    assigned = [name for name in pool if name.match.score >= least]
     rest = [
         n.withdrawn("another compound fits better")
         for n in names
-        if not any(n is one for one in given)
+        if not any(n is one for one in assigned)
     ]
-    if len(given) > 1:
+    if len(assigned) > 1:
         tie = "another compound fits as well"
-        given = [replace(name, level=3, remarks=(*name.remarks, tie)) for name in given]
-    return sorted(given + rest, key=lambda name: (name.level is None, -name.match.score))
+        assigned = [replace(name, level=3, remarks=(*name.remarks, tie)) for name in assigned]
+    return sorted(assigned + rest, key=lambda name: (name.level is None, -name.match.score))
 
 
 def _with_repeats(study: StudyIons, names: dict[int, list[Name]]) -> dict[int, list[Name]]:

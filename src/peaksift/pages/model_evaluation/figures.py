@@ -12,7 +12,7 @@ from peaksift.charts.parts import Figure, color_by, guide, histogram, panels
 from peaksift.core.arrays import Floats
 from peaksift.quality.evaluation import measures
 from peaksift.quality.evaluation.diagnostics import compared
-from peaksift.quality.evaluation.validation import Trial
+from peaksift.quality.evaluation.validation import ModelTrial
 from peaksift.quality.labelled_features import LabelledFeatures
 from peaksift.quality.labels import BAD, GOOD
 from peaksift.quality.models.model import numbers
@@ -24,7 +24,7 @@ _MOST_POINTS = 3000
 _MOST_PANELS = 6
 
 
-def roc(trials: Mapping[str, Trial], title: str = "ROC") -> Figure:
+def roc(trials: Mapping[str, ModelTrial], title: str = "ROC") -> Figure:
     """ROC curves, with a dot at each operating point."""
     curves, dots = [], []
     for name, trial in trials.items():
@@ -52,14 +52,14 @@ def _diagonal() -> alt.Chart:
     return line.encode(x="share:Q", y="share:Q")
 
 
-def operating_point(trial: Trial) -> float | Floats:
+def operating_point(trial: ModelTrial) -> float | Floats:
     """The thresholds of the calibration sets, or else the best on the trial's own curve."""
     if np.isfinite(trial.operating_point).all():
         return trial.operating_point
     return measures.operating_point(trial.probability, trial.good)
 
 
-def found_against_fdr(trials: Mapping[str, Trial]) -> Figure:
+def found_against_fdr(trials: Mapping[str, ModelTrial]) -> Figure:
     """What each share of noise buys."""
     curves = pd.concat(
         measures.curve(trial.probability, trial.good)[["FDR", "GFF"]].assign(model=name)
@@ -71,7 +71,7 @@ def found_against_fdr(trials: Mapping[str, Trial]) -> Figure:
     return alt.layer(lines, guide(x=measures.TARGET_FDR), title="Found against noise")
 
 
-def each(draw: Callable[[Trial], Figure], trials: Mapping[str, Trial]) -> Figure:
+def each(draw: Callable[[ModelTrial], Figure], trials: Mapping[str, ModelTrial]) -> Figure:
     """A chart for each model; small ones in a grid if there are several."""
     charts = [draw(trial) for trial in trials.values()]
     if len(charts) == 1:
@@ -79,7 +79,7 @@ def each(draw: Callable[[Trial], Figure], trials: Mapping[str, Trial]) -> Figure
     return panels([chart.properties(width=215, height=170) for chart in charts], columns=4)
 
 
-def reliability(trial: Trial) -> Figure:
+def reliability(trial: ModelTrial) -> Figure:
     """The share of good features in each tenth of probability."""
     bins = measures.reliability(trial.probability, trial.good)
     bins = bins.assign(features=[f"{count} features" for count in bins["features"]])
@@ -92,7 +92,7 @@ def reliability(trial: Trial) -> Figure:
     )
 
 
-def probabilities(trial: Trial) -> Figure:
+def probabilities(trial: ModelTrial) -> Figure:
     """Held-out probabilities, by label."""
     edges, labels = np.linspace(0, 1, 21), np.where(trial.good, GOOD, BAD)
     point = float(np.mean(operating_point(trial)))

@@ -14,7 +14,7 @@ from peaksift.pages.report.known import add_known
 from peaksift.pages.report.names import add_names, read_candidates
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.spectra import add_spectra
-from peaksift.pages.report.words import counted
+from peaksift.pages.report.words import count_of
 
 KEPT, UNLIKELY, FILTERED = "Kept", "Low probability", "Other filter"
 _COLORS = {KEPT: BLUE, FILTERED: ORANGE, UNLIKELY: GREY}
@@ -59,7 +59,7 @@ def _verdict(results: Results, threshold: float) -> str:
     likely, kept = int((~results.unlikely).sum()), int(results.kept.sum())
     others = f", and {kept:,} of these passed the other filters too" if kept < likely else ""
     return (
-        f"Of {counted(len(results.features), 'feature')}, {likely:,} reached the probability "
+        f"Of {count_of(len(results.features), 'feature')}, {likely:,} reached the probability "
         f"threshold of {threshold:.3g}{others}. Click a point or a row to see a feature's traces. "
         "To zoom into a plot, hold Ctrl and scroll; double-click to return."
     )

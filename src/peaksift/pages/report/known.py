@@ -20,7 +20,7 @@ from peaksift.pages.report.document import Document
 from peaksift.pages.report.packing import encoded
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.sequence import along_sequence
-from peaksift.pages.report.words import counted
+from peaksift.pages.report.words import count_of
 
 MOST_TRACES = 8_000  # 0.8 MB of the page
 MOST_ROWS = 2_000
@@ -51,7 +51,7 @@ def add_known(page: Document, results: Results) -> None:
     found = int((table["Feature"] != "").sum())
     rest = " The others were measured straight from the scans: look at their traces."
     page.text(
-        f"Of {counted(len(table), 'known compound')}, {found:,} matched a feature."
+        f"Of {count_of(len(table), 'known compound')}, {found:,} matched a feature."
         + (rest if found < len(table) and results.traces else "")
     )
     caption = "Errors are found less listed. targets.csv has every entry, with its areas."

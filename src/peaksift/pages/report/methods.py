@@ -18,7 +18,7 @@ from peaksift.pages.report.overview import (
     study_summary,
 )
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.words import counted, flattened, joined
+from peaksift.pages.report.words import count_of, flattened, joined
 from peaksift.pages.template.page import Page
 from peaksift.quality.models.names import TRAINABLE
 
@@ -83,9 +83,10 @@ def _correcting(results: Results) -> Iterator[str]:
     facts = results.facts("correct") or results.facts("correct_table")
     if not facts or not facts["features"]:
         return
-    edits = [counted(n, _EDITS[action]) for action, n in facts["applied"].items() if n]
+    edits = [count_of(n, _EDITS[action]) for action, n in facts["applied"].items() if n]
     were = "was" if facts["features"] == 1 else "were"
-    yield f"{counted(facts['features'], 'feature')} {were} corrected in a review ({joined(edits)})."
+    features = count_of(facts["features"], "feature")
+    yield f"{features} {were} corrected in a review ({joined(edits)})."
     if facts["applied"]["keep"]:
         yield "Features accepted there count below as passing every filter."
 
@@ -100,7 +101,7 @@ def _scoring(results: Results) -> Iterator[str]:
         yield f"Each feature was given a probability of being a real peak by {_model(results)}."
     target = facts["target_fdr"]
     why = f", chosen for an estimated share of noise of {100 * target:g}%," if target else ""
-    reaching = counted(int((~results.unlikely).sum()), "feature")
+    reaching = count_of(int((~results.unlikely).sum()), "feature")
     yield f"A threshold of {facts['threshold']:.3g}{why} retained {reaching}."
     if (errors := facts.get("fdr")) and "lost" in errors:
         yield (
@@ -134,10 +135,10 @@ def _filtering(results: Results) -> Iterator[str]:
             )
     counts = headline_counts(results)
     if results.facts("filter")["applied"]:
-        yield f"This left {counted(counts['features kept'], 'feature')}."
+        yield f"This left {count_of(counts['features kept'], 'feature')}."
     yield from _learning(results)
     if counts.get("putative compounds"):
-        compounds = counted(counts["putative compounds"], "putative compound")
+        compounds = count_of(counts["putative compounds"], "putative compound")
         yield f"Grouping of isotopes and adducts assigned the kept features to {compounds}."
         if results.facts("compounds").get("in_both_polarities"):
             yield "Positive and negative ions were paired by neutral mass and retention time."

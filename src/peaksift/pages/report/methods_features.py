@@ -8,7 +8,7 @@ from typing import Any
 from peaksift.pages.report.calibration import calibration_sentences
 from peaksift.pages.report.estimates import estimate_values, summary
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.words import counted, joined, rounded
+from peaksift.pages.report.words import count_of, joined, rounded
 from peaksift.processing.align.aligners import ALIGNERS
 from peaksift.processing.detect.detectors import DETECTORS, EIC_BUILDERS
 from peaksift.processing.group.groupers import GROUPERS
@@ -31,7 +31,7 @@ _PHRASES = {
 def feature_sentences(results: Results) -> Iterator[str]:
     """Where the features and their areas came from."""
     inputs = {entry["role"]: entry["path"] for entry in results.provenance["inputs"]}
-    features = counted(len(results.features), "feature")
+    features = count_of(len(results.features), "feature")
     if results.traces is None:
         yield f"The areas of {features} were read from {PurePath(inputs['table']).name}."
     elif "features" in inputs:
@@ -88,7 +88,7 @@ def _alignment(results: Results) -> Iterator[str]:
     unaligned = [s for s in results.samples if s.name in facts.get("not_aligned", ())]
     left, kind = len(unaligned), "blank" if {s.type for s in unaligned} == {"blank"} else "run"
     if facts.get("method") in ALIGNERS and left < runs - 1:
-        but = f"; {counted(left, kind)} could not be aligned" if left else ""
+        but = f"; {count_of(left, kind)} could not be aligned" if left else ""
         yield f"Retention times were aligned {ALIGNERS[facts['method']].phrase}{but}."
     elif runs > 1:
         yield "Retention times were not aligned."
@@ -108,17 +108,17 @@ def _grouping(results: Results, features: str) -> Iterator[str]:
 def _stated(results: Results, section: str, extras: list[str] | None = None) -> str:
     """In brackets, the section's settings as given, and then as they were chosen from the data."""
     estimates = estimate_values(results.provenance)
-    given, chosen, per_run = [], [], False
+    explicit, chosen, per_run = [], [], False
     for key, phrase in _PHRASES.items():
         if not key.startswith(f"{section}.") or key in _unused(results):
             continue
         value = results.settings[section].get(key.removeprefix(f"{section}."), "auto")
         if value != "auto" and (value or key != "detect.noise"):
-            given.append(phrase.format(*(f"{number:,.10g}" for number in _numbers(value))))
+            explicit.append(phrase.format(*(f"{number:,.10g}" for number in _numbers(value))))
         elif key in estimates and (median := summary(estimates[key])):
             chosen.append(phrase.format(*map(rounded, _numbers(median))))
             per_run |= len(estimates[key]) > 1
-    parts = [", ".join(given + (extras or []))]
+    parts = [", ".join(explicit + (extras or []))]
     if chosen:
         how = "set automatically for each run, with medians" if per_run else "set automatically"
         parts.append(f"{how}: {', '.join(chosen)}")

@@ -12,7 +12,7 @@ from peaksift.annotation.library.standards import USUAL_SECONDS
 from peaksift.io.results import read_csv
 from peaksift.pages.feature_summary import texts
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.words import counted, joined
+from peaksift.pages.report.words import count_of, joined
 from peaksift.pages.template.page import Page
 from peaksift.settings.schema import paths_at
 
@@ -64,10 +64,10 @@ def add_names(page: Page, results: Results, candidates: pd.DataFrame) -> None:
         {f"level {n}: {words}": int(counts[n]) for n, words in LEVELS.items() if n in counts}
     )
     page.text(f"These count the kept compounds. {_what_was_searched(results)}")
-    given = candidates[(candidates["kind"] == "name") & candidates["level"].notna()]
-    if given.empty:
+    assigned = candidates[(candidates["kind"] == "name") & candidates["level"].notna()]
+    if assigned.empty:
         return
-    sources = given.drop_duplicates("feature")[["feature", "adduct", "record", "evidence"]]
+    sources = assigned.drop_duplicates("feature")[["feature", "adduct", "record", "evidence"]]
     table = results.features[results.kept].merge(sources, on="feature")
     table = table.sort_values(["annotation_level", "annotation_score"], ascending=[True, False])
     table = table[list(_HEADINGS)].round({"mz": 4, "rt": 1, "annotation_score": 2})
@@ -84,7 +84,7 @@ def _what_was_searched(results: Results) -> str:
     spectra, facts = results.facts("spectra").get("features", 0), results.facts("annotate")
     if not spectra:
         return "Names need MS2 spectra, as from a few DDA injections of the pool, and a library."
-    have = f"{counted(spectra, 'feature')} {'has' if spectra == 1 else 'have'} an MS2 spectrum"
+    have = f"{count_of(spectra, 'feature')} {'has' if spectra == 1 else 'have'} an MS2 spectrum"
     if "compared" not in facts:
         return f"{have}. To name them, set `compounds.library`."
     text = f"{have}, and {facts['compared']:,} a library record at their precursor."
@@ -101,7 +101,7 @@ def _wrong_matches(facts: dict[str, Any]) -> str:
     """A few decoys cannot show a share of less than one match."""
     share, matches = facts["wrong_share"], facts["good_matches"]
     part = "fewer than one" if share * matches < 1 else f"about {max(share, 0.01):.0%}"
-    return f"Decoy spectra put the wrong names at {part} of the {counted(matches, 'good match')}."
+    return f"Decoy spectra put the wrong names at {part} of the {count_of(matches, 'good match')}."
 
 
 def naming_sentences(results: Results) -> Iterator[str]:
@@ -111,8 +111,8 @@ def naming_sentences(results: Results) -> Iterator[str]:
     facts, spectra = results.facts("annotate"), results.facts("spectra")
     if spectra.get("features"):
         yield (
-            f"MS2 scans of {counted(spectra['runs'], 'run')} were assigned by precursor and time, "
-            f"and merged into spectra for {counted(spectra['features'], 'feature')}."
+            f"MS2 scans of {count_of(spectra['runs'], 'run')} were assigned by precursor and time, "
+            f"and merged into spectra for {count_of(spectra['features'], 'feature')}."
         )
     if facts.get("searched"):
         yield from _search_sentences(results)

@@ -7,7 +7,7 @@ import pandas as pd
 from peaksift.charts.parts import Figure, color_by
 from peaksift.pages.report.classes import RunClasses
 from peaksift.pages.report.results import Results
-from peaksift.pages.report.words import counted
+from peaksift.pages.report.words import count_of
 
 
 def subset_title(subset: str) -> str:
@@ -21,7 +21,7 @@ def nmds_chart(summary: pd.Series, points: pd.DataFrame, classes: RunClasses, si
     places = points[["nmds1", "nmds2"]]
     reach = 0.56 * ((places.max() - places.min()).max() or 1)  # both axes: distances matter
     across, up = ({"domain": [c - reach, c + reach]} for c in (places.min() + places.max()) / 2)
-    figures = [counted(summary["features"], "feature"), f"stress {summary['nmds_stress']:.3f}"]
+    figures = [count_of(summary["features"], "feature"), f"stress {summary['nmds_stress']:.3f}"]
     if np.isfinite(summary["r2"]):
         figures.insert(1, f"R² {summary['r2']:.3f}")
     drawn = places.assign(sample=points["sample"], kind=points["sample"].map(classes.of_sample))

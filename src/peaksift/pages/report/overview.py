@@ -9,7 +9,7 @@ from peaksift.analysis.stats.settings import SIGNIFICANCE
 from peaksift.core.corrections import KEEP, REVIEW
 from peaksift.pages.report.results import Results
 from peaksift.pages.report.verdict import add_verdict
-from peaksift.pages.report.words import counted, joined
+from peaksift.pages.report.words import count_of, joined
 from peaksift.pages.template.page import Page
 
 _SHOWN_MESSAGES = 12
@@ -33,12 +33,12 @@ def study_summary(results: Results) -> str:
     """The design in a line, such as `20 study samples (2 groups) and 4 blanks in 2 batches`."""
     types = Counter(sample.type for sample in results.samples)
     parts = {
-        kind: counted(types[kind], _TYPE_NOUNS.get(kind, kind))
+        kind: count_of(types[kind], _TYPE_NOUNS.get(kind, kind))
         for kind in ("sample", "qc", "blank", "standard")
         if types[kind]
     }
     if results.groups:
-        parts["sample"] += f" ({counted(len(results.groups), 'group')})"
+        parts["sample"] += f" ({count_of(len(results.groups), 'group')})"
     batches = len({sample.batch for sample in results.samples})
     return joined(parts.values()) + (f" in {batches} batches" if batches > 1 else "")
 
@@ -119,7 +119,7 @@ def _add_messages(page: Page, messages: list[dict[str, str]]) -> None:
         elif level == "warning":
             page.text("There were no warnings.")
         if rest := chosen[_SHOWN_MESSAGES:]:
-            with page.folded(counted(len(rest), f"more {level}")):
+            with page.folded(count_of(len(rest), f"more {level}")):
                 _add_boxes(page, rest)
 
 

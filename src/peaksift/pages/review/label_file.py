@@ -70,10 +70,10 @@ class LabelFile:
         table = pd.DataFrame(columns=COLUMNS).astype(dict.fromkeys(PLACE_COLUMNS, float))
         if seen and seen.strip():
             table = labelling.read_label_rows(self._path)
-        given = (table["label"] != "").to_numpy()
+        filled = (table["label"] != "").to_numpy()
         rows = np.full(len(table), UNMATCHED)
-        rows[given] = labelling.match_labels(table[given], self._features, self._lasting_names)
-        labelling.report_matches(table[given], rows[given], self._features, str(self._path))
+        rows[filled] = labelling.match_labels(table[filled], self._features, self._lasting_names)
+        labelling.report_matches(table[filled], rows[filled], self._features, str(self._path))
         self._table, self._rows, self._seen = table, rows, seen
 
     def _write(self, table: pd.DataFrame, rows: Ints) -> None:

@@ -23,7 +23,7 @@ _CLEARLY_WORSE = 0.05  # in AUC
 
 
 @dataclass(frozen=True)
-class Trial:
+class ModelTrial:
     """A model's probabilities for the Good and Bad features of the study `test`.
 
     `operating_point` is, for each, the threshold chosen on its model's calibration set, or NaN.
@@ -51,7 +51,7 @@ class Training:
     task: TrainingTask
     model: Model
     fit: Fit
-    trials: tuple[Trial, ...]
+    trials: tuple[ModelTrial, ...]
     partial: dict[str, tuple[Model, Fit]]
 
 
@@ -91,7 +91,7 @@ def _caution(name: str, fit: Fit, examples: LabelledFeatures) -> None:
         )
 
 
-def _compare_with_built_in(held: Trial, examples: LabelledFeatures) -> None:
+def _compare_with_built_in(held: ModelTrial, examples: LabelledFeatures) -> None:
     if not suits_built_in(examples.table):
         return
     own = auc(held.probability, held.good)
@@ -106,15 +106,15 @@ def _compare_with_built_in(held: Trial, examples: LabelledFeatures) -> None:
 
 def trial(
     model: Model, fit: Fit, seen: LabelledFeatures, test: LabelledFeatures, validation: str
-) -> Trial:
+) -> ModelTrial:
     """Apply a model to Good and Bad features."""
     probability = model.lenient().probability(test.table, test.images)
     point = np.full(len(test), fit.details.get("operating_point", np.nan))
     names = model.name, seen.name, test.name, validation
-    return Trial(*names, probability, test.good, test.random, point)
+    return ModelTrial(*names, probability, test.good, test.random, point)
 
 
-def cross_validate(name: str, task: TrainingTask) -> Trial:
+def cross_validate(name: str, task: TrainingTask) -> ModelTrial:
     """Score each label by a model that was fitted, and tuned, without it."""
     examples = task.examples
     fold = fold_of(examples.good, RECIPES[name].folds, task.seed)
@@ -124,10 +124,10 @@ def cross_validate(name: str, task: TrainingTask) -> Trial:
         part = trial(*fit_task(name, replace(task, examples=seen)), seen, test, CROSS_VALIDATION)
         probability[fold == k], point[fold == k] = part.probability, part.operating_point
     names = name, examples.name, examples.name, CROSS_VALIDATION
-    return Trial(*names, probability, examples.good, examples.random, point)
+    return ModelTrial(*names, probability, examples.good, examples.random, point)
 
 
-def evaluation_table(trials: Sequence[Trial]) -> pd.DataFrame:
+def evaluation_table(trials: Sequence[ModelTrial]) -> pd.DataFrame:
     """The rows of `evaluation.csv`.
 
     Labels chosen for being hard overstate the errors, so where some were drawn at random those
@@ -145,16 +145,16 @@ def evaluation_table(trials: Sequence[Trial]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _random_part(whole: Trial) -> list[Trial]:
+def _random_part(whole: ModelTrial) -> list[ModelTrial]:
     rows = whole.random
     if whole.validation == RESUBSTITUTION or rows.all() or not rows.any():
         return []
     columns = whole.probability[rows], whole.good[rows], rows[rows], whole.operating_point[rows]
     test = f"{whole.test} (random sample)"
-    return [Trial(whole.model, whole.train, test, whole.validation, *columns)]
+    return [ModelTrial(whole.model, whole.train, test, whole.validation, *columns)]
 
 
-def _thresholds(part: Trial) -> list[tuple[str, float | Floats]]:
+def _thresholds(part: ModelTrial) -> list[tuple[str, float | Floats]]:
     rules: list[tuple[str, float | Floats]] = [("fixed", level) for level in THRESHOLDS]
     if part.validation != RESUBSTITUTION:
         rules.append(("5 % FDR", best_at_fdr(part.probability, part.good, TARGET_FDR)[0]))

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from peaksift.charts.render import write_svg
-from peaksift.pages.report.words import counted, flattened, joined
+from peaksift.pages.report.words import count_of, flattened, joined
 from peaksift.pages.template.page import Page
 from peaksift.tools.compare.comparison import Comparison
 from peaksift.tools.compare.figures import shares_chart, venn_chart
@@ -27,7 +27,7 @@ _REGION_HEADINGS = {
 
 def write_page(comparison: Comparison, folder: Path) -> None:
     """Write `compare.html`, `venn.svg` and, once there are labels, `shares.svg`."""
-    runs = counted(len(comparison.samples), "run")
+    runs = count_of(len(comparison.samples), "run")
     page = Page("Comparison of peaks", f"{joined(comparison.names)}, in {runs}")
     _add_overlap(page, comparison, folder)
     _add_shares(page, comparison.regions, folder)
@@ -114,7 +114,7 @@ def _add_known(page: Page, known: pd.DataFrame, names: list[str]) -> None:
 
 def _verdict(status: str, judged_by: str, runs: int) -> str:
     basis = "in no feature, not judged" if judged_by == "nothing" else f"by {judged_by}"
-    return f"{status} ({counted(runs, 'run')}; {basis})"
+    return f"{status} ({count_of(runs, 'run')}; {basis})"
 
 
 def _add_settings(page: Page, comparison: Comparison) -> None:

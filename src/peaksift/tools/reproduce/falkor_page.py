@@ -7,7 +7,7 @@ import pandas as pd
 from peaksift.charts.palette import BLUE, GREY, LABEL_COLORS, ORANGE, SKY, UNLABELLED
 from peaksift.charts.parts import Figure, color_by, histogram, panels
 from peaksift.pages.report.document import Document
-from peaksift.pages.report.words import counted, joined
+from peaksift.pages.report.words import count_of, joined
 from peaksift.quality.evaluation.validation import Training
 from peaksift.quality.labelled_features import LabelledFeatures
 from peaksift.tools.reproduce import falkor
@@ -28,7 +28,7 @@ def confusion_findings(confusions: pd.DataFrame) -> list[str]:
     for name, most in others.items():
         why = " Its penalty is chosen on random folds, and ours are not the authors'."
         findings.append(
-            f"The {name} model differs, by up to {counted(most, 'feature')} in a count."
+            f"The {name} model differs, by up to {count_of(most, 'feature')} in a count."
             + (why if name in _PENALISED else "")
         )
     return findings
