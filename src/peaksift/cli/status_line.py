@@ -10,6 +10,7 @@ from typing import TextIO
 from peaksift.cli.messages import say
 from peaksift.core.progress import reported_to
 
+_BAR_WIDTH = 20
 _CLEAR_LINE = "\r\x1b[K"
 _REDRAW_SECONDS = 0.5
 _SILENT_SECONDS = 10  # in a file, the first repeat comes after this, and then ever less often
@@ -76,6 +77,6 @@ def showing_loops(stream: TextIO) -> Iterator[StatusLine]:
         yield line
 
 
-def bar(done: int, total: int, width: int = 20) -> str:
+def bar(done: int, total: int) -> str:
     """Such as `[#####               ]`."""
-    return f"[{'#' * (width * done // max(total, 1)):<{width}}]"
+    return f"[{'#' * (_BAR_WIDTH * done // max(total, 1)):<{_BAR_WIDTH}}]"

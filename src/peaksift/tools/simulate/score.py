@@ -21,8 +21,8 @@ class Score:
     features, duplicates included. `areas` is of the found ions' values in the runs where they
     stand that high; a missing value is wrong.
 
-    `ion_of_feature` is -1 for a false or duplicate feature, and `feature_of_ion` for an ion not
-    found. `area_ratio` is measured over true area, ions x runs, and NaN where it is not counted.
+    `ion_of_feature` is -1 for a false or duplicate feature. `area_ratio` is measured over true
+    area, ions x runs, and NaN where it is not counted.
     """
 
     found: float
@@ -30,7 +30,6 @@ class Score:
     areas: float
     strong_ions: int
     ion_of_feature: Ints
-    feature_of_ion: Ints
     duplicate: Flags
     area_ratio: Floats
 
@@ -61,7 +60,6 @@ def score_features(
         areas=_share(np.abs(ratios - 1) <= AREA_TOLERANCE),
         strong_ions=int(strong.sum()),
         ion_of_feature=ion_of_feature,
-        feature_of_ion=feature_of_ion,
         duplicate=(ion_of_feature < 0) & np.isin(np.arange(len(mz)), feature),
         area_ratio=area_ratio,
     )
