@@ -10,6 +10,7 @@ import pytest
 from support.clean import TIMES, clean_spectra, write_clean
 
 from peaksift.core.errors import InputError
+from peaksift.core.progress import reported_to
 from peaksift.io.checksum import sha256
 from peaksift.settings.layers import SettingsSource
 from peaksift.tools.simulate.mzml import write_mzml
@@ -88,6 +89,17 @@ def test_apptainer_is_shown_the_studys_folders(folder):
     assert words == ["--bind", "/my $results;", "--bind", str(folder)]
     with pytest.raises(InputError, match="cannot bind /a,b"):
         bind_arguments(replace(plan, results="/a,b"))
+
+
+def test_the_checks_of_many_runs_show_progress(folder):
+    sheet = "file\na.mzML\nb.mzML\n"
+    record = json.loads(json.dumps(provenance(plan_of(folder, sheet), [])))
+    record["inputs"].append({"role": "run", "sample": "a", "path": "a.mzML", "sha256": ""})
+    counts = []
+    with reported_to(counts.append):
+        plan_of(folder, sheet, SettingsSource("provenance.json", record, folder))
+    assert {"checking runs 1/2", "reading time stamps 1/2", "checksums of inputs 1/2"} <= {*counts}
+    assert counts[-1] == ""
 
 
 def test_a_provenance_is_a_config_and_changes_are_reported(folder):

@@ -11,6 +11,7 @@ from pathlib import Path
 from peaksift.core.design import listed
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
+from peaksift.core.progress import counted
 from peaksift.core.samples import Sample
 from peaksift.io.atomic import write_text
 from peaksift.io.raw.header import read_header
@@ -38,7 +39,8 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"{sheet} exists already. Move it, or write elsewhere with -o.")
     folder = Path(os.path.abspath(args.folder))
     found = guess_samples(folder)
-    started = [_start_time(file) for sample in found for file in sample.files]
+    files = [file for sample in found for file in sample.files]
+    started = [_start_time(file) for file in counted(files, "reading time stamps")]
     samples = guess_design(found, folder, started)
     has_config = config.exists()
     try:

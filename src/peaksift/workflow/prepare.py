@@ -10,6 +10,7 @@ from pathlib import Path
 
 from peaksift.core.errors import InputError
 from peaksift.core.notes import StudyWarning
+from peaksift.core.progress import counted
 from peaksift.core.resources import PACKAGE
 from peaksift.core.samples import POLARITIES, Sample, has_both_polarities, injections
 from peaksift.io.raw.header import read_header, survey_runs
@@ -91,7 +92,7 @@ def _samples(resolved: ResolvedSettings, problems: list[str]) -> tuple[Sample, .
         polarity = resolved.settings["polarity"]
         chosen = [s.in_polarity(polarity) for s in samples] if polarity in POLARITIES else samples
         files = [file for sample in chosen for file in sample.files] or findable_files(sheet)
-        stated, faults = survey_runs(list(dict.fromkeys(files)), polarity)
+        stated, faults = survey_runs(counted(dict.fromkeys(files), "checking runs"), polarity)
         problems += faults
         if samples and not faults:
             with _collected(problems):
@@ -161,7 +162,10 @@ def _with_order(samples: tuple[Sample, ...]) -> tuple[Sample, ...]:
 
 
 def _ranks(runs: Sequence[Sample]) -> dict[str, float]:
-    times = {run.name: read_header(Path(str(run.file))).start_time for run in runs}
+    times = {
+        run.name: read_header(Path(str(run.file))).start_time
+        for run in counted(runs, "reading time stamps")
+    }
     known = sorted({time for time in times.values() if time is not None})
     if None in times.values() or len(known) < 2:
         return {}

@@ -7,6 +7,7 @@ from typing import Any
 
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
+from peaksift.core.progress import counted
 from peaksift.io.delimited.grid import listed
 from peaksift.settings.layers import PATH_KEYS, SettingsSource
 from peaksift.workflow.plan import Plan
@@ -83,7 +84,8 @@ def _changed_inputs(recorded: list[dict[str, Any]], plan: Plan) -> dict[str, lis
         known.pop(("corrections", ""), None)
     shared = [key for key in paths if key in before]
     with ThreadPoolExecutor(4) as pool:
-        sums = dict(zip(shared, pool.map(lambda k: checksum(k[0], paths[k]), shared), strict=True))
+        found = pool.map(lambda key: checksum(key[0], paths[key]), shared)
+        sums = dict(zip(counted(shared, "checksums of inputs"), found, strict=True))
     return {
         "changed": [paths[key] for key in shared if sums[key] != before[key]["sha256"]],
         "were added": [path for key, path in paths.items() if key not in before],

@@ -22,6 +22,7 @@ from peaksift.core.arrays import Flags, Floats
 from peaksift.core.design import listed
 from peaksift.core.nanstats import benjamini_hochberg, row_means
 from peaksift.core.notes import note, warn
+from peaksift.core.progress import counted
 from peaksift.core.samples import Sample
 
 # Ranks are of little use once this share of all features must differ before any is significant.
@@ -62,7 +63,8 @@ def study_statistics(
 
     distinct = {rows.tobytes(): rows for rows in subsets.values()}
     done = {
-        key: _analyse(values, rows, p, design, settings, seed) for key, rows in distinct.items()
+        key: _analyse(values, rows, p, design, settings, seed)
+        for key, rows in counted(distinct.items(), "subsets")
     }
     results = {name: done[rows.tobytes()] for name, rows in subsets.items()}
     _report_problems(results, subsets[KEPT])

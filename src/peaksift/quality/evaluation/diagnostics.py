@@ -7,6 +7,7 @@ from itertools import combinations
 import pandas as pd
 
 from peaksift.core.arrays import Floats
+from peaksift.core.progress import counted
 from peaksift.quality.classify import fitted_scores
 from peaksift.quality.evaluation.measures import agreement, auc, best_at_fdr
 from peaksift.quality.evaluation.validation import Training, evaluation_table
@@ -70,7 +71,7 @@ def subsample_fits(training: Training) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The learning curve, and the terms' values, from fits to random shares of the labels."""
     name, task = training.model.name, replace(training.task, search=False)
     curve, stability = [], []
-    for repeat in range(1, RECIPES[name].repeats + 1):
+    for repeat in counted(range(1, RECIPES[name].repeats + 1), f"learning curves of {name}"):
         places = shuffled_shares(task.examples.good, task.seed + repeat)
         test = task.examples.take(places >= SHARES[-1])
         for share in SHARES:

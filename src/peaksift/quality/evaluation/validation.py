@@ -69,7 +69,7 @@ def train(
     trials = [cross_validate(name, task), trial(model, fit, examples, examples, RESUBSTITUTION)]
     _compare_with_built_in(trials[0], examples)
     partial = {}
-    for i, study in enumerate(studies if len(studies) > 1 else ()):
+    for i, study in enumerate(counted(studies if len(studies) > 1 else (), "studies held out")):
         others = pooled([*studies[:i], *studies[i + 1 :]]).examples()
         require_labels(others)
         part = partial[others.name] = fit_task(name, replace(task, examples=others))

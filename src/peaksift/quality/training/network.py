@@ -7,6 +7,7 @@ import numpy as np
 import torch
 from torch import nn
 
+from peaksift.core.progress import counted
 from peaksift.quality.labelled_features import LabelledFeatures
 from peaksift.quality.models.scorers import Network, NetworkLayer
 
@@ -76,7 +77,7 @@ def _train(
     loss = nn.BCEWithLogitsLoss()
     batch = int(np.clip(len(good) // _LEAST_BATCHES, *_BATCH_SIZES))
     best = np.inf, 0, design, layers
-    for epoch in range(1, MOST_EPOCHS + 1):
+    for epoch in counted(range(1, MOST_EPOCHS + 1), "epochs"):
         layers.train()
         for rows in torch.randperm(len(good)).split(batch):
             optimiser.zero_grad()
