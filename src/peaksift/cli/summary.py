@@ -20,7 +20,7 @@ RESULTS = {
     "report.html": "open this first",
     "results.xlsx": "the kept features in one table, to hand on",
     "features.csv": "every feature, and why it was or was not kept",
-    "areas.csv": "areas, a column a sample",
+    "areas.csv": "areas, a column per sample",
     "targets.csv": "the known compounds",
     "normalized.csv": "the areas that the statistics used",
     "stats": "tests and ordination",

@@ -66,7 +66,7 @@ _DESCRIBED = {
     "known": ("Known as", TEXT, "The known compound of that m/z and time, beside a library name."),
     "formula": ("Formula", TEXT, "The neutral formula."),
     "ion": ("Ion", TEXT, "Which adduct or isotope of its compound it is."),
-    "compound": ("Compound", TEXT, "Shared by the ions of one compound. It is no database's."),
+    "compound": ("Compound", TEXT, "Shared by the ions of one compound. It is no database id."),
     "polarity": ("Polarity", TEXT, "The ionisation mode."),
     "probability": ("Probability", "0.00", "That it is a real peak, judged from the raw signal."),
     "flag": ("Flags", TEXT, "Why its areas deserve a look."),
@@ -146,8 +146,8 @@ def _targets(table: pd.DataFrame) -> list[Column]:
         ("Listed m/z", "0.0000", "As the list gives it, or from its formula and adduct."),
         ("Listed RT (s)", "0.0", "As the list gives it."),
         ("Its feature", TEXT, "Empty if the compound was measured straight from the scans."),
-        ("Mass error (ppm)", "0.0", "Found less listed, after any calibration."),
-        ("Time error (s)", "0.0", "Found less listed. The areas that follow are not normalised."),
+        ("Mass error (ppm)", "0.0", "Measured minus listed, after any calibration."),
+        ("Time error (s)", "0.0", "Measured minus listed. The areas are not normalised."),
         ("Flags", TEXT, ""),
     ]
     described += [(name, AREA, "") for name in table.columns[len(described) :]]

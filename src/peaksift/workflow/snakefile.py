@@ -146,7 +146,10 @@ def _plan(workflow: Any, config: Mapping[str, Any], results: Path) -> Plan:
         shared_workers().warm(min(internals.local_cores(workflow), 2), True, is_used(results))
     plan = make_plan([SettingsSource("the config", config, Path.cwd())])
     if internals.is_module(workflow) and not is_plain(_from_here(plan.results)):
-        raise InputError(f"As a module, peaksift needs a plainer name for {plan.results}.")
+        raise InputError(
+            f"As a module, peaksift needs a plainer name for {plan.results}: one without quotes, "
+            "backslashes or any of {}<>$;, which ends in a letter or digit."
+        )
     _locks.append(lock_folder(Path(plan.results)))
     save_plan(plan)
     for note in plan.notes:

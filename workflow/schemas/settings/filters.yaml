@@ -11,6 +11,6 @@ filters:
       uniqueItems: true
       default: [blank]
     extra_rescues:
-      description: Whether `blank` ignores carry-over and passes compounds of a few samples, and `missing` passes all significantly absent by group. Schiffman 2019 does not.
+      description: Beyond Schiffman 2019, `blank` ignores carry-over and passes compounds of few samples, and `missing` passes every feature whose absence differs between groups.
       type: boolean
       default: true

@@ -27,11 +27,11 @@ group:
       anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
       default: auto
     min_fraction:
-      description: A feature needs a peak in this share of the runs of some one group or type.
+      description: A feature needs a peak in this share of the runs of any one group or type.
       anyOf: [{const: auto}, {type: number, minimum: 0, maximum: 1}]
       default: auto
     min_samples:
-      description: A feature needs a peak in this many runs of some one group or type.
+      description: A feature needs a peak in this many runs of any one group or type.
       anyOf: [{const: auto}, {type: integer, minimum: 0}]
       default: auto
 fill:

@@ -54,7 +54,7 @@ def add_known(page: Document, results: Results) -> None:
         f"Of {count_of(len(table), 'known compound')}, {found:,} matched a feature."
         + (rest if found < len(table) and results.traces else "")
     )
-    caption = "Errors are found less listed. targets.csv has every entry, with its areas."
+    caption = "Errors are measured minus listed. targets.csv has every entry, with its areas."
     page.table(table.head(MOST_ROWS).round(_DECIMALS), caption)
     if results.traces:
         data = {

@@ -51,7 +51,7 @@ function showCandidates(row, source) {
   }
   const whose = source === row ? "" : `These are for ${features[source]}, another ion of this compound. `;
   const cut = data.isCut ? " Only the surest features have their spectra and candidates in this file." : "";
-  part("candidates").lastChild.textContent = `${whose}A candidate with no level was not given.${cut}`;
+  part("candidates").lastChild.textContent = `${whose}A candidate with no level was not assigned.${cut}`;
 }
 
 function show() {

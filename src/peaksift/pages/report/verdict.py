@@ -42,6 +42,6 @@ def add_normalizations(page: Page, results: Results) -> None:
     page.table(
         pd.DataFrame(table),
         "Medians over kept features. Each QC was corrected by a fit that left it out. The best is "
-        "the simplest within a tenth, or one point, of the lowest RSD. QCs are never dilute, so "
-        "they understate what pqn does for samples that are.",
+        "the simplest whose RSD is within a tenth, or one percentage point, of the lowest. QCs are "
+        "never dilute, so they understate what pqn does for samples that are.",
     )
