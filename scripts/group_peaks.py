@@ -14,7 +14,8 @@ with Job(snakemake) as job:
     pool, measured, alignment = load_pool(snakemake.input)
     check_peak_width(params.settings["detect"]["peak_width"], measured)
     settings = build(GroupSettings, params.grouping)
-    scans = load_scans(snakemake.input, alignment, measured, params.settings["fill.ppm"])
+    fill_ppm = params.settings["fill.ppm"]
+    scans = load_scans(snakemake.input, alignment, measured, fill_ppm, snakemake.threads)
     rt_range = params.settings["rt_range"]
     grouping = group_peaks(pool, params.classes, measured, settings, rt_range, scans)
     save_record(snakemake.output.boxes, grouping.boxes)

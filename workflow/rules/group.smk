@@ -24,6 +24,7 @@ rule group:
         ENVIRONMENT
     container:
         IMAGE
+    threads: 4 if READS_TRACES else 1  # more would mostly wait for what only one can do
     resources:
         mem_mb=lambda wildcards, input, attempt: memory(1000, per_input_mb=6)(
             wildcards, input.peaks, attempt

@@ -67,10 +67,11 @@ class MassCorrection:
         """The run with calibrated m/z."""
         if self.is_none:
             return run
-        ppm = np.repeat(_at(run.times, self.times, self.ppm_at_time), np.diff(run.offsets))
-        if self.ppm_at_mass.any():
-            ppm += np.interp(run.mz, self.masses, self.ppm_at_mass)
-        return replace(run, mz=run.mz / (1 + 1e-6 * ppm))
+        from peaksift.core.mass_errors import without_errors  # it imports numba
+
+        of_scans = _at(run.times, self.times, self.ppm_at_time)
+        mz = without_errors(run.offsets, run.mz, of_scans, self.masses, self.ppm_at_mass)
+        return replace(run, mz=mz)
 
     def peaks(self, peaks: Peaks) -> Peaks:
         """The peaks with calibrated m/z, each moved by the error at its apex."""

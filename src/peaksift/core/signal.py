@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from peaksift.core.arrays import Floats
+from peaksift.core.elementary import exp
 from peaksift.core.kernel import kernel
 
 
@@ -46,20 +47,26 @@ def despiked(trace: Floats) -> Floats:
 @kernel
 def smoothed(trace: Floats, sigma: float) -> Floats:
     """A Gaussian moving average; beyond its ends the trace is taken to stay level."""
-    size = len(trace)
-    reach = int(2.5 * sigma + 0.5)
-    padded = np.empty(size + 2 * reach)
-    for i in range(len(padded)):
-        padded[i] = trace[min(max(i - reach, 0), size - 1)]
-    total = 0.0
-    for k in range(-reach, reach + 1):
-        total += math.exp(-0.5 * (k / sigma) ** 2)
-    result = np.zeros(size)
-    for k in range(2 * reach + 1):
-        weight = math.exp(-0.5 * ((k - reach) / sigma) ** 2) / total
-        shifted = padded[k : k + size]
+    size, reach = len(trace), int(2.5 * sigma + 0.5)
+    if size == 0:
+        return np.empty(0)
+    margin = reach + reach % 2  # a pass takes two weights, each on both sides
+    padded, weights = np.empty(size + 2 * margin), np.zeros(margin + 1)
+    for i in range(margin):
+        padded[i], padded[size + margin + i] = trace[0], trace[size - 1]
+    total = -1.0
+    for k in range(reach + 1):
+        weights[k] = exp(-0.5 * (k / sigma) ** 2)
+    for weight in weights:
+        total += 2 * weight
+    result, middle = np.empty(size), padded[margin:]
+    for i in range(size):
+        middle[i], result[i] = trace[i], trace[i] * (1 / total)
+    for k in range(1, margin, 2):
+        near, far = weights[k] / total, weights[k + 1] / total
+        early, late = padded[margin - k - 1 :], padded[margin + k :]
         for i in range(size):
-            result[i] += weight * shifted[i]
+            result[i] += near * (early[i + 1] + late[i]) + far * (early[i] + late[i + 1])
     return result
 
 

@@ -1,6 +1,7 @@
 """The files that both ways of making features read."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from peaksift.io.records import load_record
 from peaksift.processing.detect.estimates import Estimates
 from peaksift.processing.group.aligned_peaks import AlignedPeaks, pool_peaks
 from peaksift.processing.group.grouping import StudyScans
+from peaksift.workflow.processes import in_processes
 
 
 def load_pool(inputs: Any) -> tuple[AlignedPeaks, list[Estimates], Alignment]:
@@ -28,7 +30,11 @@ def load_pool(inputs: Any) -> tuple[AlignedPeaks, list[Estimates], Alignment]:
 
 
 def load_scans(
-    inputs: Any, alignment: Alignment, measured: Sequence[Estimates], fill_ppm: float | str
+    inputs: Any,
+    alignment: Alignment,
+    measured: Sequence[Estimates],
+    fill_ppm: float | str,
+    cores: int,
 ) -> StudyScans:
     """The same rule's calibrated scans, each read when it is asked for."""
     calibration = load_record(inputs.calibration, MassCalibration, mapped=True)
@@ -37,4 +43,5 @@ def load_scans(
         return calibration.of_run(index).run(load_record(inputs.scans[index], Run, mapped=True))
 
     floors = np.array([run.floor for run in measured])
-    return StudyScans(load, alignment, floors, None if isinstance(fill_ppm, str) else fill_ppm)
+    given_ppm = None if isinstance(fill_ppm, str) else fill_ppm
+    return StudyScans(load, alignment, floors, given_ppm, partial(in_processes, cores))

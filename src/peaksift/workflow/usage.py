@@ -10,6 +10,7 @@ from pathlib import Path
 
 _LINE = re.compile(r"^Done: ([\d.]+) s of CPU, (\d+) MB of the (\d+) MB requested\.$", re.MULTILINE)
 _earlier_cpu_seconds = 0.0
+_other_processes: list[tuple[float, int]] = []
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,26 @@ def start_counting() -> None:
     """Leave out what this process used for earlier jobs. Only Linux can forget its peak memory."""
     global _earlier_cpu_seconds
     _earlier_cpu_seconds = time.process_time()
+    _other_processes.clear()
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
 
 
+def count_other_process(cpu_seconds: float, mb: int) -> None:
+    """Add what a process used that did a part of the job."""
+    _other_processes.append((cpu_seconds, mb))
+
+
+def used() -> tuple[float, int]:
+    """The CPU seconds and megabytes since counting started, with every process at its largest."""
+    seconds = time.process_time() - _earlier_cpu_seconds + sum(one[0] for one in _other_processes)
+    return seconds, peak_mb() + sum(one[1] for one in _other_processes)
+
+
 def usage_line(requested_mb: int) -> str:
-    """The line for this process."""
-    used = f"{time.process_time() - _earlier_cpu_seconds:.2f} s of CPU, {peak_mb()} MB"
-    return f"Done: {used} of the {requested_mb} MB requested.\n"
+    """The line for this job."""
+    seconds, mb = used()
+    return f"Done: {seconds:.2f} s of CPU, {mb} MB of the {requested_mb} MB requested.\n"
 
 
 def read_usage(log: Path) -> Usage | None:

@@ -83,7 +83,7 @@ def _fall(smooth: Floats, apex: int, furthest: int) -> int:
 
 @kernel
 def _pass_level(smooth: Floats, apex: int, step: int, reach: int) -> float:
-    """The lowest value between a maximum and higher ground; of equals, the earlier is higher."""
+    """The lowest value between a maximum and a higher value; of equals, the earlier is higher."""
     lowest = smooth[apex]
     i = apex + step
     while 0 <= i < len(smooth) and abs(i - apex) <= reach:

@@ -13,15 +13,26 @@ from peaksift.core.run import Run
 from peaksift.io.feature_tables.imported import ImportedPeaks
 from peaksift.processing.group.integration import Integration
 
+InParts = Callable[[Callable[[int, int], Any]], list[Any]]
+
+
+def in_one_part(work: Callable[[int, int], Any]) -> list[Any]:
+    """All the work as part 0 of 1."""
+    return [work(0, 1)]
+
 
 @dataclass(frozen=True)
 class StudyScans:
-    """The runs' calibrated scans, loaded by number when they are needed, and how to read them."""
+    """The runs' calibrated scans, loaded by number when they are needed, and how to read them.
+
+    `in_parts(work)` gives `work(part, parts)` for each of as many parts as it can do at once.
+    """
 
     load: Callable[[int], Run]
     alignment: Alignment
     floors: Floats
     fill_ppm: float | None
+    in_parts: InParts = in_one_part
 
 
 @dataclass(frozen=True)

@@ -16,22 +16,29 @@ LONE_SATELLITE_SHARE = 0.004
 def close_pairs(mz: Floats, reach: Floats, start: Floats, stop: Floats) -> tuple[Ints, Ints]:
     """Every ordered pair of features within the first one's reach whose times overlap."""
     order = np.argsort(mz, kind="stable")
-    low = np.searchsorted(mz[order], mz - reach)
-    high = np.searchsorted(mz[order], mz + reach, "right")
-    pairs = np.array(_overlapping(order, low, high, start, stop)[1:], np.int64).reshape(-1, 2)
-    return pairs[:, 0], pairs[:, 1]
+    place, rising = np.empty_like(order), mz[order]
+    place[order] = np.arange(len(order))
+    low = np.searchsorted(rising, (mz - reach)[order])[place]  # quickest in rising order
+    high = np.searchsorted(rising, (mz + reach)[order], "right")[place]
+    return _overlapping(order, low, high, start[order], stop[order], place)
 
 
 @kernel
 def _overlapping(
-    order: Ints, low: Ints, high: Ints, start: Floats, stop: Floats
-) -> list[tuple[int, int]]:
-    pairs = [(0, 0)]  # gives the list its type
-    for one in range(len(order)):
-        for other in order[low[one] : high[one]]:
-            if other != one and start[other] <= stop[one] and start[one] <= stop[other]:
-                pairs.append((one, other))
-    return pairs
+    order: Ints, low: Ints, high: Ints, start: Floats, stop: Floats, place: Ints
+) -> tuple[Ints, Ints]:
+    """`start` and `stop` are in `order`, in which each feature has its `place`."""
+    count = 0
+    for one, own in enumerate(place):
+        starts, stops = start[low[one] : high[one]], stop[low[one] : high[one]]
+        for i in range(len(starts)):
+            count += (starts[i] <= stop[own]) & (start[own] <= stops[i])
+    ones, others, count = np.empty(count + 1, np.int64), np.empty(count + 1, np.int64), 0
+    for one, own in enumerate(place):
+        for i in range(low[one], high[one]):
+            if (start[i] <= stop[own]) & (start[own] <= stop[i]) & (i != own):
+                ones[count], others[count], count = one, order[i], count + 1
+    return ones[:count], others[:count]
 
 
 def satellites(extents: Extents) -> Flags:

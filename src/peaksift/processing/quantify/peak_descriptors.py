@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from peaksift.core.arrays import Floats
+from peaksift.core.elementary import exp
 from peaksift.core.kernel import kernel
 from peaksift.core.signal import bridge_gaps, highest_between, smoothed
 
@@ -108,7 +109,7 @@ def _stray(smooth: Floats, start: int, stop: int, rise: float) -> float:
 
 @kernel
 def _lowest(smooth: Floats, apex: int, step: int, reach: int) -> float:
-    """The lowest level on one side, before any higher ground."""
+    """The lowest level on one side, before the trace rises above the apex."""
     lowest = smooth[apex]
     i = apex + step
     while 0 <= i < len(smooth) and abs(i - apex) <= reach and smooth[i] <= smooth[apex] * 1.0001:
@@ -146,10 +147,11 @@ def _bells(left: float, right: float) -> tuple[Floats, int]:
     apex = int(4 * left) + 1
     bells = np.empty((3, apex + int(4 * right) + 2))
     for k, shift in enumerate((-0.33, 0.0, 0.33)):
+        rise = -math.log(2) / (UNSMOOTHED * max(left + shift, 0.4)) ** 2
+        fall = -math.log(2) / (UNSMOOTHED * max(right - shift, 0.4)) ** 2
         for i in range(bells.shape[1]):
             late = i - apex - shift
-            half = left + shift if late < 0 else right - shift
-            bells[k, i] = math.exp(-math.log(2) * (late / (UNSMOOTHED * max(half, 0.4))) ** 2)
+            bells[k, i] = exp((rise if late < 0 else fall) * late * late)
     return bells, apex
 
 
@@ -158,19 +160,25 @@ def _misfit(trace: Floats, bells: Floats, start: int) -> float:
     """From Pearson's r with the best of the bells, which begin at `start` and are 0 beyond."""
     mean = squares = best = 0.0
     for value in trace:
-        mean += value - trace[0]
-    mean = trace[0] + mean / len(trace)
-    for value in trace:
-        squares += (value - mean) ** 2
-    for k in range(len(bells)):
-        total = own = shared = 0.0
-        for i in range(max(start, 0), min(start + bells.shape[1], len(trace))):
-            bell = bells[k, i - start]
-            total, own, shared = total + bell, own + bell * bell, shared + bell * (trace[i] - mean)
+        mean, squares = mean + (value - trace[0]), squares + (value - trace[0]) ** 2
+    mean, squares = trace[0] + mean / len(trace), squares - mean * mean / len(trace)
+    early = middle = late = (0.0, 0.0, 0.0)
+    first = max(start, 0)
+    for i, value in enumerate(trace[first : max(start + bells.shape[1], first)]):
+        column = np.uint64(first - start + i)
+        early = _summed(early, bells[0, column], value - mean)
+        middle = _summed(middle, bells[1, column], value - mean)
+        late = _summed(late, bells[2, column], value - mean)
+    for total, own, shared in (early, middle, late):
         own -= total * total / len(trace)
         if squares > 0 and own > 1e-12:
             best = max(best, shared / math.sqrt(squares * own))
     return math.log10(max(1 - best, 0.003))
+
+
+@kernel
+def _summed(sums: tuple[float, float, float], x: float, y: float) -> tuple[float, float, float]:
+    return sums[0] + x, sums[1] + x * x, sums[2] + x * y
 
 
 @kernel

@@ -12,7 +12,7 @@ from peaksift.core.kernel import kernel
 from peaksift.core.lookup import Points
 from peaksift.core.run import Run
 from peaksift.core.signal import apex_time, bridge_gaps, highest_between, scan_span, smoothed
-from peaksift.processing.group.consensus.shapes import share_left
+from peaksift.processing.group.consensus.shapes import shares_left
 from peaksift.processing.quantify.extract import strongest_in_scans
 from peaksift.processing.quantify.integrate import baseline, settle_bound
 from peaksift.processing.quantify.peak_descriptors import SIZE, describe
@@ -132,8 +132,7 @@ def _trace_all(
             raw[first : last + 1], masses[first : last + 1], bridged, ppm
         )
         if shared[f] >= 0:
-            for i in range(len(raw)):
-                share = share_left(when[i], smooth[i], curves[shared[f]])
+            for i, share in enumerate(shares_left(when, smooth, curves[shared[f]])):
                 raw[i], smooth[i] = raw[i] * share, smooth[i] * share
         _fill_peak(rows[f], when, raw, masses, trace, smooth, first, last)
         rows[f, 9] = describe(raw, first, last, usual_scans, descriptors[f])

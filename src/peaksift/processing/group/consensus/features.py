@@ -46,6 +46,22 @@ class FeatureList:
     of_cluster: Ints
     features: list[Feature] = field(default_factory=list)
 
+    @classmethod
+    def empty(cls, clusters: int) -> "FeatureList":
+        """The list before any of so many clusters is decided on."""
+        return cls(np.full(clusters, -1))
+
+    @classmethod
+    def joined(cls, parts: list["FeatureList"], region_of_cluster: Ints) -> "FeatureList":
+        """The features of lists that have no region in common, in order of region."""
+        features = [feature for part in parts for feature in part.features]
+        order = np.argsort(region_of_cluster[[one.cluster for one in features]], kind="stable")
+        numbers, of_cluster = np.argsort(order), np.full(len(region_of_cluster), -1)
+        for part in parts:
+            of_cluster[part.of_cluster >= 0] = numbers[part.of_cluster[part.of_cluster >= 0]]
+            numbers = numbers[len(part.features) :]
+        return cls(of_cluster, [features[row] for row in order])
+
     def candidates(
         self, clusters: Clusters, windows: Windows, runs: int, estimates: dict[str, Any]
     ) -> Candidates:

@@ -1,7 +1,7 @@
 """From picked peaks to features, a region of one ion's chromatograms at a time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,7 +64,7 @@ def group(
     slack = np.array(study.alignment.uncertainty_seconds)
     regions = find_regions(clusters, tolerances.half_width, float(slack.max()))
     windows = windows_of(pool, clusters, regions, tolerances)
-    found = FeatureList(np.full(len(clusters), -1))
+    found = FeatureList.empty(len(clusters))
     if len(regions):
         grid = Grid.of(study.alignment, tolerances.half_width)
         usual, tolerance = tolerances.half_width / grid.step, seconds / grid.step
@@ -80,9 +80,20 @@ def group(
             (class_of_run, runs_needed(class_of_run, settings)) if by_class else None,
             found,
         )
-        reader = TraceReader(study, grid, pool, clusters, regions, windows, tolerances)
-        for region, traces in zip(counted(range(len(regions)), "ions"), reader, strict=True):
-            decider.decide(regions.clusters_of(region), traces)
+        families = regions.isotope_families(clusters)
+
+        def decide(part: int, parts: int) -> FeatureList:
+            """Only 13C partners depend on each other, so the parts cannot change the result."""
+            own = replace(decider, found=FeatureList.empty(len(clusters)))
+            wanted = families % parts == part
+            taken = regions.take(np.flatnonzero(wanted))
+            traces = iter(TraceReader(study, grid, pool, clusters, taken, windows, tolerances))
+            for region in counted(range(len(regions)), "ions"):
+                if wanted[region]:
+                    own.decide(regions.clusters_of(region), next(traces))
+            return own.found
+
+        found = FeatureList.joined(study.in_parts(decide), regions.of_clusters(len(clusters)))
     return found.candidates(clusters, windows, len(class_of_run), estimates)
 
 

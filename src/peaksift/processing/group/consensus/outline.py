@@ -1,5 +1,7 @@
 """A compound's usual shape over its strongest runs, and where that begins and ends."""
 
+import math
+
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
@@ -10,7 +12,6 @@ from peaksift.processing.group.consensus.compound import (
     highest_first,
     level_at,
     median,
-    quantile,
     width_of,
 )
 
@@ -42,16 +43,44 @@ def profile_of(
     What a single run holds beside the compound thus plays no part. A trace is taken to be at least
     `least` detection floors high.
     """
-    smooth, scale, values = traces.smooth, np.empty(len(runs)), np.empty(len(runs))
+    levels = np.empty((len(runs), before + after + 1))
     for k, run in enumerate(runs):
-        scale[k] = 1 / max(level_at(smooth, run, apex[run]), traces.floor[run] / 10, 1e-30)
-    profile = np.empty(before + after + 1)
+        floor = traces.floor[run]
+        scale = 1 / max(level_at(traces.smooth, run, apex[run]), floor / 10, 1e-30)
+        _read_along(traces.smooth[run], apex[run] - before, least * floor, scale, levels[k])
+    _sort_columns(levels)
+    place = share * (len(runs) - 1)
+    above = math.ceil(place)
+    profile = np.empty(levels.shape[1])
     for i in range(len(profile)):
-        for k, run in enumerate(runs):
-            level = level_at(smooth, run, apex[run] + i - before)
-            values[k] = max(level, least * traces.floor[run]) * scale[k]
-        profile[i] = quantile(values, share)
+        step = levels[above, i] - levels[max(above - 1, 0), i]
+        profile[i] = levels[above, i] - (above - place) * step
     return profile
+
+
+@kernel
+def _read_along(trace: Floats, start: float, least: float, scale: float, levels: Floats) -> None:
+    """Fill `levels` as `level_at` would from the position `start` on, raised and then scaled."""
+    cell = math.floor(start)
+    first = min(max(-cell, 0), len(levels))
+    stop = min(max(len(trace) - 1 - cell, first), len(levels))
+    levels[:first].fill(max(trace[0], least) * scale)
+    levels[stop:].fill(max(trace[-1], least) * scale)
+    inside, early, late = levels[first:stop], trace[cell + first :], trace[cell + first + 1 :]
+    for i in range(len(inside)):
+        level = early[i] + (start - cell) * (late[i] - early[i])
+        inside[i] = (level if level > least else least) * scale
+
+
+@kernel
+def _sort_columns(values: Floats) -> None:
+    """Sort a few rows by swapping neighbours, which treats all columns alike and so at once."""
+    for row in range(1, len(values)):
+        for upper in range(row, 0, -1):
+            for i in range(values.shape[1]):
+                one, other = values[upper - 1, i], values[upper, i]
+                values[upper - 1, i] = one if one < other else other
+                values[upper, i] = other if one < other else one
 
 
 @kernel

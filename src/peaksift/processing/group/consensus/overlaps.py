@@ -15,14 +15,9 @@ from peaksift.processing.group.consensus.compound import (
     highest_first,
     level_at,
 )
+from peaksift.processing.group.consensus.curve_fit import RUN_SD, Observed, fit_curves
 from peaksift.processing.group.consensus.evidence import point_noise
-from peaksift.processing.group.consensus.shapes import (
-    RUN_SD,
-    SHAPE,
-    USUAL_TAILS,
-    Observed,
-    fit_curves,
-)
+from peaksift.processing.group.consensus.shapes import SHAPE, USUAL_TAILS
 from peaksift.processing.group.consensus.sharing import (
     Signal,
     divide,

@@ -34,6 +34,28 @@ class Regions:
         """The clusters of one region."""
         return self.clusters[self.offsets[region] : self.offsets[region + 1]]
 
+    def take(self, rows: Ints) -> "Regions":
+        """The regions at `rows`, which rise."""
+        sizes = np.diff(self.offsets)
+        clusters = self.clusters[np.repeat(np.isin(np.arange(len(self)), rows), sizes)]
+        offsets = np.append(0, np.cumsum(sizes[rows]))
+        return Regions(offsets, clusters, self.start[rows], self.stop[rows])
+
+    def of_clusters(self, count: int) -> Ints:
+        """The region of each of the study's `count` clusters, or -1."""
+        region = np.full(count, -1)
+        region[self.clusters] = np.repeat(np.arange(len(self)), np.diff(self.offsets))
+        return region
+
+    def isotope_families(self, clusters: Clusters) -> Ints:
+        """A number for each region, which it shares with those of its ions' 13C partners."""
+        region = self.of_clusters(len(clusters))
+        heavy = np.flatnonzero((region >= 0) & (clusters.lighter >= 0))
+        heavy = heavy[region[clusters.lighter[heavy]] >= 0]
+        none, every = np.empty(0, np.int64), np.ones(len(self), bool)
+        root = _join(len(self), region[clusters.lighter[heavy]], region[heavy], none, none, every)
+        return np.unique(root, return_inverse=True)[1]
+
 
 def find_regions(clusters: Clusters, usual_width: float, slack: float) -> Regions:
     """Join the clusters of one m/z that touch, or that could be one compound that moved.

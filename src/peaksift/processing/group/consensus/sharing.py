@@ -103,8 +103,11 @@ def _fill_shares(
     shares: Floats, curves: Floats, absent: Flags, smooth: Floats, base: Floats, first: int
 ) -> None:
     """Each curve's share of each cell. Signal far above all curves goes to the nearest."""
+    cells = np.empty(shares.shape[1])
+    for i in range(len(cells)):
+        cells[i] = first + i
     for k in range(len(curves)):
-        fill_curve(curves[k], float(first), shares[k])
+        fill_curve(curves[k], cells, shares[k])
         if absent[k]:
             shares[k].fill(0.0)
     for i in range(shares.shape[1]):

@@ -34,8 +34,7 @@ def windows_of(
     """A window holds a weak point, but ends half-way to an ion of another region."""
     extents = clusters.extents
     reach = np.maximum(tolerance_mz(extents.mz, tolerances.point_ppm), clusters.reach)
-    region = np.full(len(clusters), -1)
-    region[regions.clusters] = np.repeat(np.arange(len(regions)), np.diff(regions.offsets))
+    region = regions.of_clusters(len(clusters))
     rows = np.flatnonzero((region >= 0) & (clusters.common | clusters.sure))
     low, high = extents.mz - reach, extents.mz + reach
     low[rows], high[rows] = mass_windows(extents.take(rows), reach[rows], region[rows])
