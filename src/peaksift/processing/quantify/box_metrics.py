@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from peaksift.core.arrays import Floats, Ints
+from peaksift.core.bands import Bands, bands_around, points_in_box, strongest_in_scans
 from peaksift.core.kernel import kernel
-from peaksift.core.lookup import Points
 from peaksift.core.mass import CARBON_13_SHIFT
 from peaksift.core.run import Run
 from peaksift.core.signal import scan_span
 from peaksift.processing.quantify.beta import correlation, shape_and_snr
-from peaksift.processing.quantify.extract import points_in_box, strongest_in_scans
 
 ISOTOPE_PPM = 4.0
 FEWEST_ISOTOPE_POINTS = 6
@@ -48,35 +47,41 @@ def box_metrics(
     """Measure boxes given in the run's own times, their edges included."""
     first = np.searchsorted(run.times, rt_min - SLACK_SECONDS)
     stop = np.maximum(np.searchsorted(run.times, rt_max + SLACK_SECONDS, "right"), first)
-    rows = _measure(run.times, run.points, first, stop, mz_min, mz_max)
+    # The 13C ion is sought around the points' mean, which may lie anywhere in the box.
+    reach = 1.001 * np.maximum(
+        (mz_max + CARBON_13_SHIFT) * ISOTOPE_PPM * 1e-6, (mz_max - mz_min) / 2
+    )
+    low, high = mz_min + CARBON_13_SHIFT - reach, mz_max + CARBON_13_SHIFT + reach
+    bands = bands_around(run, np.append(mz_min, low), np.append(mz_max, high))
+    rows = _measure(run.times, bands, first, stop, mz_min, mz_max)
     return BoxMetrics(*rows.T.copy())
 
 
 @kernel
 def _measure(
     times: Floats,
-    run: Points,
+    bands: Bands,
     first: Ints,
     stop: Ints,
     low: Floats,
     high: Floats,
 ) -> Floats:
-    mz, intensity = run.mz, run.intensity
     rows = np.empty((len(first), 11))
     for box in range(len(first)):
-        points, scans = points_in_box(run, first[box], stop[box], low[box], high[box])
+        points = points_in_box(bands, first[box], stop[box], low[box], high[box])
         when, heights = np.empty(len(points)), np.empty(len(points))
         trace = np.zeros(stop[box] - first[box])
         area = top = total = moment = 0.0
         apex, missed = math.nan, len(trace)
-        for i in range(len(points)):
-            when[i], heights[i] = times[scans[i]], intensity[points[i]]
-            area += heights[i] * scan_span(times, scans[i])
-            total, moment = total + heights[i], moment + heights[i] * mz[points[i]]
-            if heights[i] > top:
-                top, apex = heights[i], when[i]
-            missed -= trace[scans[i] - first[box]] == 0
-            trace[scans[i] - first[box]] = max(trace[scans[i] - first[box]], heights[i])
+        for i, point in enumerate(points):
+            scan, height = point["scan"], np.float64(point["intensity"])
+            when[i], heights[i] = times[scan], height
+            area += height * scan_span(times, scan)
+            total, moment = total + height, moment + height * point["mz"]
+            if height > top:
+                top, apex = height, when[i]
+            missed -= trace[scan - first[box]] == 0
+            trace[scan - first[box]] = max(trace[scan - first[box]], height)
         row = rows[box]
         row[0], row[1], row[2], row[3] = area, top, moment / total, apex
         row[4], row[5] = shape_and_snr(when, heights)
@@ -86,7 +91,7 @@ def _measure(
             heavy = row[2] + CARBON_13_SHIFT
             reach = max(heavy * ISOTOPE_PPM * 1e-6, (high[box] - low[box]) / 2)
             isotope, _ = strongest_in_scans(
-                run, first[box], stop[box], heavy - reach, heavy + reach
+                bands, first[box], stop[box], heavy - reach, heavy + reach
             )
             row[7], row[8], row[9] = _with_isotope(times[first[box] : stop[box]], trace, isotope)
     return rows

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from peaksift.core.arrays import Bytes, Flags, Floats, Ints
+from peaksift.core.bands import Bands, bands_around, strongest_in_scans
 from peaksift.core.features import TRACE_POINTS
 from peaksift.core.kernel import kernel
-from peaksift.core.lookup import Points
 from peaksift.core.run import Run
 from peaksift.core.signal import apex_time, bridge_gaps, highest_between, scan_span, smoothed
 from peaksift.processing.group.consensus.shapes import shares_left
-from peaksift.processing.quantify.extract import strongest_in_scans
 from peaksift.processing.quantify.integrate import baseline, settle_bound
 from peaksift.processing.quantify.peak_descriptors import SIZE, describe
 from peaksift.processing.quantify.saturation import mass_follows_height
@@ -78,7 +77,7 @@ def trace_features(
         places = (targets.rt, targets.rt_min, targets.rt_max, targets.before, targets.after)
         scans = np.column_stack([_nearest_scans(run.times, times) for times in places])
         _trace_all(
-            run.times, run.points,
+            run.times, bands_around(run, targets.mz_min, targets.mz_max),
             targets.mz_min, targets.mz_max, scans, targets.fixed, targets.grid,
             targets.shared, targets.curves,
             BRIDGED_FLOORS * floor, half_width / run.scan_seconds, ppm,
@@ -97,7 +96,7 @@ def _nearest_scans(scan_times: Floats, times: Floats) -> Ints:
 @kernel
 def _trace_all(
     times: Floats,
-    points: Points,
+    bands: Bands,
     low: Floats,
     high: Floats,
     scans: Ints,
@@ -115,7 +114,7 @@ def _trace_all(
     for f in range(len(low)):
         reach = int(CONTEXT * max(scans[f, 2] - scans[f, 1] + 1, 2.5 * usual_scans))
         start, stop = max(scans[f, 1] - reach, 0), min(scans[f, 2] + reach + 1, len(times))
-        raw, masses = strongest_in_scans(points, start, stop, low[f], high[f])
+        raw, masses = strongest_in_scans(bands, start, stop, low[f], high[f])
         when, trace = times[start:stop], raw.copy()
         bridge_gaps(trace, max(2, int(usual_scans / 3)), bridged)
         smooth = smoothed(trace, max(SMOOTHING * usual_scans, 0.6))

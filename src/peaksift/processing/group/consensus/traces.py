@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peaksift.core.arrays import Flags, Floats, Ints, Singles
+from peaksift.core.bands import Bands, bands_around, bands_between, points_from
 from peaksift.core.kernel import kernel
 from peaksift.core.mass import mass_scale
 from peaksift.core.run import Run
@@ -138,9 +139,17 @@ class TraceReader:
         grid, warp = self.grid, self.study.alignment.warp(index)
         edges = grid.start + grid.step * (np.arange(grid.seconds.shape[1] + 1) - 0.5)
         longest_gap = max(2, int(self.tolerances.half_width / run.scan_seconds / 3))
+        first, offsets, low, high, shift = block
+        lowest = np.minimum.reduceat(low, offsets[:-1])
+        highest = np.maximum.reduceat(high, offsets[:-1])
+        np.minimum.at(lowest, wider.region, wider.low)
+        np.maximum.at(highest, wider.region, wider.high)
+        whole = _Boxes(
+            np.arange(len(first)), first, first + np.diff(offsets), lowest + shift, highest + shift
+        )
         _extract(
-            values, run.times, run.offsets, run.mz, run.intensity,
-            warp.to_raw(edges), *block, wider,
+            values, run.times, bands_around(run, whole.low, whole.high),
+            warp.to_raw(edges), whole, offsets, low, high, shift, wider,
             longest_gap, BRIDGED_FLOORS * self.study.floors[index],
         )  # fmt: skip
 
@@ -166,11 +175,9 @@ def _windows_in_time(boxes: _Boxes, first: Ints, offsets: Ints) -> tuple[Floats,
 def _extract(
     values: Singles,
     times: Floats,
-    points: Ints,
-    mz: Floats,
-    intensity: Singles,
+    bands: Bands,
     edges: Floats,
-    first: Ints,
+    whole: _Boxes,
     offsets: Ints,
     low: Floats,
     high: Floats,
@@ -179,42 +186,42 @@ def _extract(
     longest_gap: int,
     bridged: float,
 ) -> None:
-    """Fill `values` with one run's traces: each scan's strongest point in the window."""
+    """Fill `values` with one run's traces: each scan's strongest point in the window.
+
+    `whole` has a box around each region, and `low` and `high` the window in each of its cells.
+    """
     scans = len(times)
-    cell_of_scan, cursor = np.empty(scans, np.int64), np.empty(scans, np.int64)
+    cell_of_scan = np.empty(scans, np.int64)
     for scan in range(scans):
         cell_of_scan[scan] = first_at_least(edges, 0, len(edges), times[scan]) - 1
-        cursor[scan] = first_at_least(mz, points[scan], points[scan + 1], low[0])
-    trace, box = np.empty(scans), 0
-    for region in range(len(first)):
-        size, boxes = offsets[region + 1] - offsets[region], box
-        while box < len(wider.region) and wider.region[box] == region:
-            box += 1
-        start = max(first_at_least(times, 0, scans, edges[first[region]]) - 1, 0)
-        stop = min(first_at_least(times, 0, scans, edges[first[region] + size]) + 1, scans)
+    trace, lightest, heaviest, box = np.empty(scans), np.empty(scans), np.empty(scans), 0
+    for region, first in enumerate(whole.first):
+        size = whole.stop[region] - first
+        start = max(first_at_least(times, 0, scans, edges[first]) - 1, 0)
+        stop = min(first_at_least(times, 0, scans, edges[first + size]) + 1, scans)
         for scan in range(start, stop):
-            cell = cell_of_scan[scan]
-            i = offsets[region] + min(max(cell - first[region], 0), size - 1)
-            lightest, heaviest = low[i], high[i]
-            for k in range(boxes, box):
-                if wider.first[k] <= cell < wider.stop[k]:
-                    lightest, heaviest = min(lightest, wider.low[k]), max(heaviest, wider.high[k])
-            lightest, heaviest = lightest + shift[region], heaviest + shift[region]
-            # Regions come in order of m/z, so the last one's place in the scan is near.
-            point = cursor[scan]
-            while point > points[scan] and mz[point - 1] >= lightest:
-                point -= 1
-            while point < points[scan + 1] and mz[point] < lightest:
-                point += 1
-            cursor[scan], top = point, 0.0
-            while point < points[scan + 1] and mz[point] <= heaviest:
-                top, point = max(top, intensity[point]), point + 1
-            trace[scan] = top
+            i = offsets[region] + min(max(cell_of_scan[scan] - first, 0), size - 1)
+            trace[scan], lightest[scan], heaviest[scan] = 0.0, low[i], high[i]
+        while box < len(wider.region) and wider.region[box] == region:
+            scan = first_at_least(times, start, stop, edges[wider.first[box]])
+            while scan < stop and cell_of_scan[scan] < wider.stop[box]:
+                if cell_of_scan[scan] >= wider.first[box]:
+                    lightest[scan] = min(lightest[scan], wider.low[box])
+                    heaviest[scan] = max(heaviest[scan], wider.high[box])
+                scan += 1
+            box += 1
+        for band in range(*bands_between(bands, whole.low[region], whole.high[region])):
+            for point in points_from(bands, band, start):
+                at, mz = np.uint32(point["scan"]), point["mz"]
+                if at >= stop:
+                    break
+                if lightest[at] + shift[region] <= mz <= heaviest[at] + shift[region]:
+                    trace[at] = max(trace[at], point["intensity"])
         bridge_gaps(trace[start:stop], longest_gap, bridged)
         _cell_means(
             times[start:stop],
             trace[start:stop],
-            edges[first[region] : first[region] + size + 1],
+            edges[first : first + size + 1],
             values[offsets[region] : offsets[region + 1]],
         )
 
