@@ -18,6 +18,8 @@ from peaksift.tools.simulate.design import SimulationDesign
 HERE = Path(__file__).parent
 # Every tool gets its cores as processes, so none may take more through a library's threads.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# pip has compiled the peers' modules, and a checkout must be allowed to keep its own likewise.
+AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}
 PINS = {"peers": "requirements.txt", "masscube": "requirements-masscube.txt"}
 TYPICAL_MZ = 400  # at which a tolerance in ppm is turned into MassCube's absolute one
 
@@ -52,7 +54,7 @@ def timed(command: list[object], log: Path, **environment: str) -> float:
             stdout=stream,
             stderr=subprocess.STDOUT,
             cwd=HERE.parent,
-            env=os.environ | ONE_THREAD | environment,
+            env=os.environ | ONE_THREAD | AS_INSTALLED | environment,
         )
     if status:
         raise ToolError(f"exit status {status}; see {log}")

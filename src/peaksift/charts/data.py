@@ -23,7 +23,7 @@ def inline_data(table: pd.DataFrame) -> dict[str, Any]:
         elif column.dtype.kind in "iuf":
             cells[name], types[name] = _numbers(column), "number"
         else:
-            cells[name] = column.map(unreserved)
+            cells[name] = column.map(unreserved) if column.isin(_JAVASCRIPT_NAMES).any() else column
     text = pd.DataFrame(cells).to_csv(index=False, lineterminator="\n")
     return {"values": text, "format": {"type": "csv", "parse": types}}
 

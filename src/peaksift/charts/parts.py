@@ -38,13 +38,13 @@ def guide(*, x: float | None = None, y: float | None = None, label: str = "") ->
     base = alt.Chart(alt.InlineData([{}])).encode(place)
     line = base.mark_rule(color=_GUIDE_COLOR, strokeDash=[4, 3], tooltip=False)
     if not label:
-        return alt.LayerChart(layer=[line])
+        return layered(line)
     corner: dict[str, Any] = (
         {"y": 0, "dx": 4, "dy": 2, "align": "left", "baseline": "top"}
         if y is None
         else {"x": "width", "dx": -2, "dy": -3, "align": "right", "baseline": "bottom"}
     )
-    return line + base.mark_text(text=label, color=_GUIDE_COLOR, **corner)
+    return layered(line, base.mark_text(text=label, color=_GUIDE_COLOR, **corner))
 
 
 def histogram(
@@ -87,5 +87,13 @@ def histogram(
 
 def panels(charts: Sequence[Any], columns: int = 3) -> alt.ConcatChart:
     """Charts in a grid, with their own axes and one legend."""
-    grid = alt.concat(*charts, columns=columns)
-    return grid.resolve_scale(xOffset="independent", yOffset="independent")
+    grid = alt.concat(columns=columns).resolve_scale(xOffset="independent", yOffset="independent")
+    grid.concat = list(charts)  # `alt.concat` would copy every chart several times
+    return grid
+
+
+def layered(*charts: Any, **properties: Any) -> alt.LayerChart:
+    """As `alt.layer`, without its copies of the charts. None may have a size or parameters."""
+    whole = alt.layer(**properties)
+    whole.layer = list(charts)
+    return whole

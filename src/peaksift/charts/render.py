@@ -1,55 +1,54 @@
-"""Vega's runtime, from vl-convert: SVG with no browser, and the script that a page embeds."""
+"""Figures as SVG files, and the script that draws them in a page."""
 
+import json
 import os
-import re
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
+from subprocess import PIPE, Popen
 
 from peaksift.charts.parts import Figure
-from peaksift.charts.specification import specification
-from peaksift.charts.style import Spec
+from peaksift.charts.specification import Draft, specification
+from peaksift.charts.vega import drawn
+from peaksift.core.usage import count_other_process
 from peaksift.io.atomic import PathLike, write_text
-
-_NUMBERED_ID = re.compile(r'(?<=id=")(?:clip|gradient_)\d+(?=")|(?<=url\(#)(?:clip|gradient_)\d+')
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def to_svg(figure: Figure) -> str:
     """The figure as an SVG document. Equal figures give equal text."""
-    return _drawn(specification(figure, interactive=False))
-
-
-def start_vega() -> None:
-    """Do what drawing any first figure would."""
-    _drawn({"mark": "point"})
+    return drawn(specification(figure, interactive=False))
 
 
 @contextmanager
-def svg_writer(folder: Path) -> Iterator[Callable[[str, Figure], None]]:
-    """Yield a function that writes `<name>.svg`. Vega draws beside the caller, in a thread."""
+def svg_writer(folder: Path) -> Iterator[Callable[[str, Figure | Draft], None]]:
+    """Yield a function that writes `<name>.svg`. Another process draws while the caller goes on."""
 
-    def write(name: str, figure: Figure) -> None:
-        spec, path = specification(figure, interactive=False), folder / f"{name}.svg"
-        written.append(thread.submit(lambda: write_text(path, _drawn(spec))))
+    def write(name: str, figure: Figure | Draft) -> None:
+        request = json.dumps(specification(figure, interactive=False))
+        written.append(thread.submit(draw, request, folder / f"{name}.svg"))
+
+    def draw(request: str, path: Path) -> None:
+        assert vega.stdin and vega.stdout
+        print(request, file=vega.stdin, flush=True)
+        answer = json.loads(vega.stdout.readline() or '{"error": "its process was ended"}')
+        if "error" in answer:
+            raise ValueError(f"Vega could not draw {path.name}: {answer['error']}")
+        write_text(path, answer["svg"])
 
     folder.mkdir(parents=True, exist_ok=True)
     written: list[Future[None]] = []
-    with ThreadPoolExecutor(1) as thread:
+    command = [sys.executable, "-P", "-m", drawn.__module__]
+    with (
+        Popen(command, stdin=PIPE, stdout=PIPE, text=True) as vega,
+        ThreadPoolExecutor(1) as thread,
+    ):
         yield write
-    for one in written:
-        one.result()
-
-
-def _drawn(spec: Spec) -> str:
-    import vl_convert
-
-    svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
-    ids: dict[str, str] = {}  # Vega numbers them on from one figure to the next
-    svg = _NUMBERED_ID.sub(lambda found: ids.setdefault(found[0], f"part{len(ids)}"), svg)
-    return _NOT_XML.sub("", svg)
+        for one in written:
+            one.result()
+        count_other_process(*json.loads(vega.communicate()[0]))
 
 
 def write_svg(path: PathLike, figure: Figure) -> None:

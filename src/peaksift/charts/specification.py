@@ -47,14 +47,23 @@ def _by_name(data: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> Spec:
 alt.data_transformers.register("peaksift", _by_name)  # type: ignore[arg-type,unused-ignore]
 
 
-def specification(figure: Figure, *, interactive: bool, validate: bool = False) -> Spec:
-    """The figure for a page (tooltips; zooming and panning) or for a file.
+class Draft:
+    """What a figure's specifications for a page and for a file have in common.
 
     Validating against Vega-Lite's schema costs a report half a second, so it is left to tests.
     """
-    tables: dict[str, pd.DataFrame] = {}
-    with alt.data_transformers.enable("peaksift", tables=tables):
-        spec = unreserved(figure.to_dict(validate=validate))
+
+    def __init__(self, figure: Figure, validate: bool = False) -> None:
+        self.tables: dict[str, pd.DataFrame] = {}
+        self.inlined: dict[str, Spec] = {}
+        with alt.data_transformers.enable("peaksift", tables=self.tables):
+            self.spec = figure.to_dict(validate=validate)
+
+
+def specification(figure: Figure | Draft, *, interactive: bool, validate: bool = False) -> Spec:
+    """The figure for a page (tooltips; zooming and panning) or for a file."""
+    draft = figure if isinstance(figure, Draft) else Draft(figure, validate)
+    spec, tables = unreserved(draft.spec), draft.tables  # the first is a copy
     drawn = []
     for index, (panel, data) in enumerate(_panels(spec, {})):
         layers = list(_layers(panel, data, {}, tables))
@@ -65,7 +74,7 @@ def specification(figure: Figure, *, interactive: bool, validate: bool = False) 
             _thin(panel, layers, tables)
         drawn += layers
     _share_colors(drawn)
-    _embed(spec, tables)
+    _embed(spec, tables, draft.inlined)
     large = sum(len(layer.table) for layer in drawn) > MANY_ROWS
     return spec | {"config": CONFIG, "usermeta": {"renderer": "canvas" if large else "svg"}}
 
@@ -114,7 +123,8 @@ def _fill_axis(layers: list[_Layer], channel: str, pixels: float) -> None:
         for field in (layer.field(channel), layer.field(f"{channel}2"))
         if field in layer.table and len(layer.table)
     ]
-    values, scale = pd.concat(columns or [pd.Series(dtype=float)]), said.get("scale") or {}
+    values = pd.concat(columns or [pd.Series(dtype=float)], ignore_index=True)
+    scale = said.get("scale") or {}
     if said.get("type") == "quantitative":
         bars = any(layer.mark["type"] == "bar" for layer in placed)
         extent, axis = number_axis(values, scale, pixels, bars)
@@ -175,15 +185,14 @@ def _are_names(domain: object) -> bool:
     return isinstance(domain, list) and all(isinstance(name, str) for name in domain)
 
 
-def _embed(spec: Spec, tables: Spec) -> None:
-    """Put each table that is used into the specification, once."""
-    waiting, formats = [spec], {}
+def _embed(spec: Spec, tables: Spec, inlined: Spec) -> None:
+    """Put each table that is used into the specification, once. `inlined` keeps their texts."""
+    waiting = [spec]
     while waiting:
         part = waiting.pop()
         waiting += [*_parts(part), *part.get("layer", []), *filter(None, [part.get("spec")])]
         if (name := part.get("data", {}).get("name")) in tables:
-            if name not in formats:
-                data = inline_data(tables[name])
-                spec.setdefault("datasets", {})[name] = data["values"]
-                formats[name] = data["format"]
-            part["data"] = {"name": name, "format": formats[name]}
+            if name not in inlined:
+                inlined[name] = inline_data(tables[name])
+            spec.setdefault("datasets", {})[name] = inlined[name]["values"]
+            part["data"] = {"name": name, "format": inlined[name]["format"]}

@@ -1,11 +1,12 @@
 """peaksift's own CSV tables, written and read back."""
 
-import csv
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from peaksift.core.errors import InputError
@@ -18,14 +19,13 @@ TEXT_COLUMNS = (
     *("compound", "ion", "name", "label", "polarity", "flag", "review"),
     *("formula", "annotation", "adduct", "inchikey", "smiles", "library", "record", "evidence"),
 )
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
 
 
 def write_csv(path: PathLike, table: pd.DataFrame) -> None:
     """Write the columns, not the index: ten significant digits, empty cells for missing values."""
-    with atomic(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(as_text(str(name)) for name in table.columns)
-        writer.writerows(zip(*(_cells(column) for _, column in table.items()), strict=True))
+    rows = zip(*(_cells(column) for _, column in table.items()), strict=True)
+    _write_rows(path, map(str, table.columns), map(",".join, rows))
 
 
 def _cells(column: pd.Series) -> list[str]:
@@ -33,23 +33,34 @@ def _cells(column: pd.Series) -> list[str]:
     if pd.api.types.is_float_dtype(column):
         numbers = tuple(column.to_numpy(float, na_value=float("nan")).tolist())
         return ("%.10g\n" * len(numbers) % numbers).replace("nan", "").splitlines()
-    cells = column.tolist()
-    text = {cell: as_text(str(cell)) for cell in set(cells) if not pd.isna(cell)}
+    codes, values = column.factorize()
     if pd.api.types.is_bool_dtype(column):
-        text = {True: "true", False: "false"}
-    return [text.get(cell, "") for cell in cells]
+        texts = ["true" if value else "false" for value in values]
+    else:
+        texts = [_cell(str(value)) for value in values.tolist()]
+    return np.array([*texts, ""], object)[codes].tolist()  # a missing value has the code -1
+
+
+def _cell(text: str) -> str:
+    text = as_text(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _write_rows(path: PathLike, header: Iterable[str], rows: Iterable[str]) -> None:
+    """A row of one empty cell gets quotes, or readers would skip it."""
+    with atomic(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
+        file.write(",".join(map(_cell, header)) + "\n")
+        file.writelines(row + "\n" if row else '""\n' for row in rows)
 
 
 def write_areas(path: PathLike, areas: Areas) -> None:
     """Write `feature`, then a column a sample. Row by row, as pandas takes minutes at scale."""
     numbers = ",%.10g" * len(areas.samples)
-    with atomic(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerow(map(as_text, ("feature", *areas.samples)))
-        for feature, row in zip(areas.features, areas.values, strict=True):
-            cell = as_text(feature)
-            if any(mark in cell for mark in ',"\r\n'):
-                cell = '"' + cell.replace('"', '""') + '"'
-            file.write(cell + (numbers % tuple(row.tolist())).replace("nan", "") + "\n")
+    rows = (
+        _cell(feature) + (numbers % tuple(row.tolist())).replace("nan", "")
+        for feature, row in zip(areas.features, areas.values, strict=True)
+    )
+    _write_rows(path, ("feature", *areas.samples), rows)
 
 
 def read_csv(path: PathLike, text_columns: Iterable[str] = TEXT_COLUMNS) -> pd.DataFrame:
@@ -67,7 +78,8 @@ def read_csv(path: PathLike, text_columns: Iterable[str] = TEXT_COLUMNS) -> pd.D
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read as a peaksift table: {error}") from error
     for name in text:
-        table[name] = table[name].map(unguarded)
+        if table[name].str.startswith("'").any():
+            table[name] = table[name].map(unguarded)
     return table.rename(columns=unguarded)
 
 

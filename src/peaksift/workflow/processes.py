@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from peaksift.core.progress import reported_to
-from peaksift.workflow.usage import count_other_process, start_counting, used
+from peaksift.core.usage import count_other_process, start_counting, used
 
 Result = TypeVar("Result")
 

@@ -11,11 +11,12 @@ from importlib import import_module
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+from peaksift.core.usage import peak_mb, start_counting
 from peaksift.workflow.imports import lasting_imports
-from peaksift.workflow.usage import peak_mb, start_counting
 
 RETIRE_ABOVE_MB = 1000  # a large job's memory goes back to the system with its process
 AFTER_A_JOB = "then"  # among the imports: those that follow would only slow the first job
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's 700, a job's many small lists are often scanned
 _IDLE_AFTER_SECONDS = 0.2  # longer than Snakemake takes to hand over a job that was waiting
 
 
@@ -29,6 +30,7 @@ def serve(ahead: list[str]) -> None:
     answers = open(os.dup(1), "w", buffering=1)  # noqa: SIM115
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     patience = 0.0
     while True:
         try:

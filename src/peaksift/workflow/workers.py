@@ -29,7 +29,10 @@ FOR_KERNELS = ("peaksift.core.kernel:start_numba", "peaksift.workflow.job")
 FOR_TABLES = ("pandas", "pyarrow.parquet", "peaksift.io.results")
 FOR_REPORT = (
     *("scipy.special", "peaksift.analysis.stats.all_tests", "skbio.stats.ordination"),
-    *("skbio.stats.distance", "peaksift.pages.report.build", "peaksift.charts.render:start_vega"),
+    *(
+        "skbio.stats.distance",
+        "peaksift.pages.report.build",
+    ),
 )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.charts.palette import BLACK, HIGH, LABEL_COLORS, LOW, QUALITY_COLORS, SERIES, UNKNOWN
-from peaksift.charts.parts import Figure, color_by, guide, panels
+from peaksift.charts.parts import Figure, color_by, guide, layered, panels
 
 _OUTCOME_COLORS = {"Passed": LABEL_COLORS["Good"], "Failed": LABEL_COLORS["Bad"]}
 _MOST_POINTS = 500  # of each quality in one chart
@@ -68,7 +68,7 @@ def _batch_charts(rows: pd.DataFrame, title: str) -> list[Figure]:
                 color_by(drawn["kind"], colors),
             )
         )
-        return alt.layer(dots, guide(y=0), *over, title=f"Filter 'blank'{title}: {name}")
+        return layered(dots, guide(y=0), *over, title=f"Filter 'blank'{title}: {name}")
 
     colors = {name: shades[count % len(shades)] for count, name in clusters.items()}
     return [

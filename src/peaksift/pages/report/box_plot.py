@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.analysis.stats.zeros import log_areas
-from peaksift.charts.parts import Figure, color_by
+from peaksift.charts.parts import Figure, color_by, layered
 from peaksift.pages.report.results import Results
 
 FEW_GROUPS = 6
@@ -49,7 +49,7 @@ def box_plot(results: Results, row: int) -> Figure:
     name, width = results.feature_names[feature["feature"]], 200
     width = width if len(results.groups) <= FEW_GROUPS else 460
     title = alt.Title(feature["feature"], subtitle=name or place, limit=width)
-    return alt.layer(*layers, title=title, width=width, height=180)
+    return layered(*layers, title=title, width=width, height=180)
 
 
 def _ticks(areas: pd.Series) -> dict[str, list[float]]:

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from peaksift.charts.parts import Figure, color_by, guide, panels
+from peaksift.charts.parts import Figure, color_by, guide, layered, panels
 from peaksift.core.arrays import Floats
 from peaksift.core.quality import RunQuality
 from peaksift.core.samples import POLARITIES
@@ -113,4 +113,4 @@ def _chart(
         .encode(x, color_by(runs["kind"], results.classes.colors), y="low:Q", y2="high")
     )
     points = run_points(results, runs, outliers, x, y)
-    return alt.layer(bars, points, guide(y=0)).properties(title=title, width=WIDTH)
+    return layered(bars, points, guide(y=0)).properties(title=title, width=WIDTH)

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from peaksift.charts.parts import Figure
 from peaksift.charts.render import svg_writer
+from peaksift.charts.specification import Draft
 from peaksift.pages.report.captions import CAPTIONS
 from peaksift.pages.template.page import Page
 
-OnFigure = Callable[[str, Figure], None]
+OnFigure = Callable[[str, Figure | Draft], None]
 
 
 class Document(Page):
@@ -27,10 +28,11 @@ class Document(Page):
         `still` stands for it in its file, where the reader can choose nothing.
         """
         self.figures[name] = figure if still is None else still
+        draft = Draft(figure)
         if self._on_figure:
-            self._on_figure(name, self.figures[name])
+            self._on_figure(name, draft if still is None else still)
         standing = CAPTIONS[name][1] if name in CAPTIONS else ""
-        self.figure(figure, f"{standing} {remark}".strip())
+        self.figure(draft, f"{standing} {remark}".strip())
 
     def write_figures(self, folder: Path) -> None:
         """Write each figure as `<name>.svg`."""

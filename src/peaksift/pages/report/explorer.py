@@ -53,7 +53,7 @@ _COLUMNS = {
     "status": _Column("Status"),
     "pattern": _Column("Pattern", None, "asked"),
     "compound": _Column(
-        "Compound", None, "asked", "Ions of one compound share a number, which is no database's."
+        "Compound", None, "asked", "Ions of one compound share a number. It is not a database ID."
     ),
     "label": _Column("Label", None, "asked"),
     "med_cor": _Column("Shape", 2, "asked"),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from peaksift.charts.palette import colors_for
-from peaksift.charts.parts import Figure, color_by, guide, panels
+from peaksift.charts.parts import Figure, color_by, guide, layered, panels
 from peaksift.core.arrays import Floats
 from peaksift.core.design import of_type
 from peaksift.core.nanstats import ratio, row_medians, row_rsds
@@ -124,4 +124,4 @@ def _along_runs(table: pd.DataFrame, x: alt.X, title: str) -> Figure:
     color = color_by(table["standard"], colors_for(table["standard"]), "Internal standard")
     chart = alt.Chart(table).encode(x, y, color)
     marks = chart.mark_line(strokeWidth=0.8), chart.mark_circle(size=24 if len(table) < 500 else 8)
-    return alt.layer(*marks, guide(y=100 if is_share else 0), width=280)
+    return layered(*marks, guide(y=100 if is_share else 0), width=280)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from peaksift.analysis.assessment.injections import MOST_FEATURES, relative_signal
 from peaksift.charts.palette import BLACK, VERMILION
-from peaksift.charts.parts import Figure, color_by, guide, histogram, panels
+from peaksift.charts.parts import Figure, color_by, guide, histogram, layered, panels
 from peaksift.core.arrays import Floats, Ints
 from peaksift.core.design import by_batch, of_type
 from peaksift.core.nanstats import row_rsds
@@ -144,7 +144,7 @@ def _drift(
     batches = [f"QCs of batch {results.samples[run].batch}" for run in qcs]
     joined = runs.iloc[qcs].assign(batch=batches).dropna().sort_values("order")
     lines = alt.Chart(joined).mark_line(color=BLACK).encode(x, y, detail="batch:N")
-    return alt.layer(lines, run_points(results, runs, outliers, x, y), title=title, width=WIDTH)
+    return layered(lines, run_points(results, runs, outliers, x, y), title=title, width=WIDTH)
 
 
 def _rsds(values: Floats, title: str) -> Figure:
@@ -156,4 +156,4 @@ def _rsds(values: Floats, title: str) -> Figure:
         share = 100 * np.mean(percent <= _USUAL_RSD_PERCENT)
         summary = f"Median {np.median(percent):.0f} %; {share:.0f} % of features within 30 %"
     limit = guide(x=_USUAL_RSD_PERCENT)
-    return alt.layer(bars, limit, title=alt.Title(title, subtitle=summary), width=WIDTH)
+    return layered(bars, limit, title=alt.Title(title, subtitle=summary), width=WIDTH)

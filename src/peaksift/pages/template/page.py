@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 
 from peaksift.charts.parts import Figure
 from peaksift.charts.render import vega_script
-from peaksift.charts.specification import specification
+from peaksift.charts.specification import Draft, specification
 from peaksift.io.atomic import PathLike, write_text
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Page:
             caption,
         )
 
-    def figure(self, figure: Figure, caption: str = "") -> None:
+    def figure(self, figure: Figure | Draft, caption: str = "") -> None:
         """An interactive chart."""
         self._has_charts = True
         self.html(
