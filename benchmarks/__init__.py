@@ -1,1 +1,1 @@
-"""Speed and accuracy of peaksift beside pyOpenMS and asari."""
+"""Speed and accuracy of peaksift beside pyOpenMS, asari and MassCube."""

@@ -16,7 +16,13 @@ from peaksift.processing.align.runs import StudyRun
 from peaksift.processing.calibrate.study import CalibrationRun, calibrate_runs
 from peaksift.processing.detect.methods import Detection, detect_peaks
 from peaksift.processing.group.aligned_peaks import pool_peaks
-from peaksift.processing.group.grouping import Grouping, StudyScans, no_imported_peaks
+from peaksift.processing.group.grouping import (
+    Grouping,
+    InParts,
+    StudyScans,
+    in_one_part,
+    no_imported_peaks,
+)
 from peaksift.processing.group.imported import adopt_features
 from peaksift.processing.group.methods import group_peaks
 from peaksift.processing.group.settings import GroupSettings, grouping_method
@@ -43,6 +49,7 @@ def process(
     runs: Mapping[str, Run],
     types: Mapping[str, str] | None = None,
     table: tuple[FeatureBounds, ImportedPeaks | None] | None = None,
+    in_parts: InParts = in_one_part,
     **sections: Any,
 ) -> Outcome:
     """Find the features, or measure those of `table`. `sections` override the default settings."""
@@ -70,7 +77,7 @@ def process(
     else:
         chosen = build(GroupSettings, settings["group"] | {"method": grouping_method(settings)})
         floors = np.array([one.floor for one in measured])
-        scans = StudyScans(lambda index: runs[names[index]], alignment, floors, fill_ppm)
+        scans = StudyScans(lambda index: runs[names[index]], alignment, floors, fill_ppm, in_parts)
         grouping = group_peaks(pool, kinds, measured, chosen, settings["rt_range"], scans)
 
     boxes, members, parts = grouping.boxes, grouping.members, []

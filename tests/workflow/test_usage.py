@@ -8,7 +8,8 @@ from peaksift.workflow.usage import read_usage
 
 def usage_after_holding(megabytes, log, then=""):
     code = (
-        "from peaksift.workflow.usage import start_counting, usage_line\n"
+        "from peaksift.core.usage import start_counting\n"
+        "from peaksift.workflow.usage import usage_line\n"
         f"held = b'x' * ({megabytes} * 2**20); del held\n{then}\n"
         "print('A warning.', usage_line(900), sep='\\n')"
     )

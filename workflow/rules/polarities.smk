@@ -1,4 +1,4 @@
-# The rules from `align` to `summarize` see one polarity at a time. They pass every path through
+# The rules from `calibrate` to `summarize` see one polarity at a time. They pass every path through
 # `apart`, which adds the wildcard `polarity` only in a study of both.
 
 from dataclasses import asdict

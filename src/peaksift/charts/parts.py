@@ -94,6 +94,6 @@ def panels(charts: Sequence[Any], columns: int = 3) -> alt.ConcatChart:
 
 def layered(*charts: Any, **properties: Any) -> alt.LayerChart:
     """As `alt.layer`, without its copies of the charts. None may have a size or parameters."""
-    whole = alt.layer(**properties)
+    whole = alt.LayerChart(**properties)
     whole.layer = list(charts)
     return whole

@@ -41,10 +41,8 @@ def svg_writer(folder: Path) -> Iterator[Callable[[str, Figure | Draft], None]]:
     folder.mkdir(parents=True, exist_ok=True)
     written: list[Future[None]] = []
     command = [sys.executable, "-P", "-m", drawn.__module__]
-    with (
-        Popen(command, stdin=PIPE, stdout=PIPE, text=True) as vega,
-        ThreadPoolExecutor(1) as thread,
-    ):
+    vega = Popen(command, stdin=PIPE, stdout=PIPE, text=True)
+    with vega, ThreadPoolExecutor(1) as thread:
         yield write
         for one in written:
             one.result()

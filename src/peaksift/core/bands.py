@@ -88,14 +88,14 @@ def _sorted_in(
     for band in range(1, len(offsets)):  # the start of the band before, until that is filled
         offsets[band], total = total, total + offsets[band]
     points, start = np.empty(count, POINT), 0
-    for scan, stop in enumerate(stops):
-        for point in kept[start:stop]:
+    for scan in range(len(stops)):
+        for point in kept[start : stops[scan]]:
             after = np.uint64(_band(mz[point], *layout) + 1)
             one = points[np.uint64(offsets[after])]
             one["mz"], one["scan"], one["intensity"] = mz[point], scan, intensity[point]
             offsets[after] += 1
             prefetch(points, offsets[after] + POINTS_AHEAD)
-        start = stop
+        start = int(stops[scan])
     return points
 
 

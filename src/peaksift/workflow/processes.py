@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from multiprocessing.connection import Connection
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from peaksift.core.progress import reported_to
 from peaksift.core.usage import count_other_process, start_counting, used
@@ -53,7 +53,7 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _result(answer: Connection) -> Result:  # type: ignore[type-var]
+def _result(answer: Connection) -> Any:
     try:
         result, seconds, mb = answer.recv()
     except EOFError:
@@ -63,4 +63,4 @@ def _result(answer: Connection) -> Result:  # type: ignore[type-var]
     count_other_process(seconds, mb)
     if isinstance(result, Exception):
         raise result
-    return result  # type: ignore[no-any-return]
+    return result

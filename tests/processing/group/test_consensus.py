@@ -176,6 +176,19 @@ def test_the_size_of_the_blocks_of_traces_changes_nothing(monkeypatch):
     assert whole.areas.equals(in_blocks.areas) and whole.features.equals(in_blocks.features)
 
 
+@pytest.mark.parametrize("parts", [2, 3, 50])
+def test_the_number_of_cores_changes_nothing(parts):
+    """The faint 13C ion is found only by following its lighter one, in the same part."""
+    peaks = [
+        [at(apex), at(apex + 9, 0.5), at(apex, 0.005, mz=HEAVY_MZ), at(apex, mz=MZ + 0.5)]
+        for apex in (100, 100, 115, 115)
+    ]
+    whole = study(*peaks)
+    in_parts = study(*peaks, in_parts=lambda work: [work(part, parts) for part in range(parts)])
+    assert whole.areas.equals(in_parts.areas) and whole.features.equals(in_parts.features)
+    assert whole.peaks.equals(in_parts.peaks)
+
+
 @given(st.lists(st.floats(-9, 9) | st.just(np.nan), min_size=1), st.sampled_from([0.3, 0.5, 0.75]))
 def test_the_compiled_quantile_is_numpy_s(values, share):
     with warnings.catch_warnings():

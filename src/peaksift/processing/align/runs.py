@@ -7,6 +7,7 @@ import numpy as np
 
 from peaksift.core.arrays import Floats
 from peaksift.core.calibration import MassCorrection
+from peaksift.core.design import listed
 from peaksift.core.errors import InputError
 from peaksift.core.notes import warn
 from peaksift.core.peaks import Peaks
@@ -88,8 +89,7 @@ def refuse_mixed_polarity(runs: Sequence[StudyRun]) -> None:
 
 
 def _listed(runs: Sequence[StudyRun]) -> str:
-    shown = ", ".join(run.label for run in runs[:_NAMES_SHOWN])
-    return shown + (f" and {len(runs) - _NAMES_SHOWN} more" if len(runs) > _NAMES_SHOWN else "")
+    return listed((run.label for run in runs), _NAMES_SHOWN)
 
 
 def find_short_runs(runs: Sequence[StudyRun]) -> set[str]:
