@@ -21,6 +21,8 @@ from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _BLAS = "scipy.linalg.cython_blas"
+# No kernel is called from C, and compiling each one's entry for that takes time.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _config: Any = numba.config
 
 
@@ -30,7 +32,7 @@ def kernel(function: Function) -> Function:
     _config.reload_config()
     usual, _config.CACHE_LOCATOR_CLASSES = _config.CACHE_LOCATOR_CLASSES, f"{__name__}.Locator"
     try:
-        compiled: Any = numba.njit(error_model="numpy", cache=locator is not None)(function)
+        compiled: Any = numba.njit(**_OPTIONS, cache=locator is not None)(function)
     finally:
         _config.CACHE_LOCATOR_CLASSES = usual  # other libraries' functions keep theirs
     if locator:
@@ -112,6 +114,8 @@ def _module_digest(module: str, file: str) -> bytes:
 
 def _one_at_a_time(load_or_compile: Callable[[Any], Any], lock: str) -> Callable[[Any], Any]:
     def locked(signature: Any) -> Any:
+        if isinstance(signature, tuple):  # or it would be compiled anew for each constant argument
+            signature = tuple(map(numba.types.unliteral, signature))
         with ExitStack() as held:
             if not callers:  # or else the kernel calls itself, and has the lock
                 with suppress(OSError):
