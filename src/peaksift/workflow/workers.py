@@ -96,7 +96,7 @@ class Workers:
         """
         late = [*FOR_TABLES, *FOR_REPORT * to_the_report]
         if is_rerun:  # which most likely starts after the runs' own steps
-            lists = [[*FOR_TABLES, *FOR_KERNELS], late]
+            lists = [[*FOR_TABLES, *FOR_KERNELS], [*late, *FOR_KERNELS]]
         else:
             lists = [[*FOR_KERNELS, AFTER_A_JOB, *late]] * 2 + [[*FOR_KERNELS]] * count
         for ahead in lists[len(self._all) : count]:

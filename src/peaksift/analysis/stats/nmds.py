@@ -1,12 +1,17 @@
 """Non-metric multidimensional scaling in two dimensions, by minimising Kruskal's stress-1."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult, isotonic_regression, minimize
 
 from peaksift.analysis.stats.scikit_bio import principal_coordinates
 from peaksift.core.arrays import Floats
+from peaksift.core.kernel import kernel
+
+Samples = NDArray[np.uint32]
 
 FEWEST_SAMPLES = 3
 # Below this the order of the distances is met, and going on only shrinks groups to points.
@@ -34,7 +39,7 @@ class Stress:
     def __init__(self, distances: Floats) -> None:
         left, right = np.triu_indices(len(distances), 1)
         order = np.argsort(distances[left, right], kind="stable")
-        self._left, self._right = left[order], right[order]
+        self._left, self._right = left[order].astype(np.uint32), right[order].astype(np.uint32)
         _, level, counts = np.unique(
             distances[self._left, self._right], return_inverse=True, return_counts=True
         )
@@ -44,25 +49,45 @@ class Stress:
     def squared(self, flat: Floats) -> tuple[float, Floats]:
         """Squared stress and its gradient, for all x coordinates followed by all y."""
         x, y = flat.reshape(2, -1)
-        dx, dy = x[self._left] - x[self._right], y[self._left] - y[self._right]
-        length = np.sqrt(dx * dx + dy * dy)
-        misfit = length - self._monotone(length)
-        scale = (length * length).sum()
-        value = (misfit * misfit).sum() / scale
-        pull = (misfit / np.maximum(length, _SHORTEST_LENGTH) - value) * (2 / scale)
-        gradient = [
-            np.bincount(self._left, force, len(x)) - np.bincount(self._right, force, len(x))
-            for force in (pull * dx, pull * dy)
-        ]
-        return value, np.concatenate(gradient)
+        length = _lengths(x, y, self._left, self._right)
+        return _stress(x, y, self._left, self._right, length, self._monotone(length))
 
     def _monotone(self, length: Floats) -> Floats:
+        if not len(self._tied):
+            return isotonic_regression(length).x
         tied = self._tied[np.lexsort((length[self._tied], self._level))]
         ordered = length.copy()
         ordered[self._tied] = length[tied]
         fitted = isotonic_regression(ordered).x
         fitted[tied] = fitted[self._tied]
         return fitted
+
+
+@kernel
+def _lengths(x: Floats, y: Floats, left: Samples, right: Samples) -> Floats:
+    length = np.empty(len(left))
+    for pair in range(len(left)):
+        dx, dy = x[left[pair]] - x[right[pair]], y[left[pair]] - y[right[pair]]
+        length[pair] = math.sqrt(dx * dx + dy * dy)
+    return length
+
+
+@kernel
+def _stress(
+    x: Floats, y: Floats, left: Samples, right: Samples, length: Floats, fitted: Floats
+) -> tuple[float, Floats]:
+    misfit = scale = 0.0
+    for pair in range(len(left)):
+        misfit, scale = misfit + (length[pair] - fitted[pair]) ** 2, scale + length[pair] ** 2
+    value, gradient = misfit / scale, np.zeros(2 * len(x))
+    along_x, along_y = gradient[: len(x)], gradient[len(x) :]
+    for pair in range(len(left)):
+        one, other = left[pair], right[pair]
+        pull = (length[pair] - fitted[pair]) / max(length[pair], _SHORTEST_LENGTH) - value
+        dx, dy = pull * (2 / scale) * (x[one] - x[other]), pull * (2 / scale) * (y[one] - y[other])
+        along_x[one], along_x[other] = along_x[one] + dx, along_x[other] - dx
+        along_y[one], along_y[other] = along_y[one] + dy, along_y[other] - dy
+    return value, gradient
 
 
 def nmds(distances: Floats, seed: int) -> Ordination:
