@@ -22,8 +22,6 @@ from peaksift.workflow.worker import AFTER_A_JOB
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# Memory that is given back to the system costs a page fault when the next array takes it again.
-_KEEP_MEMORY = dict.fromkeys(("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"), str(2**28))
 # Modules to import ahead of need, and after a colon a function to call.
 FOR_KERNELS = ("peaksift.core.kernel:start_numba", "peaksift.workflow.job")
 FOR_TABLES = ("pandas", "pyarrow.parquet", "peaksift.io.results")
@@ -46,7 +44,7 @@ class Worker:
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_KEEP_MEMORY | dict(os.environ) | _ONE_THREAD,
+            env=os.environ | _ONE_THREAD,
         )
         assert self._process.stdin and self._process.stdout
         self._requests, self._answers = self._process.stdin, self._process.stdout

@@ -14,6 +14,7 @@ from peaksift.processing.group.consensus.compound import (
     cell_of,
     highest_first,
     level_at,
+    median,
 )
 from peaksift.processing.group.consensus.curve_fit import RUN_SD, Observed, fit_curves
 from peaksift.processing.group.consensus.evidence import point_noise
@@ -65,14 +66,12 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
     chosen = [highest_first(row, LEARNT_FROM // count + 1) for row in evidence]
     runs = np.unique(np.concatenate(chosen))
     fit_curves(observed, runs, shapes, own, True, FIRST_ROUNDS)
-    apexes = slice(count, 2 * count)
-    fitted = np.median(np.diff(own[runs, apexes]), axis=0)
-    guessed = np.median(np.diff(observed.expected[runs, apexes]), axis=0)
+    fitted, guessed = (_usual_distances(one, runs, count) for one in (own, observed.expected))
     for reading in readings:
         _keep_distances(*reading, np.maximum(fitted, guessed / 1.5), guessed, shapes)
     fit_curves(observed, runs, shapes, own, True, ROUNDS)
-    pending = mixed_up.copy()
-    pending[np.setdiff1d(np.arange(len(own)), runs, assume_unique=True)] = True
+    pending = np.ones(len(own), bool)
+    pending[runs] = mixed_up[runs]
     misfit = _fit_each(observed, own, pending, shapes, traces.floor)
     if mixed_up.any():
         better = _fit_each(*readings[1], mixed_up, shapes, traces.floor) < misfit
@@ -82,7 +81,7 @@ def share(compounds: Compounds, chain: Ints, traces: Chromatograms, peaks: np.nd
             peaks[bound] += swapped * (other - peaks["apex"])
         picked = picked * ~swapped
     curves = np.empty((len(own), count, CURVE))
-    curves[:, :, 0], curves[:, :, 1] = own[:, :count], own[:, apexes]
+    curves[:, :, 0], curves[:, :, 1] = own[:, :count], own[:, count : 2 * count]
     curves[:, :, 2:] = shapes + own[:, None, 2 * count :]
     curves[:, :, 0] = np.maximum(curves[:, :, 0], LEAST_PICKED * picked.T)
     curves[:, :, 1] += signal.first
@@ -158,6 +157,17 @@ def _first_guess(
 @kernel
 def _width(shape: Floats) -> float:
     return math.exp(shape[0]) + math.exp(shape[1])
+
+
+@kernel
+def _usual_distances(own: Floats, runs: Ints, count: int) -> Floats:
+    """The median over `runs` of each apex's distance from the one before."""
+    usual, distances = np.empty(count - 1), np.empty(len(runs))
+    for k in range(count - 1):
+        for i, run in enumerate(runs):
+            distances[i] = own[run, count + k + 1] - own[run, count + k]
+        usual[k] = median(distances)
+    return usual
 
 
 @kernel
