@@ -26,3 +26,8 @@ def analysed(tmp_path_factory):
     from support.reviewed import analyse
 
     return analyse(tmp_path_factory.mktemp("reviewed"))
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Bytes may hold the time, as gzip's do, and all of xdist's workers must find the same ids."""
+    return argname if isinstance(val, bytes) else None

@@ -26,7 +26,7 @@ rule group:
         IMAGE
     threads: 4 if READS_TRACES else 1  # more would mostly wait for what only one can do
     resources:
-        mem_mb=lambda wildcards, input, attempt: memory(1000, per_input_mb=6)(
+        mem_mb=lambda wildcards, input, threads, attempt: memory(500 + 500 * threads, 6)(
             wildcards, input.peaks, attempt
         ),
         runtime=minutes(5, per_input_gb=10),

@@ -41,7 +41,9 @@ def svg_writer(folder: Path) -> Iterator[Callable[[str, Figure | Draft], None]]:
     folder.mkdir(parents=True, exist_ok=True)
     written: list[Future[None]] = []
     command = [sys.executable, "-P", "-m", drawn.__module__]
-    vega = Popen(command, stdin=PIPE, stdout=PIPE, text=True)
+    # Under conda, a job finds peaksift only by the path that Snakemake has given it.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    vega = Popen(command, stdin=PIPE, stdout=PIPE, text=True, env=environment)
     with vega, ThreadPoolExecutor(1) as thread:
         yield write
         for one in written:
