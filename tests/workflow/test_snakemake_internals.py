@@ -40,20 +40,6 @@ def test_a_job_with_a_new_output_is_redone(tmp_path):
     assert made(tmp_path, hook, "text=second", "also=new", "hooked=1") == "second"
 
 
-def test_params_are_compared_without_importing_pandas(tmp_path):
-    hook = """
-    import atexit, sys
-    del sys.modules["pandas"]
-    atexit.register(lambda: open("imported", "w").write(str("pandas" in sys.modules)))
-    if config["hooked"] > 1:
-        internals.record_params_without_pandas()
-    """.strip()
-    assert made(tmp_path, hook, "hooked=1") == "first"
-    assert (tmp_path / "imported").read_text() == "True"
-    assert made(tmp_path, hook, "hooked=2", "text=second") == "second"
-    assert (tmp_path / "imported").read_text() == "False"
-
-
 def test_scripts_go_to_us_after_the_call_before_the_first_job(tmp_path):
     hook = """
     def announce():

@@ -13,7 +13,7 @@ from peaksift.cli.messages import format_note, say
 from peaksift.cli.summary import summary
 from peaksift.settings.layers import SettingsSource
 from peaksift.workflow.cache import ensure_cache
-from peaksift.workflow.imports import lasting_imports, put_off
+from peaksift.workflow.imports import lasting_imports
 from peaksift.workflow.lock import lock_folder
 from peaksift.workflow.output_manifest import is_used
 from peaksift.workflow.plan import save_plan
@@ -45,8 +45,7 @@ def analyse(
                 count = min(cores or all_cores(), max(len(plan.runs), 2))
                 shared_workers().warm(count, not target, is_used(Path(plan.results)))
             # Snakemake takes over a second to import, in which the workers get ready.
-            # Its SLURM plugin would add pandas, for a table that only an option asks for.
-            with lasting_imports(), put_off("pandas"):
+            with lasting_imports():
                 from peaksift.cli.launch import launch, snakemake_arguments
 
             arguments = snakemake_arguments(plan, cores, passed_on)

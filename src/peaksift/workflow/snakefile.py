@@ -180,7 +180,6 @@ def _extend_snakemake() -> None:
     internals.redo_unrecorded_jobs(
         lambda job: bool(owners(job)), lambda job: owners(job)[0].records_hold()
     )
-    internals.record_params_without_pandas()
     internals.keep_reasons_of_group_errors()
     atexit.register(finish)
     internals.run_scripts_with(shared_workers().run, lambda config: "peaksift_results" in config)

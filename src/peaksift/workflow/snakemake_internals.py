@@ -5,7 +5,6 @@
 """
 
 import logging
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -117,20 +116,6 @@ def redo_unrecorded_jobs(owns: Question, records_hold: Question) -> None:
         return inputs_changed(self, job, file)
 
     PersistenceBase.has_metadata, PersistenceBase.input_changed = has_metadata, input_changed
-
-
-def record_params_without_pandas() -> None:
-    """Snakemake imports pandas to ask whether a param is a table. Without pandas, none can be."""
-    from snakemake.persistence import PersistenceBase
-
-    with_pandas = PersistenceBase._serialize_param_pandas
-
-    def serialize(self: Any, value: Any) -> Any:
-        if "pandas" in sys.modules:
-            return with_pandas(self, value)
-        return self._serialize_param_builtin(value)
-
-    PersistenceBase._serialize_param_pandas = serialize
 
 
 def run_scripts_with(run: Callable[[str], None], owns_config: Question) -> None:
