@@ -86,7 +86,7 @@ def group(
             """Only 13C partners depend on each other, so the parts cannot change the result."""
             own = replace(decider, found=FeatureList.empty(len(clusters)))
             wanted = families % parts == part
-            taken = regions.take(np.flatnonzero(wanted))
+            taken = regions.take(wanted)
             traces = iter(TraceReader(study, grid, pool, clusters, taken, windows, tolerances))
             for region in counted(range(len(regions)), "ions"):
                 if wanted[region]:

@@ -34,12 +34,12 @@ class Regions:
         """The clusters of one region."""
         return self.clusters[self.offsets[region] : self.offsets[region + 1]]
 
-    def take(self, rows: Ints) -> "Regions":
-        """The regions at `rows`, which rise."""
+    def take(self, wanted: Flags) -> "Regions":
+        """The regions that are `wanted`."""
         sizes = np.diff(self.offsets)
-        clusters = self.clusters[np.repeat(np.isin(np.arange(len(self)), rows), sizes)]
-        offsets = np.append(0, np.cumsum(sizes[rows]))
-        return Regions(offsets, clusters, self.start[rows], self.stop[rows])
+        offsets = np.append(0, np.cumsum(sizes[wanted]))
+        clusters = self.clusters[np.repeat(wanted, sizes)]
+        return Regions(offsets, clusters, self.start[wanted], self.stop[wanted])
 
     def of_clusters(self, count: int) -> Ints:
         """The region of each of the study's `count` clusters, or -1."""
